@@ -1,0 +1,1 @@
+"""The built-in PyMC models, one a file. docs/models.md gives the contract."""

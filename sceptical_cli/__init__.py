@@ -1,0 +1,1 @@
+"""Combine measurements that disagree."""

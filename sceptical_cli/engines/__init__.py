@@ -1,0 +1,1 @@
+"""Two independent routes to the posterior: exact integration and NUTS."""

@@ -1,0 +1,59 @@
+"""What the reader hands to everything else: results in the user's units, with all their digits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+
+
+@dataclass(frozen=True, slots=True)
+class Measurement:
+    """One result, value +plus -minus, as standard uncertainties. A symmetric error has plus == minus."""
+
+    label: str
+    value: Decimal
+    plus: Decimal
+    minus: Decimal
+    left_out: str | None = None  # why the row takes no part in the combination
+    group: str | None = None  # its cell in the --group column
+
+    @property
+    def included(self) -> bool:
+        return self.left_out is None
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the results came from and how they were read."""
+
+    name: str = "arrays"
+    sha256: str | None = None
+    columns: str = ""  # such as "value: mass, uncertainty: error"
+    notes: tuple[str, ...] = ()  # rows left out and why, lines skipped, conversions made
+    warnings: tuple[str, ...] = ()  # such as duplicate rows
+    matrix_name: str | None = None  # the file of correlations or covariances
+    matrix_sha256: str | None = None
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """Results of one quantity. At least one row is included, and every included uncertainty is positive."""
+
+    rows: tuple[Measurement, ...]
+    unit: str | None = None
+    quantity: str | None = None  # a name for the axes, where the header gives one ("Mass", but not "value")
+    source: Source = Source()
+    correlation: np.ndarray | None = field(default=None, compare=False)  # among the included rows; positive definite
+
+    @cached_property
+    def included(self) -> tuple[Measurement, ...]:
+        return tuple(row for row in self.rows if row.included)
+
+    @cached_property
+    def asymmetric(self) -> bool:
+        return any(row.plus != row.minus for row in self.included)
