@@ -1,0 +1,47 @@
+"""The options that say how to read FILE, the same for every command."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from sceptical_cli.reading.options import UNCERTAINTY_FORMS, ReadOptions
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "--value": {"metavar": "COL", "help": "The column of values: its name, or its number from 1."},
+    "--uncertainty": {"metavar": "COL", "multiple": True, "help": "A column of uncertainties; repeat for components."},
+    "--label": {"metavar": "COL", "help": "The column that names the results."},
+    "--exclude": {"metavar": "LABEL", "multiple": True, "help": "Leave out the rows with this label; repeatable."},
+    "--coverage-factor": {"metavar": "K", "help": "Divide the uncertainties by K: 2 if they are quoted at 2σ."},
+    "--unit": {"metavar": "TEXT", "help": "The unit to print. Nothing is converted."},
+    "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark, where the file leaves it open."},
+    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
+    "--plus": {"metavar": "COL", "multiple": True, "help": "A column of upward errors; goes with --minus."},
+    "--minus": {"metavar": "COL", "multiple": True, "help": "A column of downward errors; goes with --plus."},
+    "--interval": {"metavar": "COL COL", "nargs": 2, "help": "The columns that hold value - error and value + error."},
+    "--uncertainty-as": {
+        "type": click.Choice(UNCERTAINTY_FORMS),
+        "metavar": "FORM",
+        "help": f"What the uncertainties are: {', '.join(UNCERTAINTY_FORMS)}.",
+    },
+    "--include": {"metavar": "COL", "help": 'The yes/no column of rows to use, or "all" to heed no such column.'},
+    "--delimiter": {"metavar": "CHAR", "help": 'What separates the columns: a character, "tab" or "space".'},
+    "--encoding": {"metavar": "NAME", "help": "The text encoding, if not UTF-8, UTF-16 or cp1252."},
+}
+
+
+def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the reading options to a command, which gets them as one keyword, `reading`."""
+
+    @functools.wraps(command)
+    def gather(*args: Any, **keywords: Any) -> Any:
+        reading = ReadOptions(**{field.name: keywords.pop(field.name) for field in fields(ReadOptions)})
+        return command(*args, reading=reading, **keywords)
+
+    for name, settings in reversed(_OPTIONS.items()):
+        click.option(name, **settings)(gather)
+    return gather

@@ -1,0 +1,99 @@
+"""What the user can say about a file that does not speak for itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from sceptical_cli.errors import UserError
+
+UNCERTAINTY_FORMS = ("absolute", "variance", "fraction", "percent", "permille", "ppm", "ppb", "last-digits")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True, init=False)
+class ReadOptions:
+    """The reading options of the command line, under the same names. A column is its name, or its number from 1."""
+
+    value: str | None
+    uncertainty: tuple[str, ...]
+    label: str | None
+    exclude: tuple[str, ...]
+    coverage_factor: Decimal | None
+    unit: str | None
+    decimal: str | None
+    sheet: str | None
+    plus: tuple[str, ...]
+    minus: tuple[str, ...]
+    interval: tuple[str, ...]
+    uncertainty_as: str | None
+    include: str | None
+    delimiter: str | None
+    encoding: str | None
+
+    def __init__(
+        self,
+        *,
+        value: str | int | None = None,
+        uncertainty: str | int | Iterable[str | int] | None = (),
+        label: str | int | None = None,
+        exclude: str | int | Iterable[str | int] | None = (),
+        coverage_factor: Decimal | float | str | None = None,
+        unit: str | None = None,
+        decimal: str | None = None,
+        sheet: str | int | None = None,
+        plus: str | int | Iterable[str | int] | None = (),
+        minus: str | int | Iterable[str | int] | None = (),
+        interval: Iterable[str | int] | None = (),
+        uncertainty_as: str | None = None,
+        include: str | int | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+    ) -> None:
+        names = {"value": value, "label": label, "unit": unit, "sheet": sheet, "include": include, "encoding": encoding}
+        lists = {"uncertainty": uncertainty, "exclude": exclude, "plus": plus, "minus": minus, "interval": interval}
+        self.__dict__.update(
+            {field: None if name is None else str(name) for field, name in names.items()},
+            **{field: _texts(given) for field, given in lists.items()},
+            coverage_factor=None if coverage_factor is None else _coverage_factor(coverage_factor),
+            decimal=decimal,
+            uncertainty_as=uncertainty_as,
+            delimiter=None if delimiter is None else _DELIMITER_NAMES.get(delimiter, delimiter),
+        )
+        self._check()
+
+    def _check(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise UserError(f'--decimal is "{self.decimal}". It must be . or ,')
+        if self.uncertainty_as not in (None, *UNCERTAINTY_FORMS):
+            raise UserError(f'--uncertainty-as is "{self.uncertainty_as}". Use one of {", ".join(UNCERTAINTY_FORMS)}.')
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise UserError(f'--delimiter is "{self.delimiter}". Give one character, or "tab" or "space".')
+        if len(self.plus) != len(self.minus):
+            raise UserError("--plus and --minus go in pairs. Give each as often as the other.")
+        if len(self.interval) not in (0, 2):
+            raise UserError("--interval takes two columns: the lower end and the upper end.")
+
+
+def _texts(given: object) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(map(str, given))
+    return (str(given),)
+
+
+def _coverage_factor(given: object) -> Decimal:
+    from sceptical_cli.reading.numbers import parse_number
+
+    try:
+        factor = parse_number(str(given))
+    except UserError as error:
+        raise UserError(f"--coverage-factor: {error}") from None
+    if factor <= 0:
+        raise UserError(f"--coverage-factor is {given}. It must be positive: 2 for uncertainties quoted at 2σ.")
+    return factor
+
+
+DEFAULTS = ReadOptions()
