@@ -1,0 +1,31 @@
+"""The exact engine: every number is a one-dimensional integral over mu."""
+
+from __future__ import annotations
+
+from ...errors import UserError
+from ...measurements import Measurements
+from ...problem import Problem
+from ...settings import Settings
+from .densities import density_of
+from .distribution import ExactDistribution
+
+TARGET = 1e-6  # the promised accuracy, in units of the sd; a run that misses it says so
+_USELESS = 1e-3
+
+
+def posterior(model: str, data: Measurements, settings: Settings, problem: Problem | None = None) -> ExactDistribution:
+    """Integrate. The answer's own `problem` holds its frame, which may have moved to where the mass is."""
+
+    def run(problem: Problem) -> ExactDistribution:
+        return ExactDistribution(lambda bounded: density_of(model, bounded, settings.prior), problem)
+
+    answer = run(problem or Problem.build(data, settings))
+    if answer.rounding > TARGET / 1000:
+        origin = answer.problem.frame.position(answer.centre, answer.width).decimal
+        answer = run(Problem.build(data, settings, origin=origin))
+    if not answer.error < _USELESS:
+        raise UserError(
+            f"{data.source.name}: the posterior cannot be integrated accurately (estimated error {answer.error:.1g} sd). "
+            "The results or the limits on mu lie too many uncertainties apart; check the exponents and units."
+        )
+    return answer

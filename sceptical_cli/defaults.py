@@ -1,0 +1,16 @@
+"""Defaults and size limits, free of imports so that --help can show them."""
+
+MODELS = ("sceptical", "weighted", "common")
+ENGINES = ("auto", "nuts", "exact")
+
+LEVEL = 0.95
+SEED = 1
+DRAWS = 1750
+CHAINS = 4
+TUNE = 300
+TARGET_ACCEPT = 0.85
+
+MAX_RESULTS_AUTO_NUTS = 200  # above this, --engine auto only integrates
+MAX_RESULTS_MATRIX = 200  # above this, no correlation matrix of the r_i
+MAX_RESULTS_SHOWN = 60  # above this, plots and the text table show a selection
+MAX_STORED_DRAWS = 20_000_000  # chains × draws × variables; 160 MB for each copy

@@ -1,0 +1,109 @@
+"""The posterior of the r_i, and their correlations, as integrals over mu.
+
+Given mu, omega_i ~ Gamma(a, b_i(mu)), so E[r_i | mu] = sqrt(b_i) Γ(a - 1/2) / Γ(a) and E[r_i² | mu] = b_i / (a - 1).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...gamma import log_gamma, log_moment_ratio, mean_factor
+from ...roots import solve
+from ...summary import QUANTILES, Summary
+from .densities import BLOCK, Common, Sceptical
+from .panels import ORDER, Panels
+
+_P = np.array(QUANTILES)
+
+
+class Rescalings:
+    """One r for each result (sceptical), or one for all (common)."""
+
+    def __init__(self, panels: Panels, density: Sceptical | Common) -> None:
+        self.panels, self.density, self.a = panels, density, density.shape
+        self.has_mean = density.moments >= 1
+        self.has_sd = density.moments == 2 and self.a > 1
+        # sqrt(b) grows as |mu|, so panels are dropped by what they add to the moments, not to the mass.
+        centre, width = panels.moments
+        share = panels.weights(density.moments) * (1 + np.abs(panels.x - centre) / width) ** density.moments
+        self.used = share.reshape(-1, ORDER).sum(1) > 1e-18
+        self.nodes = np.repeat(self.used, ORDER)
+        self.weights = [panels.weights(growth)[self.nodes] for growth in range(density.moments + 1)]
+
+    def _rates(self) -> Iterator[np.ndarray]:
+        """b at the nodes (first axis), for a block of results at a time."""
+        anchor, offset = self.panels.lo[self.used, None], self.panels.offsets[self.used]
+        if isinstance(self.density, Common):
+            yield self.density.rate(anchor, offset).reshape(-1, 1)
+            return
+        for rows in self.density.rows.blocks(4 * BLOCK // offset.size):
+            yield self.density.lam + rows.pulls(anchor, offset).reshape(offset.size, -1) ** 2 / 2
+
+    def _moments(self, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Of r, with NaN for one that does not exist."""
+        root = np.sqrt(b)
+        missing = np.full(b.shape[1], np.nan)
+        mean = self.weights[1] @ root if self.has_mean else missing
+        if not self.has_sd:
+            return mean * mean_factor(self.a), missing
+        spread = self.weights[2] @ (root - mean) ** 2
+        variance = (spread - mean**2 * math.expm1(-log_moment_ratio(self.a))) / (self.a - 1)
+        return mean * mean_factor(self.a), np.sqrt(variance)
+
+    def summaries(self) -> list[Summary]:
+        summaries = []
+        for b in self._rates():
+            columns = (*self._moments(b), self._quantiles(np.log(b / self.a)))
+            for mean, sd, quantiles in zip(*(column.tolist() for column in columns), strict=True):
+                moments = (mean if self.has_mean else None, sd if self.has_sd else None)
+                summaries.append(Summary(*moments, dict(zip(QUANTILES, quantiles, strict=True))))
+        return summaries
+
+    def _quantiles(self, u: np.ndarray) -> np.ndarray:
+        """log r² = u(mu) - t, where u = log(b / a) and t is log-gamma whatever mu: a convolution."""
+        kept = self.weights[0] > 1e-13
+        w, u = self.weights[0][kept], u[kept]
+        mean = w @ u
+        square = (u - mean) ** 2
+        # Among many results u hardly varies, and two points with its first three moments serve for all the nodes.
+        steady = w @ square**2 < 2e-6 * log_gamma(self.a).sd ** 4
+        quantiles = np.empty((len(mean), len(_P)))
+        if steady.any():
+            variance = w @ square + 1e-30
+            skew = w @ (square * (u - mean)) / (2 * variance)
+            half = np.sqrt(skew**2 + variance)
+            points, weights = mean + skew + np.array([-half, half]), (1 + np.array([skew, -skew]) / half) / 2
+            quantiles[steady] = self._invert(points[:, steady], weights[:, steady])
+        if not steady.all():
+            quantiles[~steady] = self._invert(u[:, ~steady], w[:, None])
+        return quantiles
+
+    def _invert(self, u: np.ndarray, w: np.ndarray) -> np.ndarray:
+        t = log_gamma(self.a)
+        u, w = u[..., None], w[..., None]
+
+        def excess(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            cdf, pdf = t.cdf_and_pdf(u - v)
+            return 1 - _P - (w * cdf).sum(0), (w * pdf).sum(0)
+
+        shift = t.rough_quantile(1 - _P)
+        lo, hi = u.min(0) - shift - t.step, u.max(0) - shift + t.step
+        return np.exp(solve(excess, lo, hi, start=(w * u).sum(0) - shift, tolerance=1e-5 * t.sd) / 2)
+
+    def correlation(self) -> np.ndarray:
+        """Of mu and the r, with NaN where a variance does not exist."""
+        b = np.hstack(list(self._rates()))
+        if not self.has_sd:
+            matrix = np.full((b.shape[1] + 1,) * 2, np.nan)
+            matrix[0, 0] = 1.0 if self.density.moments == 2 else np.nan
+            return matrix
+        mean, sd = self._moments(b)
+        centre, width = self.panels.moments
+        mu = (self.panels.x[self.nodes] - centre) / width
+        expected = np.column_stack([mu, (np.sqrt(b) * mean_factor(self.a) - mean) / sd])
+        matrix = expected.T @ (self.weights[2][:, None] * expected)
+        np.fill_diagonal(matrix, 1.0)
+        return (matrix + matrix.T) / 2

@@ -1,0 +1,115 @@
+"""The results as the engines see them: float arrays in centred, scaled units, with no labels and no files."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from .errors import UserError
+from .measurements import Measurements
+from .precise import WIDE, Frame
+from .settings import Settings
+
+MAX_RANGE = 1e60  # of any position or width, in units of the smallest uncertainty
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    frame: Frame
+    d: np.ndarray
+    d_low: np.ndarray  # what rounding took from d: it matters for narrow results 1e9 widths from the origin
+    plus: np.ndarray
+    minus: np.ndarray
+    correlation: np.ndarray | None = None
+    lower: float = -math.inf
+    upper: float = math.inf
+    mu_prior: tuple[float, float] | None = None
+
+    @classmethod
+    def build(cls, data: Measurements, settings: Settings, *, origin: Decimal | None = None) -> Problem:
+        """The most precise result gives the scale and, unless told otherwise, the origin."""
+        rows = data.included
+        best = min(rows, key=lambda row: row.plus + row.minus)
+        frame = Frame(best.value if origin is None else origin, min(best.plus, best.minus))
+        exact = [WIDE.subtract(row.value, frame.origin) / frame.scale for row in rows]
+        correlation = data.correlation
+        if correlation is not None and np.array_equal(correlation, np.eye(len(rows))):
+            correlation = None
+        problem = cls(
+            frame,
+            np.array([float(x) for x in exact]),
+            np.array([float(x - Decimal(float(x))) if x.adjusted() > 3 else 0.0 for x in exact]),
+            np.array([float(row.plus / frame.scale) for row in rows]),
+            np.array([float(row.minus / frame.scale) for row in rows]),
+            correlation,
+            -math.inf if settings.lower is None else frame.to_scaled(settings.lower),
+            math.inf if settings.upper is None else frame.to_scaled(settings.upper),
+            settings.mu_prior and (frame.to_scaled(settings.mu_prior[0]), float(settings.mu_prior[1] / frame.scale)),
+        )
+        problem._check_range(data.source.name)
+        return problem
+
+    def _check_range(self, name: str) -> None:
+        widths = np.concatenate([self.plus, self.minus, (self.mu_prior or ())[1:]])
+        places = [*self.bounds, *(self.mu_prior or ()), np.abs(self.d).max(), widths.max(), 1 / widths.min()]
+        if max(map(abs, places)) > MAX_RANGE or self.lower >= self.upper:
+            raise UserError(
+                f"{name}: the values, uncertainties and limits on mu span more than the arithmetic can hold "
+                f"({MAX_RANGE:g} times the smallest uncertainty, {self.frame.scale}). Check the exponents and units."
+            )
+
+    @property
+    def n(self) -> int:
+        return len(self.d)
+
+    @property
+    def bounds(self) -> list[float]:
+        return [bound for bound in (self.lower, self.upper) if math.isfinite(bound)]
+
+    @cached_property
+    def s(self) -> np.ndarray:
+        """The uncertainties, symmetrised by their mean."""
+        return (self.plus + self.minus) / 2
+
+    @cached_property
+    def asymmetric(self) -> bool:
+        return bool((self.plus != self.minus).any())
+
+    def error_at(self, distance: np.ndarray) -> np.ndarray:
+        """The uncertainty e_i that applies at distance = mu - d_i (last axis), by the PDG's interpolation.
+
+        It runs linearly from `minus` at distance -minus to `plus` at +plus, and is constant outside.
+        """
+        if not self.asymmetric:
+            return self.plus
+        p, m = self.plus, self.minus
+        return m + (np.clip(distance, -m, p) + m) * ((p - m) / (p + m))
+
+    def distances(self, anchor: np.ndarray | float, offset: np.ndarray | float = 0.0) -> np.ndarray:
+        """mu - d_i along a new last axis, at mu = anchor + offset: a small offset keeps its digits."""
+        return (np.asarray(anchor)[..., None] - self.d - self.d_low) + np.asarray(offset)[..., None]
+
+    def pulls(self, anchor: np.ndarray | float, offset: np.ndarray | float = 0.0) -> np.ndarray:
+        """z_i = (mu - d_i) / e_i along a new last axis."""
+        distance = self.distances(anchor, offset)
+        return distance / self.error_at(distance)
+
+    def select(self, rows: np.ndarray | slice) -> Problem:
+        correlation = None if self.correlation is None else self.correlation[rows][:, rows]
+        return replace(
+            self,
+            d=self.d[rows],
+            d_low=self.d_low[rows],
+            plus=self.plus[rows],
+            minus=self.minus[rows],
+            correlation=correlation if correlation is not None and len(correlation) > 1 else None,
+        )
+
+    def blocks(self, size: int) -> list[Problem]:
+        """Independent results in runs of at most `size`, to keep arrays of points × results small."""
+        size = max(size, 1)
+        return [self] if self.n <= size else [self.select(slice(k, k + size)) for k in range(0, self.n, size)]

@@ -1,0 +1,95 @@
+"""Everything that the user chose about the model and the engines, checked once."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+from . import defaults
+from .errors import UserError
+from .precise import Precise
+from .prior import PAPER, Prior, choose_prior
+from .reading import parse_number
+
+_WHOLE_RANGES = {"seed": (0, 2**63), "draws": (4, 10**9), "chains": (1, 256), "cores": (1, 4096), "tune": (0, 10**7)}
+
+
+@dataclass(frozen=True)
+class Settings:
+    model: str = "sceptical"  # a built-in name, or the path of a Python file
+    engine: str = "auto"
+    prior: Prior = PAPER
+    lower: Decimal | None = None
+    upper: Decimal | None = None
+    mu_prior: tuple[Decimal, Decimal] | None = None
+    above: tuple[Decimal, ...] = ()
+    below: tuple[Decimal, ...] = ()
+    level: float = defaults.LEVEL
+    seed: int = defaults.SEED
+    draws: int = defaults.DRAWS
+    chains: int = defaults.CHAINS
+    cores: int | None = None
+    tune: int = defaults.TUNE
+    target_accept: float = defaults.TARGET_ACCEPT
+    jump: bool = True
+
+    def __post_init__(self) -> None:
+        if self.own_model and not (self.model.endswith(".py") and os.path.isfile(self.model)):
+            names = ", ".join(defaults.MODELS)
+            raise UserError(f'--model is "{self.model}". It must be one of {names}, or a .py file that exists.')
+        if self.engine not in defaults.ENGINES:
+            raise UserError(f'--engine is "{self.engine}". It must be one of {", ".join(defaults.ENGINES)}.')
+        if self.own_model and self.engine == "exact":
+            raise UserError(f"--engine exact cannot run {self.model}: only NUTS runs a model file. Leave out --engine.")
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise UserError(f"--lower {self.lower} is not below --upper {self.upper}. No value is left for mu.")
+        if self.mu_prior and self.mu_prior[1] <= 0:
+            raise UserError(f"--mu-prior has the sd {self.mu_prior[1]}. It must be positive.")
+        if not 1e-4 <= self.level <= 1 - 1e-8:
+            raise UserError(
+                f"--level is {self.level:g}. It must be a fraction from 0.0001 to 0.99999999, such as 0.95."
+            )
+        if not 0 < self.target_accept < 1:
+            raise UserError(f"--target-accept is {self.target_accept:g}. It must lie between 0 and 1.")
+        for name, (low, high) in _WHOLE_RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Integral) and low <= int(value) <= high):
+                raise UserError(f"--{name} is {value}. It must be a whole number from {low} to {high:,}.")
+
+    @classmethod
+    def from_options(cls, **options: Any) -> Settings:
+        """From the keywords of the Python functions, which are the options of the commands. None means default."""
+        given = {name: value for name, value in options.items() if value is not None}
+        if "lambda_" in given:
+            given["lam"] = given.pop("lambda_")
+        prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lam", "sigma_r")})
+        for name in {"lower", "upper"} & given.keys():
+            given[name] = _number(name, given[name])
+        for name in {"above", "below", "mu_prior"} & given.keys():
+            several = [given[name]] if isinstance(given[name], str | Real | Decimal) else given[name]
+            given[name] = tuple(_number(name, value) for value in several)
+        if len(given.get("mu_prior", "ab")) != 2:
+            raise UserError("--mu-prior takes two numbers: the mean and the sd.")
+        if "model" in given:
+            given["model"] = os.fspath(given["model"])
+        return cls(prior=prior, **given)
+
+    @property
+    def own_model(self) -> bool:
+        return self.model not in defaults.MODELS
+
+    @property
+    def constrains_mu(self) -> bool:
+        return any(value is not None for value in (self.lower, self.upper, self.mu_prior))
+
+
+def _number(name: str, value: object) -> Decimal:
+    if isinstance(value, Precise):
+        return value.decimal
+    try:
+        return parse_number(str(value))
+    except UserError as error:
+        raise UserError(f"--{name.replace('_', '-')}: {error}") from None
