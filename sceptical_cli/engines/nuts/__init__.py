@@ -1,0 +1,61 @@
+"""The NUTS engine: build the model in PyMC, sample it, check the draws. PyMC is imported on first use."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ... import defaults
+from ...errors import UserError
+from ...problem import Problem
+from ...progress import Reporter
+from ...settings import Settings
+from ...workers import parallel_map
+from ..distribution import Distribution
+from ..draws import Draws
+from ..report import SamplerReport
+from .libraries import hushed, load
+
+
+def most_draws(n: int, settings: Settings) -> int:
+    """For each chain. A draw stores omega and r for each result, mu, and a few statistics."""
+    return defaults.MAX_STORED_DRAWS // (settings.chains * (2 * n + 6))
+
+
+def sample(problem: Problem, settings: Settings, numbers: tuple[int, ...], reporter: Reporter) -> Draws:
+    limit = most_draws(problem.n, settings)
+    if max(settings.draws, settings.tune) > limit:
+        raise UserError(
+            f"{settings.chains} chains of {max(settings.draws, settings.tune):,} draws for {problem.n:,} results do not "
+            f"fit in memory. The most for --draws and --tune is {limit:,}; --engine exact needs no draws."
+        )
+    load()
+    from . import model_file
+    from .chain import Sampler
+    from .target import Target, compiling
+
+    with hushed(), model_file.blamed_on(settings):
+        model = model_file.build(settings, problem)
+        variant = "independent" if problem.correlation is None else "correlated"
+        with compiling(model_file.path_of(settings).read_bytes(), variant, reporter):
+            target = Target(model)
+        sampler = Sampler(target, problem, settings)
+        with reporter.task("Sampling", settings.chains * (settings.tune + settings.draws)) as advance:
+            chains = parallel_map(sampler.run, range(settings.chains), cores=settings.cores, advance=advance)
+
+    values = {name: np.stack([chain.values[name] for chain in chains]) for name in target.names}
+    return Draws(
+        problem.frame,
+        mu=np.clip(values.pop("mu") / float(problem.frame.scale), problem.lower, problem.upper),
+        others=values,
+        per_result=frozenset(name for name in values if tuple(model.named_vars_to_dims.get(name, ())) == ("result",)),
+        stats={name: np.stack([chain.stats[name] for chain in chains]) for name in chains[0].stats},
+        numbers=numbers,
+    )
+
+
+def judge(draws: Draws, exact: Distribution | None, moments: int) -> SamplerReport:
+    load()
+    from .checks import check
+
+    with hushed():
+        return check(draws, exact, moments)

@@ -1,0 +1,112 @@
+"""One chain: PyMC's NUTS step, then the jump, over and over.
+
+The loop is ours, not pm.sample's: that returns a partial trace on Ctrl-C as if it were done, and chooses its
+sampler and its workers by what is installed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pymc as pm
+from pymc.blocking import RaveledVars
+from pymc.step_methods.hmc.quadpotential import QuadPotentialDiag
+
+from ...methods.weighted import weighted
+from ...problem import Problem
+from ...progress import Advance
+from ...settings import Settings
+from .bounds import Bounds
+from .jump import Jump, Mixture
+from .shifts import Guide, fitted_guide, omega_guide, still
+from .target import Target
+
+# Our names for the statistics of a step, which are ArviZ's, and PyMC's.
+_STATS = {"diverging": "diverging", "energy": "energy", "n_steps": "tree_size", "acceptance_rate": "mean_tree_accept"}
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    values: dict[str, np.ndarray]
+    stats: dict[str, np.ndarray]
+
+
+class LocalMass(QuadPotentialDiag):
+    """A mass matrix from the gradients' mean square, which measures the width of each mode.
+
+    The usual one, from the draws' variance, would measure the distance between the modes.
+    """
+
+    def __init__(self, variances: np.ndarray, tune: int, rng: np.random.Generator) -> None:
+        super().__init__(variances, dtype="float64", rng=rng)
+        self.gradients: list[np.ndarray] = []
+        self.last_update = 0.7 * tune  # the step size needs the rest of the tuning to settle
+
+    def update(self, sample: np.ndarray, grad: np.ndarray, tune: bool) -> None:
+        if not tune or len(self.gradients) >= self.last_update:
+            return
+        self.gradients.append(grad.copy())
+        count = len(self.gradients)
+        if count % 10 == 0:
+            variances = 1 / np.mean(np.square(self.gradients[count // 3 :]), axis=0)
+            self.v: np.ndarray = np.where(np.isfinite(variances) & (variances > 0), variances, self.v)
+            self.s = np.sqrt(self.v)
+            self.inv_s = 1 / self.s
+
+
+class Sampler:
+    def __init__(self, target: Target, problem: Problem, settings: Settings) -> None:
+        self.target, self.problem, self.settings = target, problem, settings
+        self.bounds = Bounds.between(problem.lower, problem.upper)
+        self.at_data = Mixture.at_data(problem)
+        omega = omega_guide(target, problem, settings.prior)
+        self.guides: list[Guide] = [omega or still(target)]
+        if settings.own_model:
+            self.guides = [fitted_guide(target, problem, self.bounds), *self.guides]
+
+    def _start(self, index: int) -> np.ndarray:
+        """The chains start at results spread from the lowest to the highest, so that R-hat sees a missed mode."""
+        problem = self.problem
+        mu = np.quantile(problem.d, index / max(self.settings.chains - 1, 1), method="nearest")
+        margin = min(0.1, (problem.upper - problem.lower) / 4)
+        mu = np.asarray(np.clip(mu, problem.lower + margin, problem.upper - margin))
+        q = self.guides[0](mu)
+        q[0] = self.bounds.to_x(mu)
+        return q if np.isfinite(self.target.logp(q)) else self.target.start.data.copy()
+
+    def run(self, index: int, advance: Advance) -> Chain:
+        target, settings = self.target, self.settings
+        tree_rng, momentum_rng, jump_rng = np.random.default_rng([settings.seed, index]).spawn(3)
+        q = self._start(index)
+        variances = np.append(weighted(self.problem).sd ** 2, np.ones(len(q) - 1))
+        nuts = pm.NUTS(
+            model=target.model,
+            logp_dlogp_func=target,
+            initial_point=target.point,
+            potential=LocalMass(variances, settings.tune, momentum_rng),
+            target_accept=settings.target_accept,
+            rng=tree_rng,
+        )
+        jump = Jump(target, self.bounds, self.guides if settings.jump else [], self.at_data, jump_rng)
+        draws = np.empty((settings.tune + settings.draws, len(q)))
+        stats = np.empty((len(draws), len(_STATS) + 1))
+        for k in range(len(draws)):
+            if k >= 50 and k in (settings.tune // 3, settings.tune):
+                jump.propose_from(self.at_data.joined_with(self.bounds.to_mu(draws[k // 5 : k, 0])))
+            if k == settings.tune:
+                nuts.stop_tuning()
+            moved, [stat] = nuts.astep(RaveledVars(q, target.start.point_map_info))
+            q, logp = jump.step(moved.data, float(stat["model_logp"]))
+            draws[k], stats[k] = q, (logp, *(stat[name] for name in _STATS.values()))
+            advance(1)
+        return Chain(
+            self._values(draws[settings.tune :]), dict(zip(("lp", *_STATS), stats[settings.tune :].T, strict=True))
+        )
+
+    def _values(self, draws: np.ndarray) -> dict[str, np.ndarray]:
+        columns = [np.empty((len(draws), *np.shape(value))) for value in self.target.values(draws[0])]
+        for k, q in enumerate(draws):
+            for column, value in zip(columns, self.target.values(q), strict=True):
+                column[k] = value
+        return dict(zip(self.target.names, columns, strict=True))

@@ -1,0 +1,88 @@
+"""A PyMC model compiled to functions of one flat vector q, whose first element is mu's free coordinate.
+
+PyMC's own flattening writes the number of results into the graph, so that each new length compiles afresh.
+Here the places of the variables in q are data as well.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pymc.blocking import DictToArrayBijection
+from pymc.pytensorf import compile as compile_graph
+from pymc.pytensorf import rewrite_pregrad
+
+from ...errors import UserError
+from ...locks import locked
+from ...progress import Reporter
+from ...version import __version__
+from .model_data import FREE_MU
+
+
+class Target:
+    # What pm.NUTS reads from its `logp_dlogp_func`.
+    dtype = "float64"
+    _raveled_inputs = True
+
+    def __init__(self, model: pm.Model) -> None:
+        self.model = model
+        self._extra_vars_shared: dict[str, Any] = {}
+        start = pm.initial_point.make_initial_point_fn(model=model, jitter_rvs=set())(0)
+        self.point = {variable.name: start[variable.name] for variable in model.value_vars}
+        self.start = DictToArrayBijection.map(self.point)
+
+        q = pt.vector("q", dtype=self.dtype)
+        self.places: dict[str, slice] = {}
+        pieces, end = {}, 0
+        for variable in model.value_vars:
+            shape = self.point[variable.name].shape
+            begin, end = end, end + math.prod(shape)
+            self.places[variable.name] = slice(begin, end)
+            first, last = (pytensor.shared(np.int64(k)) for k in (begin, end))
+            piece = q[first] if not shape else q[first:last] if len(shape) == 1 else q[first:last].reshape(shape)
+            pieces[variable] = pt.specify_shape(piece, variable.type.shape) if any(variable.type.shape) else piece
+
+        # Without a C compiler PyTensor would run the graph in Python, many times slower.
+        mode = None if pytensor.config.cxx else "NUMBA"
+        logp = rewrite_pregrad(pytensor.graph_replace(model.logp(), pieces, strict=False))
+        self._pytensor_function = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode, trust_input=True)
+
+        reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]
+        self.names = [variable.name for variable in reported]
+        values = pytensor.graph_replace(model.replace_rvs_by_values(reported), pieces, strict=False)
+        self.values = compile_graph([q], values, mode=mode, trust_input=True)
+
+        if not math.isfinite(self.logp(self.start.data)):
+            raise UserError("the model's log-probability is not finite at its starting point. Check its parameters.")
+        self.values(self.start.data)  # Numba compiles at the first call, which must come before the workers fork
+
+    def logp_and_gradient(self, q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._pytensor_function(q)
+
+    def logp(self, q: np.ndarray) -> float:
+        return float(self._pytensor_function(q)[0])
+
+
+@contextmanager
+def compiling(source: bytes, variant: str, reporter: Reporter) -> Iterator[None]:
+    """The first time that a model is compiled, say so, and keep other runs waiting until the cache is filled."""
+    identity = f"{variant} {__version__} {pm.__version__} {pytensor.__version__} {pytensor.config.cxx}"
+    folder = Path(pytensor.config.compiledir)
+    stamp = folder / f"sceptical-{hashlib.sha256(source + identity.encode()).hexdigest()[:16]}.done"
+    if not stamp.exists():
+        reporter.note("Compiling the model. This takes up to a minute, once; later runs reuse it for any data.")
+        with locked(folder):
+            if not stamp.exists():
+                yield
+                stamp.touch()
+                return
+    yield
