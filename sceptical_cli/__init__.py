@@ -1,1 +1,48 @@
-"""Combine measurements that disagree."""
+"""Combine measurements that disagree. docs/python.md describes these names, which are imported on first use."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from .api import check as check
+    from .api import combine as combine
+    from .api import combine_groups as combine_groups
+    from .api import compare as compare
+    from .errors import SamplerWarning as SamplerWarning
+    from .errors import UserError as UserError
+    from .jobs.comparison import Comparison as Comparison
+    from .jobs.sensitivity import Sensitivity as Sensitivity
+    from .measurements import Measurements as Measurements
+    from .output.formats import render as render
+    from .output.formats import save as save
+    from .pdg_listings import pdg as pdg
+    from .prior import Prior as Prior
+    from .result import Result as Result
+
+_MODULES = {
+    "api": ("check", "combine", "combine_groups", "compare"),
+    "errors": ("SamplerWarning", "UserError"),
+    "jobs.comparison": ("Comparison",),
+    "jobs.sensitivity": ("Sensitivity",),
+    "measurements": ("Measurements",),
+    "output.formats": ("render", "save"),
+    "pdg_listings": ("pdg",),
+    "prior": ("Prior",),
+    "result": ("Result",),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

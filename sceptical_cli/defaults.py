@@ -2,6 +2,9 @@
 
 MODELS = ("sceptical", "weighted", "common")
 ENGINES = ("auto", "nuts", "exact")
+FORMATS = ("text", "json", "csv", "latex")
+PLOT_FORMATS = ("png", "pdf", "svg")
+PRIORS = ("paper", "calibrated")
 
 LEVEL = 0.95
 SEED = 1

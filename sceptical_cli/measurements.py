@@ -57,3 +57,8 @@ class Measurements:
     @cached_property
     def asymmetric(self) -> bool:
         return any(row.plus != row.minus for row in self.included)
+
+    @cached_property
+    def numbers(self) -> tuple[int, ...]:
+        """The place of each included row in the table, from 1."""
+        return tuple(k for k, row in enumerate(self.rows, 1) if row.included)

@@ -91,18 +91,18 @@ def choose_prior(
     *,
     prior: str | Prior | None = None,
     delta: float | None = None,
-    lam: float | None = None,
+    lambda_: float | None = None,
     sigma_r: float | None = None,
 ) -> Prior:
     """The prior that the options name; the paper's fills in whatever they leave open."""
-    ways = {"--prior": prior, "--delta": delta, "--lambda": lam if delta is None else None, "--sigma-r": sigma_r}
+    ways = {"--prior": prior, "--delta": delta, "--lambda": lambda_ if delta is None else None, "--sigma-r": sigma_r}
     given = [option for option, value in ways.items() if value is not None]
     if len(given) > 1:
         raise UserError(f"{' and '.join(given)} contradict each other: each sets the prior. Give one of them.")
     if sigma_r is not None:
         return Prior.from_sigma_r(float(sigma_r))
-    if delta is not None or lam is not None:
-        return Prior(PAPER.delta if delta is None else float(delta), PAPER.lam if lam is None else float(lam))
+    if delta is not None or lambda_ is not None:
+        return Prior(PAPER.delta if delta is None else float(delta), PAPER.lam if lambda_ is None else float(lambda_))
     if isinstance(prior, Prior):
         return prior
     if prior is not None and prior not in NAMED:

@@ -79,7 +79,7 @@ class Problem:
     def asymmetric(self) -> bool:
         return bool((self.plus != self.minus).any())
 
-    def error_at(self, distance: np.ndarray) -> np.ndarray:
+    def error_at(self, distance: np.ndarray | float) -> np.ndarray:
         """The uncertainty e_i that applies at distance = mu - d_i (last axis), by the PDG's interpolation.
 
         It runs linearly from `minus` at distance -minus to `plus` at +plus, and is constant outside.

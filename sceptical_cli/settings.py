@@ -1,9 +1,9 @@
-"""Everything that the user chose about the model and the engines, checked once."""
+"""Everything that the user chose about the reading, the model and the engines, checked once."""
 
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -12,7 +12,7 @@ from . import defaults
 from .errors import UserError
 from .precise import Precise
 from .prior import PAPER, Prior, choose_prior
-from .reading import parse_number
+from .reading import ReadOptions, parse_number
 
 _WHOLE_RANGES = {"seed": (0, 2**63), "draws": (4, 10**9), "chains": (1, 256), "cores": (1, 4096), "tune": (0, 10**7)}
 
@@ -35,6 +35,8 @@ class Settings:
     tune: int = defaults.TUNE
     target_accept: float = defaults.TARGET_ACCEPT
     jump: bool = True
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    matrix: str | None = None  # "correlation" or "covariance", if one was given
 
     def __post_init__(self) -> None:
         if self.own_model and not (self.model.endswith(".py") and os.path.isfile(self.model)):
@@ -63,9 +65,9 @@ class Settings:
     def from_options(cls, **options: Any) -> Settings:
         """From the keywords of the Python functions, which are the options of the commands. None means default."""
         given = {name: value for name, value in options.items() if value is not None}
-        if "lambda_" in given:
-            given["lam"] = given.pop("lambda_")
-        prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lam", "sigma_r")})
+        prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lambda_", "sigma_r")})
+        reading = {option.name: given.pop(option.name) for option in fields(ReadOptions) if option.name in given}
+        given.setdefault("reading", ReadOptions(**reading))
         for name in {"lower", "upper"} & given.keys():
             given[name] = _number(name, given[name])
         for name in {"above", "below", "mu_prior"} & given.keys():

@@ -14,3 +14,6 @@ class Summary:
     mean: float | None
     sd: float | None
     quantiles: dict[float, float]
+
+    def record(self) -> dict[str, float | None]:
+        return {"mean": self.mean, "sd": self.sd, **{f"{100 * p:g}%": x for p, x in self.quantiles.items()}}

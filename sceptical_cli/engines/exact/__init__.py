@@ -25,7 +25,7 @@ def posterior(model: str, data: Measurements, settings: Settings, problem: Probl
         answer = run(Problem.build(data, settings, origin=origin))
     if not answer.error < _USELESS:
         raise UserError(
-            f"{data.source.name}: the posterior cannot be integrated accurately (estimated error {answer.error:.1g} sd). "
+            f"{data.source.name}: the posterior cannot be integrated accurately (error about {answer.error:.1g} sd). "
             "The results or the limits on mu lie too many uncertainties apart; check the exponents and units."
         )
     return answer

@@ -25,8 +25,8 @@ def sample(problem: Problem, settings: Settings, numbers: tuple[int, ...], repor
     limit = most_draws(problem.n, settings)
     if max(settings.draws, settings.tune) > limit:
         raise UserError(
-            f"{settings.chains} chains of {max(settings.draws, settings.tune):,} draws for {problem.n:,} results do not "
-            f"fit in memory. The most for --draws and --tune is {limit:,}; --engine exact needs no draws."
+            f"{settings.chains} chains of {max(settings.draws, settings.tune):,} draws for {problem.n:,} results "
+            f"do not fit in memory. The most for --draws or --tune is {limit:,}; --engine exact needs no draws."
         )
     load()
     from . import model_file

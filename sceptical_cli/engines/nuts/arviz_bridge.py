@@ -57,7 +57,7 @@ def groups(draws: Draws, data: Measurements) -> dict[str, xr.Dataset]:
 
     index = {"chain": np.arange(offset.shape[0]), "draw": np.arange(offset.shape[1])}
     results = {"result": list(draws.numbers), "label": ("result", np.array([row.label for row in rows], object))}
-    attrs = {"created_by": f"sceptical {__version__}", "origin": str(frame.origin), "unit": data.unit or ""}
+    attrs = {"created_by": f"sceptical-cli {__version__}", "origin": str(frame.origin), "unit": data.unit or ""}
     inputs = {name: ("result", [float(getattr(row, name)) for row in rows]) for name in ("value", "plus", "minus")}
     posterior = {name: (dims(name, values), values) for name, values in variables.items()}
     stats = {**draws.stats, "diverging": draws.stats["diverging"].astype(bool)}

@@ -1,0 +1,1 @@
+"""From Measurements and Settings to answers. These know nothing of files or formats."""

@@ -1,0 +1,121 @@
+"""What a combination depends on: each result in turn, and the prior."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..engines import exact
+from ..engines.exact.distribution import ExactDistribution
+from ..engines.exact.leave_one_out import reweighted
+from ..engines.report import SamplerReport
+from ..measurements import Measurement, Measurements
+from ..methods.weighted import weighted
+from ..precise import difference
+from ..prior import CALIBRATED, Prior
+from ..problem import Problem
+from ..progress import SILENT, Reporter
+from ..result import Result
+from ..settings import Settings
+from .combination import combine, has_exact_form
+
+SIGMA_R = (0.5, 1.0, 1.5)
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """The combination of all results but one. None follows from a moment that does not exist."""
+
+    result: Measurement
+    number: int  # its place in the table, from 1
+    mean: float | None
+    sd: float | None
+    shift: float | None  # mean - the mean of all
+    difference: float | None  # the result - mean: its degree of equivalence
+    difference_sd: float | None  # a standard uncertainty
+    sampler: SamplerReport | None = None
+
+
+@dataclass(frozen=True)
+class UnderPrior:
+    prior: Prior
+    sigma_r: float | None
+    result: Result
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    result: Result  # of all
+    leave_one_out: tuple[LeftOut, ...]
+    priors: tuple[UnderPrior, ...]
+
+    @property
+    def data(self) -> Measurements:
+        return self.result.data
+
+    @property
+    def settings(self) -> Settings:
+        return self.result.settings
+
+    @property
+    def ok(self) -> bool:
+        rests = all(rest.sampler is None or rest.sampler.ok for rest in self.leave_one_out)
+        return rests and self.result.ok and all(other.result.ok for other in self.priors)
+
+
+def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -> Sensitivity:
+    result = combine(data, settings, reporter, verify=False)
+    priors = [*((Prior.from_sigma_r(sigma_r), sigma_r) for sigma_r in SIGMA_R), (CALIBRATED, CALIBRATED.sd_r)]
+    if settings.model == "weighted":
+        priors = []
+    n = len(data.included)
+    known = reweighted(result.mu.scaled.panels) if isinstance(result.mu.scaled, ExactDistribution) else [None] * n
+    rests, others = [], []
+    with reporter.task("Checking", n + len(priors)) as advance:
+        for k in range(n if n > 1 else 0):
+            rests.append(_without(result, k, known[k]))
+            advance(1)
+        for prior, sigma_r in priors:
+            others.append(UnderPrior(prior, sigma_r, combine(data, replace(settings, prior=prior), verify=False)))
+            advance(1)
+    return Sensitivity(result, tuple(rests), tuple(others))
+
+
+def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftOut:
+    data, settings, problem = result.data, result.settings, result.mu.problem
+    row, sampler = data.included[k], None
+    mean: float | None
+    sd: float | None
+    if known:
+        mean, sd = problem.frame.position(*known), problem.frame.width(known[1])
+    else:
+        others = np.arange(problem.n) != k
+        rest = problem.select(others)
+        rows = data.included[:k] + data.included[k + 1 :]
+        fewer = replace(data, rows=rows, correlation=rest.correlation)
+        if settings.engine != "nuts" and has_exact_form(rest, settings):
+            answer = exact.posterior(settings.model, fewer, settings, rest)
+            frame = answer.problem.frame
+            mean = None if answer.mean is None else frame.position(answer.mean, answer.width)
+            sd = answer.sd and frame.width(answer.sd)
+        else:
+            sampled = combine(fewer, settings, verify=False)
+            mean, sd, sampler = sampled.mu.mean, sampled.mu.sd, sampled.sampler
+    if mean is None:
+        return LeftOut(row, data.numbers[k], None, None, None, None, None, sampler)
+    gap = difference(row.value, mean)
+    own = problem.frame.width(float(problem.select(slice(k, k + 1)).error_at(-gap / float(problem.frame.scale))[0]))
+    gap_sd = sd and math.sqrt(own**2 + sd**2 - 2 * own * sd * _correlation_with_rest(problem, k))
+    shift = None if result.mu.mean is None else difference(mean, result.mu.mean)
+    return LeftOut(row, data.numbers[k], mean, sd, shift, gap, gap_sd, sampler)
+
+
+def _correlation_with_rest(problem: Problem, k: int) -> float:
+    """Between result k and the BLUE of the others: exact for the weighted model, a stand-in for any other."""
+    if problem.correlation is None:
+        return 0.0
+    others = np.arange(problem.n) != k
+    fit = weighted(problem.select(others))
+    return float(fit.weights @ (problem.correlation[k, others] * problem.s[others])) / fit.sd

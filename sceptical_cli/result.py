@@ -1,0 +1,127 @@
+"""One combination. What costs time is worked out when it is first asked for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import defaults
+from .averages import PdgAverage, WeightedAverage
+from .engines.draws import Draws
+from .engines.exact.rescaling import Rescalings
+from .engines.report import SamplerReport
+from .measurements import Measurements
+from .posterior import Posterior
+from .settings import Settings
+from .summary import QUANTILES, Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    data: Measurements
+    settings: Settings
+    engine: str  # where the numbers come from: "exact" or "nuts"
+    mu: Posterior
+    weighted: WeightedAverage
+    pdg: PdgAverage
+    sampler: SamplerReport | None
+    draws: Draws | None
+    nuisance: Rescalings | Draws | None  # the source of everything but mu
+    cautions: tuple[str, ...]  # what limits the numbers, such as a moment that does not exist
+
+    @property
+    def ok(self) -> bool:
+        return self.sampler is None or self.sampler.ok
+
+    @cached_property
+    def probabilities(self) -> list[tuple[str, Decimal, float]]:
+        """("above" or "below", the threshold, the probability)."""
+        above = [("above", x, self.mu.above(x)) for x in self.settings.above]
+        return above + [("below", x, self.mu.below(x)) for x in self.settings.below]
+
+    @cached_property
+    def variables(self) -> dict[str, Summary]:
+        """mu, then r[k] for the result in row k of the table, or whatever else the model has."""
+        others: dict[str, Summary] = {}
+        if isinstance(self.nuisance, Draws):
+            others = {name: self._summarise(name, x) for name, x in self.nuisance.columns.items() if name != "mu"}
+        elif self.nuisance:
+            names = ["r"] if self.settings.model == "common" else [f"r[{k}]" for k in self.data.numbers]
+            others = dict(zip(names, self.nuisance.summaries(), strict=True))
+        return {"mu": self.mu.summary, **others}
+
+    def _summarise(self, name: str, draws: np.ndarray) -> Summary:
+        quantiles = dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
+        mean = None if self.mu.mean is None else float(draws.mean())
+        return Summary(mean, float(draws.std(ddof=1)) if self.has_sd(name) else None, quantiles)
+
+    def has_sd(self, variable: str) -> bool:
+        """E[r_i² | mu] needs delta > 1/2 in the sceptical model, and grows as mu² in all."""
+        too_flat = variable != "mu" and self.settings.model == "sceptical" and self.settings.prior.delta <= 0.5
+        return self.mu.sd is not None and not too_flat
+
+    @cached_property
+    def rescalings(self) -> list[Summary | None]:
+        """The r of each row of the table; None if it is left out or the model has no r."""
+        known = self.variables
+        rows = enumerate(self.data.rows, 1)
+        own = self.draws is None or "r" in self.draws.per_result
+        return [known.get(f"r[{k}]" if own and "r" not in known else "r") if row.included else None for k, row in rows]
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """The label of the result that each variable belongs to, or ""."""
+        own = {"r"} if self.draws is None else self.draws.per_result
+        rows = {f"{name}[{k}]": self.data.rows[k - 1].label for name in own for k in self.data.numbers}
+        return {name: rows.get(name, "") for name in self.variables}
+
+    @cached_property
+    def correlation_matrix(self) -> np.ndarray | None:
+        """Among `variables`, with NaN where a variance does not exist. None for too many results."""
+        if self.nuisance is None:
+            return np.ones((1, 1))
+        if len(self.variables) > defaults.MAX_RESULTS_MATRIX + 1:
+            return None
+        if isinstance(self.nuisance, Rescalings):
+            return self.nuisance.correlation()
+        columns = np.array([x.ravel() for x in self.nuisance.columns.values()], float)
+        with np.errstate(all="ignore"):  # a model file may record a constant
+            matrix = np.atleast_2d(np.corrcoef(columns / np.abs(columns).max(1, keepdims=True)))
+        missing = [not summary.sd for summary in self.variables.values()]
+        matrix[missing], matrix[:, missing] = np.nan, np.nan
+        return matrix
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """The table of summary.csv, as floats."""
+        import pandas as pd
+
+        rows = [summary.record() for summary in self.variables.values()]
+        return pd.DataFrame(rows, index=list(self.variables), dtype=float).assign(label=list(self.labels.values()))
+
+    @cached_property
+    def correlation(self) -> pd.DataFrame | None:
+        """The table of correlation.csv."""
+        import pandas as pd
+
+        names = list(self.variables)
+        return None if self.correlation_matrix is None else pd.DataFrame(self.correlation_matrix, names, names)
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws as ArviZ holds them (InferenceData before ArviZ 1, then DataTree); None without NUTS."""
+        if self.draws is None:
+            return None
+        from .engines.nuts.arviz_bridge import inference_data
+
+        return inference_data(self.draws, self.data)
+
+    def __repr__(self) -> str:
+        return f"Result(model={self.settings.model!r}, engine={self.engine!r}, mu={self.mu}, ok={self.ok})"
