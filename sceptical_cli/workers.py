@@ -14,6 +14,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from .interrupts import SIGNALS
 from .progress import Advance
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-_STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
+
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
@@ -50,7 +51,7 @@ def _fork(work: Callable[[Item, Advance], Answer], items: Sequence[Item], count:
     answers: list[Any] = [None] * len(items)
     try:
         # Held back, so that a signal cannot reach a new worker while it still has this process's handlers.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)
         try:
             for k in range(count):
                 ours, theirs = context.Pipe(duplex=False)
@@ -89,7 +90,7 @@ def _serve(
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
     for other in others:
         other.close()  # so that a report fails, and ends this worker, once the parent is gone
     unreported, reported_at = 0, time.monotonic()

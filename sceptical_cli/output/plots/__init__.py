@@ -1,0 +1,41 @@
+"""The plots. Only this package imports matplotlib, and never pyplot, so no display is needed."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ...jobs.comparison import Comparison
+from ...jobs.sensitivity import Sensitivity
+from ...prior import Prior
+from ...result import Result
+from ..numbers import Style
+from . import comparison, correlation, posterior, prior, rescaling, sensitivity, trace
+from .canvas import Drawing
+from .canvas import draw as draw
+
+if TYPE_CHECKING:
+    from ..formats import Answer
+
+
+def of(answer: Answer, style: Style) -> dict[str, Drawing]:
+    """The plots that this answer has, by file name."""
+    if isinstance(answer, Prior):
+        return {"prior": partial(prior.plot, answer)}
+    if isinstance(answer, Comparison):
+        return {"compare": partial(comparison.plot, answer, style), "ideogram": partial(comparison.ideogram, answer)}
+    drawings: dict[str, Drawing] = {}
+    if isinstance(answer, Sensitivity):
+        if any(rest.sd for rest in answer.leave_one_out):
+            drawings["leave_one_out"] = partial(sensitivity.leave_one_out, answer)
+        if answer.priors:
+            drawings["prior_sensitivity"] = partial(sensitivity.priors, answer)
+    elif isinstance(answer, Result):
+        drawings["posterior"] = partial(posterior.plot, answer, style)
+        if answer.draws:
+            drawings["trace"] = partial(trace.plot, answer)
+        if any(answer.rescalings):
+            drawings["rescaling"] = partial(rescaling.plot, answer)
+        if len(answer.variables) > 1 and answer.correlation_matrix is not None:
+            drawings["correlation"] = partial(correlation.plot, answer)
+    return drawings

@@ -1,0 +1,131 @@
+"""Put a run's files in place: all or none, the JSON file last, and never over anybody else's."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import defaults, interrupts
+from ..errors import UserError
+from ..locks import locked
+from .ownership import is_ours
+
+_STAGE = ".sceptical-partial"
+_FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Family:
+    """The names that one command may write."""
+
+    main: str
+    others: tuple[str, ...]
+    plots: tuple[str, ...]  # without the suffix
+
+    def names_in(self, *plot_formats: str) -> list[str]:
+        return [*self.others, *(f"{name}.{suffix}" for name in self.plots for suffix in plot_formats), self.main]
+
+
+class Folder:
+    def __init__(self, path: Path, family: Family, inputs: Iterable[Any] = ()) -> None:
+        self.path, self.family = path, family
+        self.inputs = [name for name in inputs if name and os.path.exists(name)]
+
+    def check(self, names: Iterable[str]) -> None:
+        """Find out now, before the work, that these files can be written. Leaves nothing behind."""
+        with self._explained():
+            nearest = next(path for path in (self.path, *self.path.absolute().parents) if os.path.lexists(path))
+            os.rmdir(tempfile.mkdtemp(dir=nearest, prefix=f"{_STAGE}-"))
+            self._refuse_others(self.path / name for name in names)
+
+    def _may_touch(self, path: Path) -> bool:
+        return is_ours(path) and not any(os.path.samefile(path, name) for name in self.inputs)
+
+    def _refuse_others(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            if os.path.lexists(path) and not self._may_touch(path):
+                raise UserError(
+                    f"{path} is an input, or was not written by sceptical, and this run would replace it. "
+                    "Move it, or choose another folder with --out."
+                )
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except ChildProcessError:
+            raise
+        except OSError as error:
+            raise UserError(
+                f"Cannot write to {self.path}: {error.strerror or error}. "
+                "Choose another folder with --out, or use --no-files."
+            ) from error
+
+    @contextmanager
+    def staged(self) -> Iterator[Stage]:
+        """A hidden folder to write into. Other runs for the same folder wait."""
+        stage, new = Stage(self, self.path / _STAGE), not self.path.exists()
+
+        def clear() -> None:
+            shutil.rmtree(stage.path, ignore_errors=True)
+            if new:
+                with suppress(OSError):  # it holds results now
+                    self.path.rmdir()
+
+        with self._explained():
+            self.path.mkdir(parents=True, exist_ok=True)
+            with locked(self.path), interrupts.cleaned_up_by(clear):
+                shutil.rmtree(stage.path, ignore_errors=True)  # from a run that was killed
+                stage.path.mkdir(parents=True)
+                yield stage
+
+    def own_files(self, top: Path) -> list[Path]:
+        """Of earlier runs: here, in the folders of the groups, and of a run that failed."""
+        places = [top, *top.glob("groups/*/"), *top.glob(f"{_FAILED}/"), *top.glob(f"{_FAILED}/groups/*/")]
+        names = self.family.names_in(*defaults.PLOT_FORMATS)
+        return [place / name for place in places for name in names if self._may_touch(place / name)]
+
+    def install(self, source: Path, top: Path) -> None:
+        new = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
+        new.sort(key=lambda path: path == Path(self.family.main))
+        self._refuse_others(top / path for path in new)
+        stale = set(self.own_files(top)) - {top / path for path in new}
+        for path in new:
+            with (source / path).open("rb+") as file:
+                os.fsync(file.fileno())  # a full disk may show only now
+            (top / path).parent.mkdir(parents=True, exist_ok=True)
+        os.utime(source / self.family.main)  # the newest of all, for Make
+        with interrupts.deferred():
+            for path in stale:
+                path.unlink()
+            for path in new:
+                os.replace(source / path, top / path)
+            emptied = {parent for path in stale for parent in path.parents if top in parent.parents}
+            for parent in sorted(emptied, reverse=True):
+                with suppress(OSError):  # it holds something else
+                    parent.rmdir()
+
+
+@dataclass(frozen=True)
+class Stage:
+    folder: Folder
+    path: Path
+
+    def commit(self, *, ok: bool) -> Path:
+        """Move everything into place, and say where that is.
+
+        A failed run does not replace a good one, and its JSON file is dated 1970, so that Make runs it again.
+        """
+        top, main = self.folder.path, self.folder.family.main
+        if not ok and (top / main).is_file() and (top / main).stat().st_mtime > 0:
+            top = top / _FAILED
+        self.folder.install(self.path, top)
+        if not ok:
+            os.utime(top / main, (0, 0))
+        return top

@@ -1,0 +1,71 @@
+"""JSON and CSV, with every digit. The json module would round a 17-digit value to a float."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from ..precise import Precise
+
+Record = Mapping[str, Any]
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Verbatim(str):
+    """Text that is JSON already."""
+
+
+def number_text(x: float | Decimal) -> str | None:
+    """None for NaN and the infinities, which strict JSON lacks."""
+    if isinstance(x, Decimal):
+        x = Precise(x)
+    if isinstance(x, Precise):
+        text = repr(x)
+        return text if "." in text or "e" in text else f"{text}.0"
+    return repr(float(x)) if math.isfinite(x) else None
+
+
+def as_json(value: Any, depth: int = 0) -> str:
+    """
+    >>> print(as_json({"x": [Decimal("429228004229873.01"), math.nan]}))
+    {
+      "x": [429228004229873.01, null]
+    }
+    """
+    if isinstance(value, float | Decimal):
+        return number_text(value) or "null"
+    inside, outside = "\n" + "  " * (depth + 1), "\n" + "  " * depth
+    if isinstance(value, dict) and value:
+        items = (f'"{key}": {as_json(item, depth + 1)}' for key, item in value.items())  # keys are never users' text
+        return "{" + inside + f",{inside}".join(items) + outside + "}"
+    if isinstance(value, list | tuple) and value:
+        if isinstance(value[0], float | Decimal):
+            return f"[{', '.join(map(as_json, value))}]"
+        return "[" + inside + f",{inside}".join(as_json(item, depth + 1) for item in value) + outside + "]"
+    return value if isinstance(value, Verbatim) else json.dumps(value)
+
+
+def as_csv(records: Sequence[Record]) -> str:
+    """The first record gives the columns."""
+    return rows_as_csv([list(records[0]), *([record.get(name) for name in records[0]] for record in records)])
+
+
+def rows_as_csv(rows: Iterable[Sequence[Any]]) -> str:
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(_field, row) for row in rows)
+    return out.getvalue()
+
+
+def _field(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    if isinstance(value, str):
+        value = value.replace("\r", " ")
+        return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
+    if isinstance(value, bool):
+        return int(value)
+    return number_text(value) if isinstance(value, float | Decimal) else value

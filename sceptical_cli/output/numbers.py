@@ -1,0 +1,116 @@
+"""Round numbers for people. JSON and CSV are never rounded."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from functools import cached_property
+from typing import Any
+
+from ..errors import UserError
+from ..precise import WIDE, as_decimal
+
+Number = float | Decimal
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Numbers as plain text, and as LaTeX for text mode."""
+
+    text: str
+    latex: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+NONE = Figure("-", "--")
+CHI2 = Figure("chi²", r"$\chi^2$")
+
+
+@dataclass(frozen=True)
+class Style:
+    """An uncertainty has `digits` significant digits, or follows the PDG's rule; a value ends where it does."""
+
+    digits: int | str = 2
+
+    def __post_init__(self) -> None:
+        if str(self.digits) not in ("pdg", *map(str, range(1, 13))):
+            raise UserError(f'--digits is "{self.digits}". It must be a whole number from 1 to 12, or pdg.')
+
+    @cached_property
+    def _rounder(self) -> Any:
+        from sciform import Formatter
+
+        if self.digits == "pdg":
+            return Formatter(exp_mode="scientific", round_mode="pdg")
+        return Formatter(exp_mode="scientific", round_mode="sig_fig", ndigits=int(self.digits))
+
+    def _last_place(self, width: Number) -> int:
+        with localcontext(WIDE):
+            return int(Decimal(str(self._rounder(as_decimal(width)))).as_tuple().exponent)
+
+    def quote(self, value: Number | None, plus: Number | None, minus: Number | None = None) -> Figure:
+        """
+        >>> print(Style().quote(493.66784, 0.01609), Style("pdg").quote(6.6743e-11, 4.4e-15, 4.1e-15), sep="; ")
+        493.668 ± 0.016; (6.6743 ± 0.0004)e-11
+        """
+        if value is None or plus is None:
+            return NONE
+        minus = plus if minus is None else minus
+        return _with_errors(value, plus, minus, self._last_place(min(plus, minus) or max(plus, minus) or 1))
+
+    def as_given(self, value: Decimal, plus: Decimal, minus: Decimal) -> Figure:
+        """An input keeps the digits that it was written with, unless its uncertainty was worked out."""
+        written = max(len(side.normalize(WIDE).as_tuple().digits) for side in (plus, minus))
+        if written > 4 or not min(plus, minus) > 0:
+            return self.quote(value, plus, minus)
+        last = min(int(x.as_tuple().exponent) for x in (value, plus, minus))
+        return _with_errors(value, plus, minus, max(last, min(plus, minus).adjusted() - 3))
+
+    def value(self, value: Number | None, width: Number, *, sign: bool = False) -> Figure:
+        """Rounded as if `width` were its uncertainty."""
+        if value is None:
+            return NONE
+        [text], exponent = _round([value], self._last_place(width), width)
+        text = f"+{text}" if sign and Decimal(text) > 0 else text
+        return _figure(text, text, exponent)
+
+    def interval(self, low: Number, high: Number, width: Number) -> Figure:
+        narrowest = min(as_decimal(width), WIDE.subtract(as_decimal(high), as_decimal(low)) or as_decimal(width))
+        (a, b), exponent = _round([low, high], self._last_place(narrowest))
+        return _figure(f"[{a}, {b}]", rf"[{a},\ {b}]", exponent)
+
+
+def plain(x: float | None, digits: int = 3) -> Figure:
+    """A number with no uncertainty, such as a chi² or a probability."""
+    if x is None:
+        return NONE
+    mantissa, _, exponent = (f"{x:.0f}" if 10**digits - 1 <= abs(x) < 1e7 else f"{x:#.{digits}g}").partition("e")
+    mantissa = mantissa.rstrip(".") if x else "0"
+    return _figure(mantissa, mantissa.replace("inf", r"\infty"), int(exponent or 0))
+
+
+def percent(fraction: float) -> str:
+    """A level as it was given: 0.9973 is 99.73%."""
+    return f"{100 * fraction:.10g}%"
+
+
+def _with_errors(value: Number, plus: Number, minus: Number, last: int) -> Figure:
+    (v, p, m), exponent = _round([value, plus, minus], last)
+    text, latex = (f"{v} ± {p}", rf"{v} \pm {p}") if p == m else (f"{v} +{p} -{m}", f"{v}^{{+{p}}}_{{-{m}}}")
+    return _figure(f"({text})", f"({latex})", exponent) if exponent else _figure(text, latex, 0)
+
+
+def _round(numbers: list[Number], last: int, least_size: Number = 0) -> tuple[list[str], int]:
+    """The mantissas, ending at the place 10^last, and the power of ten that they share."""
+    rounded = [as_decimal(x).quantize(Decimal(1).scaleb(last), ROUND_HALF_UP, WIDE) for x in numbers]
+    size = max(as_decimal(least_size), *(x.copy_abs() for x in rounded)).adjusted()
+    exponent = size if size < -4 or (last > 0 and size > 5) else 0
+    return [format(x.scaleb(-exponent, WIDE), "zf") for x in rounded], exponent
+
+
+def _figure(text: str, latex: str, exponent: int) -> Figure:
+    return (
+        Figure(f"{text}e{exponent}", rf"${latex} \times 10^{{{exponent}}}$") if exponent else Figure(text, f"${latex}$")
+    )

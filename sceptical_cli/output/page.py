@@ -1,0 +1,78 @@
+"""What a person reads, before it is laid out as text, LaTeX or HTML."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from .numbers import Figure
+
+Piece = str | Figure  # a str is plain text in every format, whatever it holds
+Cell = Piece | tuple[Piece, ...]
+_LINE = 100
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str] | None
+    rows: Sequence[Sequence[Cell]]
+    remarks: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    heading: list[str]  # what was read
+    tables: list[Table]
+    closing: list[str] = field(default_factory=list)
+
+    @property
+    def sentences(self) -> list[str]:
+        return [*self.heading, *(remark for table in self.tables for remark in table.remarks), *self.closing]
+
+
+def pieces(cell: Cell) -> tuple[Piece, ...]:
+    return cell if isinstance(cell, tuple) else (cell,)
+
+
+def cell_text(cell: Cell) -> str:
+    return one_line("".join(map(str, pieces(cell))))
+
+
+def one_line(text: str) -> str:
+    """Line breaks, terminal escapes and undecodable bytes become spaces."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
+
+
+def shorten(text: str, most: int) -> str:
+    """Cut from the middle, since labels often differ at their ends."""
+    text = one_line(text)
+    return text if len(text) <= most else f"{text[: most * 2 // 3 - 1]}…{text[most * 2 // 3 - most :]}"
+
+
+def as_text(page: Page) -> str:
+    blocks = [[one_line(line) for line in page.heading]]
+    for table in page.tables:
+        blocks.append([f"  {line}" for line in _aligned(table)])
+        wrap = textwrap.TextWrapper(_LINE, "  ", "  ", break_on_hyphens=False, break_long_words=False).fill
+        blocks.append([wrap(one_line(remark)) for remark in table.remarks])
+    blocks.append(page.closing)
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def _aligned(table: Table) -> list[str]:
+    rows = [[cell_text(cell) for cell in row] for row in ([table.header] if table.header else []) + list(table.rows)]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    padded = (
+        [cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True) if width] for row in rows
+    )
+    return ["   ".join(row).rstrip() for row in padded]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)

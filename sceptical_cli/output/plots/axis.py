@@ -1,0 +1,75 @@
+"""An axis for mu that stays legible for 1e-34 and for 17 digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ...measurements import Measurements
+from ...precise import WIDE, Frame, Precise, as_decimal, difference
+from ..page import shorten
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_DIGITS = 1e4  # of a tick, beyond the span of the axis
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The plotted coordinate is (mu - offset) / 10^power."""
+
+    offset: Decimal
+    power: int
+    limits: tuple[float, float]
+    name: str
+    unit: str | None
+
+    @classmethod
+    def over(cls, places: Iterable[Any], data: Measurements, name: str | None = None) -> Axis:
+        """Wide enough for these places, with a margin."""
+        exact = [as_decimal(place) for place in places]
+        low, high = min(exact), max(exact)
+        span = difference(high, low) or float(data.included[0].plus)
+        size, offset = float(max(abs(low), abs(high))) or span, Decimal(0)
+        if size > _MOST_DIGITS * span:
+            offset = low.quantize(Decimal(1).scaleb(math.ceil(math.log10(span))), context=WIDE)
+            size = span
+        power = 0 if 1e-2 <= size < 1e5 else math.floor(math.log10(size))
+        ends = [(difference(end, offset) + sign * 0.04 * span) / 10.0**power for end, sign in ((low, -1), (high, 1))]
+        return cls(offset, power, (ends[0], ends[1]), name or shorten(data.quantity or "μ", 40), data.unit)
+
+    @property
+    def step(self) -> float:
+        return 10.0**self.power
+
+    def place(self, mu: float | Decimal) -> float:
+        return difference(mu, self.offset) / self.step
+
+    def scaled(self, x: np.ndarray, frame: Frame) -> np.ndarray:
+        return self.place(frame.origin) + x * (float(frame.scale) / self.step)
+
+    def grid(self, frame: Frame, count: int = 600) -> np.ndarray:
+        """Even points across the axis, in the frame's units."""
+        return (np.linspace(*self.limits, count) - self.place(frame.origin)) * (self.step / float(frame.scale))
+
+    @property
+    def units(self) -> str:
+        factor = f"10{str(self.power).translate(_SUPERSCRIPTS)}" if self.power else ""
+        unit = shorten(self.unit or "", 40)
+        return (" × " if unit[:1].isdigit() else " ").join(filter(None, [factor, unit]))
+
+    @property
+    def label(self) -> str:
+        name = self.name
+        if self.offset:
+            name += f" {'−' if self.offset > 0 else '+'} {Precise(self.offset.copy_abs())}"
+            name += f" {shorten(self.unit, 40)}" if self.unit and self.power and not self.unit[0].isdigit() else ""
+        return f"{name}  ({self.units})" if self.units else name
+
+    @property
+    def density_label(self) -> str:
+        return f"density (per {self.units})" if 0 < len(self.units) < 18 else "probability density"

@@ -1,0 +1,62 @@
+"""The methods side by side, and the PDG's ideogram."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...jobs.comparison import Comparison, Estimate
+from ...methods import weighted
+from ..numbers import Style
+from ..page import cell_text
+from ..views.comparison import TITLES, quoted
+from ..views.shared import most_telling
+from .axis import Axis
+from .canvas import BLUE, GREY, INK, ROW, Figure, figure
+from .forest import Line, band, forest
+
+
+def _line(title: str, method: Estimate, colour: str) -> Line:
+    if method.posterior:
+        return Line.of_posterior(title, method.posterior, colour)
+    plus, minus = (method.details.get(side) or method.sd or 0.0 for side in ("plus", "minus"))
+    return Line(title, method.mean or 0.0, plus, minus, colour)
+
+
+def plot(comparison: Comparison, style: Style) -> Figure:
+    methods = {TITLES[name]: x for name, x in comparison.methods.items() if x.posterior or x.mean is not None}
+    methods |= {"groups scaled first": comparison.prescaled} if comparison.prescaled else {}
+    lines = [_line(title, method, BLUE if title.startswith("sceptical") else INK) for title, method in methods.items()]
+    texts = [cell_text(quoted(method, style)) for method in methods.values()]
+    axis = Axis.over([end for line in lines for end in line.ends], comparison.data)
+    plot = figure(1.2 * ROW * len(lines) + 0.7, 6 + 0.07 * max(map(len, texts)))
+    axes = plot.subplots()
+    band(axes, axis, _line("", comparison.methods["sceptical"], BLUE))
+    forest(axes, axis, lines)
+    axes.locator_params(axis="x", nbins=5)
+    numbers = axes.secondary_yaxis("right")
+    numbers.set_ticks(range(len(lines)), texts)
+    numbers.tick_params(length=0)
+    numbers.spines["right"].set_visible(False)
+    return plot
+
+
+def ideogram(comparison: Comparison) -> Figure:
+    data, problem = comparison.data, comparison.problem
+    lines = [Line.of_result(data.rows[k]) for k in most_telling([-float(row.plus + row.minus) for row in data.rows])]
+    strong = problem.s < 30 * problem.s.min()  # the others are 900 times lower
+    reach = np.array([(problem.d - 3 * problem.minus)[strong].min(), (problem.d + 3 * problem.plus)[strong].max()])
+    axis = Axis.over(map(problem.frame.position, reach), data)
+    peaks = np.argsort(problem.s)[:50, None]
+    x = np.unique(np.append(axis.grid(problem.frame), problem.d[peaks] + problem.s[peaks] * np.linspace(-5, 5, 61)))
+    height = weighted.ideogram(problem, x)
+
+    heights = [2.0, ROW * (len(lines) + 0.5)]
+    plot = figure(sum(heights) + 0.9)
+    top, bottom = plot.subplots(2, 1, sharex=True, height_ratios=heights)
+    top.fill_between(axis.scaled(x, problem.frame), height, facecolor=(GREY, 0.25), edgecolor=INK)
+    top.set(yticks=[], ylim=(0, None), ylabel="arbitrary units")
+    top.set_title("PDG ideogram: it has no probabilistic meaning", size=10)
+    forest(bottom, axis, lines)
+    if len(lines) < len(data.rows):
+        bottom.set_title(f"the {len(lines)} most precise of {len(data.rows):,} results", size=9)
+    return plot

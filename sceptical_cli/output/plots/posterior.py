@@ -1,0 +1,89 @@
+"""The density of mu above the results that it comes from."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from ...measurements import Measurements
+from ...posterior import Posterior
+from ...precise import WIDE, as_decimal
+from ...result import Result
+from ..numbers import Style, percent
+from ..page import cell_text, shorten
+from ..views import combination, shared
+from .axis import Axis
+from .canvas import BLUE, GREEN, GREY, ORANGE, ROW, Axes, Figure, figure
+from .forest import Line, forest
+
+_FARTHEST = 3  # a result this many widths of the posterior's own range away is off the axis
+
+
+def axis_for(mu: Posterior, lines: list[Line], data: Measurements) -> Axis:
+    tail = 0.002 if mu.sd else 0.02
+    low, high = (as_decimal(mu.quantile(p)) for p in (tail, 1 - tail))
+    reach = _FARTHEST * WIDE.subtract(high, low)
+    places: list[Decimal] = [end for line in lines for end in (as_decimal(line.value), *line.ends)]
+    near = [x for x in places if WIDE.subtract(low, reach) <= x <= WIDE.add(high, reach)]
+    return Axis.over([low, high, *near], data)
+
+
+def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.ndarray, np.ndarray]:
+    """Draw the curve across the whole axis, and return it."""
+    x, f = mu.curve
+    rest = axis.grid(mu.frame, 300)
+    rest = rest[(rest < x[0]) | (rest > x[-1])]
+    x, f = np.append(x, rest), np.append(f, mu.scaled.pdf(rest))
+    order = x.argsort()
+    x, f = axis.scaled(x[order], mu.frame), f[order] * axis.step / float(mu.frame.scale)
+    axes.plot(x, f, **look)  # type: ignore[arg-type]
+    axes.set_ylabel(axis.density_label)
+    return x, f
+
+
+def plot(result: Result, style: Style) -> Figure:
+    mu, weighted, pdg = result.mu, result.weighted, result.pdg
+    name = shorten(Path(result.settings.model).name, 24)
+    averages = [
+        Line("weighted average", weighted.mean, weighted.sd, weighted.sd, ORANGE, "s"),
+        Line(f"PDG, S = {pdg.scale:.3g}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"),
+    ]
+    lines = [Line.of_result(result.data.rows[k]) for k in combination.shown_rows(result)]
+    lines += [*averages, Line.of_posterior(name, mu, BLUE)]
+    axis = axis_for(mu, lines, result.data)
+
+    heights = [2.5, ROW * (len(lines) + 0.5)]
+    plot = figure(sum(heights) + 1.0)
+    top, bottom = plot.subplots(2, 1, sharex=True, height_ratios=heights)
+    value = cell_text(shared.mean_and_sd(mu, style))
+    x, f = density(top, axis, mu, color=BLUE, linewidth=1.8, zorder=4, label=f"{name}: {value}")
+    low, high = map(axis.place, mu.interval)
+    inside = np.concatenate([[low], x[(x > low) & (x < high)], [high]])
+    top.fill_between(
+        inside, np.interp(inside, x, f), color=BLUE, alpha=0.15, lw=0, label=f"central {percent(mu.level)}"
+    )
+    if result.draws:
+        draws = axis.scaled(result.draws.mu.ravel(), result.draws.frame)
+        width = np.ptp(axis.limits) / np.clip(8 * np.ptp(axis.limits) * f.max(), 60, 400)
+        start = max(axis.limits[0], axis.scaled(np.array(mu.problem.lower), mu.frame))
+        counts, edges = np.histogram(draws, np.arange(start, axis.limits[1] + width, width))
+        top.stairs(counts / (draws.size * width), edges, color=GREY, linewidth=0.8, label="NUTS draws")
+    for line, dashes in zip(averages, ("--", ":"), strict=True):
+        _gaussian(top, axis, line, dashes)
+    top.set_ylim(0, f.max() * 1.25)
+    top.tick_params(labelbottom=True)
+    plot.legend(loc="outside upper center", ncols=3 if len(value) < 30 else 2)
+    forest(bottom, axis, lines)
+    if len(lines) - 3 < len(result.data.rows):
+        bottom.set_title(f"the {len(lines) - 3} of {len(result.data.rows):,} results with the largest pulls", size=9)
+    return plot
+
+
+def _gaussian(axes: Axes, axis: Axis, line: Line, dashes: str) -> None:
+    z = np.linspace(-5, 5, 201)
+    plus, minus = float(line.plus) / axis.step, float(line.minus) / axis.step
+    height = np.exp(-z * z / 2) / (np.sqrt(2 * np.pi) * (plus + minus) / 2)
+    x = axis.place(line.value) + z * np.where(z > 0, plus, minus)
+    axes.plot(x, height, dashes, color=line.colour, linewidth=1.3, label=line.label)

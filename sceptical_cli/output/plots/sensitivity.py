@@ -1,0 +1,51 @@
+"""The combination without each result, and under each prior."""
+
+from __future__ import annotations
+
+from ...jobs.sensitivity import Sensitivity
+from ..page import shorten
+from ..views.sensitivity import prior_title, shown
+from .axis import Axis
+from .canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, ROW, Figure, figure
+from .forest import Line, band, forest
+from .posterior import axis_for, density
+
+
+def leave_one_out(sensitivity: Sensitivity) -> Figure:
+    data, rests = sensitivity.data, [rest for rest in shown(sensitivity) if rest.sd]
+    whole = Line.of_posterior("all results", sensitivity.result.mu, BLUE)
+    lines, gaps = [], []
+    for rest in rests:
+        sd, gap_sd = rest.sd or 0, rest.difference_sd or 0
+        lines.append(Line(shorten(rest.result.label, 26), rest.mean or 0, sd, sd))
+        gaps.append(Line(lines[-1].label, rest.difference or 0, gap_sd, gap_sd))
+    plot = figure(ROW * (len(lines) + 1) + 1.1, 8)
+    left, right = plot.subplots(1, 2, sharey=True)
+    forest(right, Axis.over([0, *(end for gap in gaps for end in gap.ends)], data, "result − rest"), gaps)
+    right.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
+    right.set_title("degree of equivalence, ± 1 sd", size=10)
+    axis = Axis.over([end for line in (*lines, whole) for end in line.ends], data)
+    band(left, axis, whole)
+    forest(left, axis, [*lines, whole])
+    left.locator_params(axis="x", nbins=4)
+    left.set_title("combination without this result", size=10)
+    return plot
+
+
+def priors(sensitivity: Sensitivity) -> Figure:
+    used = sensitivity.result
+    runs = [(f"{used.settings.prior.name or 'your'} prior", used.mu, INK, "-")]
+    looks = zip((ORANGE, GREEN, PURPLE, RED), ("--", ":", "-.", (0, (5, 1))), strict=True)
+    runs += [
+        (prior_title(other), other.result.mu, *look) for other, look in zip(sensitivity.priors, looks, strict=True)
+    ]  # type: ignore[misc]
+    lines = [Line.of_posterior(title, mu, colour) for title, mu, colour, _ in runs]
+    axis = axis_for(used.mu, lines, used.data)
+    plot = figure(4.8)
+    top, bottom = plot.subplots(2, 1, sharex=True, height_ratios=[2.5, ROW * len(lines)])
+    for title, mu, colour, dashes in runs:
+        density(top, axis, mu, color=colour, linestyle=dashes, linewidth=1.5, label=title)
+    top.set_ylim(0, None)
+    plot.legend(loc="outside upper center", ncols=5)
+    forest(bottom, axis, lines)
+    return plot

@@ -1,0 +1,50 @@
+"""Each chain's distribution, and its draws in order."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...result import Result
+from ..page import shorten
+from .axis import Axis
+from .canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Figure, figure
+
+_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
+_MOST_OTHERS = 2
+_MOST_POINTS = 600  # of each chain: more would only fill the same pixels
+
+
+def plot(result: Result) -> Figure:
+    """mu, and the other variables that mixed the worst."""
+    draws, report = result.draws, result.sampler
+    assert draws and report
+    others = sorted(
+        (name for name in report.diagnostics if name != "mu"), key=lambda x: report.diagnostics[x]["ess_bulk"]
+    )
+    axis = Axis.over([draws.frame.position(x) for x in np.quantile(draws.mu, [0.001, 0.999])], result.data)
+    series = {"mu": (axis.label, axis.scaled(draws.mu, draws.frame))}
+    for name in others[:_MOST_OTHERS]:
+        series[name] = (f"{shorten(name, 20)}  {shorten(result.labels.get(name, ''), 24)}", draws.columns[name])
+
+    plot = figure(1.55 * len(series) + 0.6)
+    grid = plot.subplots(len(series), 2, width_ratios=[1, 4], sharey="row", squeeze=False)
+    stride = -(-draws.mu.shape[1] // _MOST_POINTS)
+    for (left, right), (name, (label, chains)) in zip(grid, series.items(), strict=True):
+        low, high = np.quantile(chains, [0.001, 0.998])
+        for k, chain in enumerate(chains):
+            colour = _COLOURS[k % len(_COLOURS)]
+            counts, edges = np.histogram(chain, 35, (low, high))
+            left.stairs(counts, edges, orientation="horizontal", color=colour, linewidth=0.8)
+            right.plot(np.arange(0, len(chain), stride), chain[::stride], color=colour, linewidth=0.4, alpha=0.75)
+        row = report.diagnostics[name]
+        right.set_title(f"R-hat {row['r_hat']:.3f}, ESS {row['ess_bulk']:,.0f}", loc="right", size=9)
+        left.text(0, 1.06, label, transform=left.transAxes, in_layout=False)
+        left.set(xticks=[], ylim=(edges[0], edges[-1]))
+        left.locator_params(axis="y", nbins=4)
+        right.tick_params(axis="y", length=0)
+        right.set_xlim(0, chains.shape[1])
+    for _, right in grid[:-1]:
+        right.set_xticks([])
+    grid[-1, 0].set_xlabel("share of draws")
+    grid[-1, 1].set_xlabel("draw" + (f" (1 in {stride} shown)" if stride > 1 else "") + "; one colour for each chain")
+    return plot

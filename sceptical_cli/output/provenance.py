@@ -1,0 +1,88 @@
+"""What was read, with which options and which versions.
+
+Options that cannot change a number (--cores, --out, --quiet) and the time are left out: a rerun gives the same bytes.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import shlex
+import sys
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..measurements import Measurements
+from ..prior import NAMED, PAPER
+from ..settings import Settings
+from ..version import __version__
+
+SCHEMA = 1
+_SAMPLING = ("pymc", "pytensor", "arviz")
+
+
+def heading(data: Measurements) -> list[str]:
+    source, n, left_out = data.source, len(data.included), len(data.rows) - len(data.included)
+    details = ", ".join(filter(None, [source.columns, data.unit and f"in {data.unit}"]))
+    line = f"{n:,} result{'s' * (n > 1)} from {source.name}" + (f" ({details})" if details else "")
+    return [line + (f"; {left_out:,} left out" if left_out else ""), *source.notes]
+
+
+def footer(job: str, data: Measurements, settings: Settings, *, sampled: bool, **extra: Any) -> dict[str, Any]:
+    """The last keys of every JSON document. `extra` holds options of the job itself, such as by."""
+    source = data.source
+    matrix = settings.matrix and {"kind": settings.matrix, "name": source.matrix_name, "sha256": source.matrix_sha256}
+    model = hashlib.sha256(Path(settings.model).read_bytes()).hexdigest() if settings.own_model else None
+    options = _options(settings) | extra
+    usual = _options(Settings())
+    changed = {name: value for name, value in options.items() if value != usual.get(name)}
+    return {
+        "warnings": list(source.warnings),
+        "input": {
+            "name": source.name,
+            "sha256": source.sha256,
+            "columns": source.columns,
+            "notes": list(source.notes),
+            "matrix": matrix,
+            "model_sha256": model,
+        },
+        "seed": int(settings.seed),
+        "options": options,
+        "command": _command(job, data, settings, changed),
+        "versions": versions(sampled),
+    }
+
+
+@cache
+def versions(sampled: bool) -> dict[str, str]:
+    libraries = {name: sys.modules[name].__version__ for name in ("numpy", *(_SAMPLING if sampled else ()))}
+    return {"sceptical": __version__, "python": sys.version.split()[0], **libraries}
+
+
+def _options(settings: Settings) -> dict[str, Any]:
+    own = {f.name: getattr(settings, f.name) for f in fields(settings) if f.name not in ("cores", "matrix", "reading")}
+    whole = {name: int(own[name]) for name in ("seed", "draws", "chains", "tune")}
+    reading = {f.name: getattr(settings.reading, f.name) for f in fields(settings.reading)}
+    return own | whole | {"prior": settings.prior.name} | reading
+
+
+def _command(job: str, data: Measurements, settings: Settings, changed: dict[str, Any]) -> str:
+    """A command that gives the same numbers."""
+    prior = settings.prior
+    if prior != PAPER and prior not in NAMED.values():
+        changed |= {"prior": None, "delta": prior.delta, "lambda": prior.lam}
+    if settings.matrix:
+        changed[settings.matrix] = data.source.matrix_name
+    words = ["sceptical", job, "-" if data.source.name == "standard input" else data.source.name]
+    for name, value in changed.items():
+        option = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{option}" if value else f"--no-{option}")
+        elif name in ("mu_prior", "interval"):
+            words += [f"--{option}", *map(str, value)]
+        elif value is not None:
+            words += [
+                str(word) for x in (value if isinstance(value, tuple) else [value]) for word in (f"--{option}", x)
+            ]
+    return shlex.join(words)

@@ -1,0 +1,159 @@
+"""A combination, for people and for programs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ...precise import difference
+from ...result import Result
+from ...summary import Summary
+from .. import provenance
+from ..machine import Record
+from ..numbers import CHI2, NONE, Style, percent, plain
+from ..page import Cell, Page, Table
+from . import shared
+from .remarks import remarks
+
+
+def page(result: Result, style: Style) -> Page:
+    tables = [headline(result, style), results(result, style), *other_variables(result, style)]
+    return Page(provenance.heading(result.data), tables, [engine_line(result)])
+
+
+def headline(result: Result, style: Style) -> Table:
+    mu, weighted, pdg = result.mu, result.weighted, result.pdg
+    name = Path(result.settings.model).name if result.settings.own_model else result.settings.model
+    fit: Cell = ""
+    if weighted.p_value is not None:
+        p = ("= ", plain(weighted.p_value, 2)) if weighted.p_value > 1e-300 else ("< ", plain(1e-300, 1))
+        fit = (CHI2, " = ", plain(weighted.chi2), f" for {weighted.dof:,} d.o.f., p ", *p)
+    rows: list[list[Cell]] = [[name, shared.mean_and_sd(mu, style), shared.interval(mu, style)]]
+    for side, sign, limit in ("upper", "<", mu.upper_limit), ("lower", ">", mu.lower_limit):
+        if limit is not None:
+            rows.append(
+                [f"{side} limit", (f"mu {sign} ", style.value(limit, mu.width)), f"{percent(mu.level)}, one-sided"]
+            )
+    for side, x, probability in result.probabilities:
+        rows.append([f"P(mu {'>' if side == 'above' else '<'} {x})", plain(probability), ""])
+    blue = "" if mu.problem.correlation is None else " (BLUE)"
+    rows.append([f"weighted average{blue}", style.quote(weighted.mean, weighted.sd), fit])
+    rows.append([("PDG, S = ", plain(pdg.scale, 2)), style.quote(pdg.mean, pdg.plus, pdg.minus), ""])
+    return Table(None, rows, remarks(result, style))
+
+
+def shown_rows(result: Result) -> list[int]:
+    """All rows of the table or, of many, those that lie the most uncertainties from the result."""
+    middle = result.mu.median
+    pulls = [abs(difference(row.value, middle)) / (float(row.plus + row.minus) or 1) for row in result.data.rows]
+    return shared.most_telling(pulls)
+
+
+def results(result: Result, style: Style) -> Table:
+    data, shown = result.data, shown_rows(result)
+    weights = dict(zip(data.numbers, result.weighted.weights, strict=True))
+    has_r, has_weights = "r" not in result.variables and any(result.rescalings), data.correlation is not None
+    header = ["result", "value", *["rescaling r", "95% of r"] * has_r, *["BLUE weight"] * has_weights, ""]
+    rows: list[list[Cell]] = []
+    for k in shown:
+        row = data.rows[k]
+        cells: list[Cell] = [row.label, style.as_given(row.value, row.plus, row.minus)]
+        cells += _summary_cells(result.rescalings[k], style) if has_r else []
+        cells += [plain(weights.get(k + 1))] if has_weights else []
+        rows.append([*cells, "" if row.included else f"left out: {row.left_out}"])
+    cut = f"Shown here and in the plots: the {len(shown)} of {len(data.rows):,} results with the largest pulls."
+    return Table(header, rows, [cut] if len(shown) < len(data.rows) else [])
+
+
+def other_variables(result: Result, style: Style) -> list[Table]:
+    rows = [[name, *_summary_cells(summary, style)] for name, summary in _others(result).items()]
+    return [Table(["variable", "mean ± sd", "95%"], rows)] if rows else []
+
+
+def _others(result: Result) -> dict[str, Summary]:
+    """The one r of the common model, or what a model file adds."""
+    elsewhere = {"mu", *(f"r[{k}]" for k in result.data.numbers if result.rescalings[k - 1])}
+    return {name: summary for name, summary in result.variables.items() if name not in elsewhere}
+
+
+def _summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
+    if summary is None:
+        return [NONE, NONE]
+    low, middle, high = (summary.quantiles[p] for p in (0.025, 0.5, 0.975))
+    width = summary.sd or (high - low) / 4 or abs(middle) or 1.0
+    centre: Cell = style.quote(summary.mean, summary.sd) if summary.sd else ("median ", style.value(middle, width))
+    return [centre, (style.value(low, min(width, abs(low) or width)), " to ", style.value(high, width))]
+
+
+def engine_line(result: Result) -> str:
+    report, settings = result.sampler, result.settings
+    if report is None:
+        return "Exact integration."
+    line = f"NUTS, {settings.chains} × {settings.draws:,} draws: "
+    line += f"R-hat {report.r_hat:.2f}, ESS {report.ess:,.0f}" if report.r_hat and report.ess else "no diagnostics"
+    if not report.ok:
+        trust = (
+            "the numbers above are exact, but the draws are" if result.engine == "exact" else "the numbers above are"
+        )
+        return f"{line}. FAILED its checks: {trust} not to be trusted."
+    if result.engine == "nuts" and report.mcse:
+        line += f", Monte Carlo error of the mean {plain(report.mcse, 2)}"
+    return line + ("." if report.deviation is None else "; agrees with exact integration.")
+
+
+def failures(result: Result) -> list[str]:
+    return shared.sampler_failures({"": result.sampler})
+
+
+def document(result: Result, **extra: Any) -> dict[str, Any]:
+    data, weighted = result.data, result.weighted
+    weights = dict(zip(data.numbers, weighted.weights, strict=True))
+    rows = zip(data.rows, result.rescalings, strict=True)
+    return {
+        "schema": provenance.SCHEMA,
+        "model": result.settings.model,
+        "engine": result.engine,
+        "unit": data.unit,
+        "prior": shared.prior_json(result.settings.prior),
+        "mu": shared.posterior_json(result.mu),
+        "probabilities": [{side: x, "p": p} for side, x, p in result.probabilities],
+        "weighted": vars(weighted),
+        "pdg": vars(result.pdg) | {"ignores_correlations": result.mu.problem.correlation is not None},
+        "measurements": [
+            shared.measurement_json(row) | {"weight": weights.get(k), "r": shared.summary_json(r)}
+            for k, (row, r) in enumerate(rows, 1)
+        ],
+        "variables": [{"name": name, **(shared.summary_json(x) or {})} for name, x in _others(result).items()],
+        "sampler": shared.sampler_json(result.sampler),
+        "remarks": remarks(result, Style()),
+        **provenance.footer("combine", data, result.settings, sampled=result.draws is not None, **extra),
+    }
+
+
+def records(result: Result) -> list[Record]:
+    mu, weighted, pdg = result.mu, result.weighted, result.pdg
+    record = {
+        "n": len(result.data.included),
+        "mean": mu.mean,
+        "sd": mu.sd,
+        "median": mu.median,
+        "level": mu.level,
+        "lower": mu.interval[0],
+        "upper": mu.interval[1],
+        "lower_limit": mu.lower_limit,
+        "upper_limit": mu.upper_limit,
+        "modes": len(mu.modes),
+        **{f"p_{side}_{x}": p for side, x, p in result.probabilities},
+        "weighted_mean": weighted.mean,
+        "weighted_sd": weighted.sd,
+        "chi2": weighted.chi2,
+        "dof": weighted.dof,
+        "p_value": weighted.p_value,
+        **{f"pdg_{name}": value for name, value in vars(pdg).items()},
+        "unit": result.data.unit,
+        "model": result.settings.model,
+        "engine": result.engine,
+        "ok": result.ok,
+        "cautions": " ".join(result.cautions),
+    }
+    return [record]

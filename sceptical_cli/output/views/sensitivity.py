@@ -1,0 +1,144 @@
+"""Leave-one-out, and the prior."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
+from ...precise import difference
+from .. import provenance
+from ..machine import Record
+from ..numbers import NONE, Style, plain
+from ..page import Cell, Page, Table
+from . import shared
+
+
+def shown(sensitivity: Sensitivity) -> list[LeftOut]:
+    rests = sensitivity.leave_one_out
+    return [rests[k] for k in shared.most_telling([abs(rest.shift or 0) for rest in rests])]
+
+
+def prior_title(other: UnderPrior) -> str:
+    return other.prior.name or f"sd(r) = {other.sigma_r:g}"
+
+
+def page(sensitivity: Sensitivity, style: Style) -> Page:
+    result, mu = sensitivity.result, sensitivity.result.mu
+    headline = [[f"{result.settings.model}, all results", shared.mean_and_sd(mu, style), shared.interval(mu, style)]]
+    tables = [Table(None, headline, [*result.cautions, *verdict(sensitivity, style)])]
+    if rests := shown(sensitivity):
+        header = ["without", "the rest give", "shift", "result - rest", "in sd"]
+        tables.append(Table(header, [_cells(rest, mu.width, style) for rest in rests], list(_notes(sensitivity))))
+    rows: list[list[Cell]] = [
+        [
+            prior_title(other),
+            plain(other.prior.delta),
+            plain(other.prior.lam),
+            shared.mean_and_sd(other.result.mu, style),
+            shared.interval(other.result.mu, style),
+        ]
+        for other in sensitivity.priors
+    ]
+    tables += [Table(["prior", "delta", "lambda", "result", ""], rows)] if rows else []
+    return Page(provenance.heading(result.data), tables)
+
+
+def _cells(rest: LeftOut, width: float, style: Style) -> list[Cell]:
+    if rest.sd is None or rest.difference is None or rest.difference_sd is None:
+        return [rest.result.label, "no sd" if rest.mean is None else style.value(rest.mean, width), NONE, NONE, NONE]
+    pull = style.value(rest.difference / rest.difference_sd, 1, sign=True)
+    shift, gap = style.value(rest.shift, width, sign=True), style.quote(rest.difference, rest.difference_sd)
+    return [rest.result.label, style.quote(rest.mean, rest.sd), shift, gap, pull]
+
+
+def _notes(sensitivity: Sensitivity) -> Iterator[str]:
+    rests = sensitivity.leave_one_out
+    yield '"result - rest" is the degree of equivalence, with its standard uncertainty.'
+    if sensitivity.result.mu.problem.correlation is not None:
+        yield "That uncertainty allows for the correlation of the result with the BLUE of the rest."
+    if any(rest.sd is None for rest in rests):
+        yield "Where too few results are left, the sd does not exist."
+    if len(shown(sensitivity)) < len(rests):
+        yield f"Shown here and in the plot: the {len(shown(sensitivity))} largest shifts of {len(rests):,}."
+
+
+def verdict(sensitivity: Sensitivity, style: Style) -> list[str]:
+    """What matters most, in plain words."""
+    mu = sensitivity.result.mu
+    if mu.mean is None or mu.sd is None:
+        return []
+    unit = f" {sensitivity.data.unit}" if sensitivity.data.unit else ""
+    sentences = []
+    if rests := [rest for rest in sensitivity.leave_one_out if rest.shift is not None]:
+        rest = max(rests, key=lambda rest: abs(rest.shift or 0))
+        name = rest.result.label
+        if sum(row.label == name for row in sensitivity.data.rows) > 1 or name.isdigit():
+            name = f"Result {name}" if name.isdigit() else f"{name} (row {rest.number})"
+        shift = f"{style.value(rest.shift, mu.sd, sign=True)}{unit} ({abs(rest.shift or 0) / mu.sd:.2f} sd)"
+        sentences.append(f"{name} matters most among the results: without it the mean moves by {shift}.")
+    if others := [(other.result.mu.mean, other.result.mu.sd) for other in sensitivity.priors if other.result.mu.sd]:
+        moved = max(abs(difference(mean or 0, mu.mean)) for mean, _ in others) / mu.sd
+        ratios = [(sd or 0) / mu.sd for _, sd in others]
+        sentences.append(
+            f"The priors tried move the mean by at most {moved:.2f} sd, "
+            f"and give {min(ratios):.2f} to {max(ratios):.2f} times the sd."
+        )
+    return sentences
+
+
+def failures(sensitivity: Sensitivity) -> list[str]:
+    rests = {f"all but row {rest.number}": rest.sampler for rest in sensitivity.leave_one_out}
+    others = {f"the prior {prior_title(other)}": other.result.sampler for other in sensitivity.priors}
+    return shared.sampler_failures({"all results": sensitivity.result.sampler} | rests | others)
+
+
+def _rest_record(rest: LeftOut) -> dict[str, Any]:
+    names = ("mean", "sd", "shift", "difference", "difference_sd")
+    return {"label": rest.result.label, "row": rest.number, **{name: getattr(rest, name) for name in names}}
+
+
+def _prior_record(other: UnderPrior) -> dict[str, Any]:
+    mu = other.result.mu
+    ends = {"lower": mu.interval[0], "upper": mu.interval[1]}
+    return {"sigma_r": other.sigma_r, "mean": mu.mean, "sd": mu.sd, **ends, **shared.prior_json(other.prior)}
+
+
+def document(sensitivity: Sensitivity) -> dict[str, Any]:
+    result, rests, others = sensitivity.result, sensitivity.leave_one_out, sensitivity.priors
+    return {
+        "schema": provenance.SCHEMA,
+        "model": result.settings.model,
+        "engine": result.engine,
+        "unit": result.data.unit,
+        "prior": shared.prior_json(result.settings.prior),
+        "mu": shared.posterior_json(result.mu),
+        "sampler": shared.sampler_json(result.sampler),
+        "leave_one_out": [_rest_record(rest) | {"sampler": shared.sampler_json(rest.sampler)} for rest in rests],
+        "priors": [_prior_record(other) | {"sampler": shared.sampler_json(other.result.sampler)} for other in others],
+        "measurements": [shared.measurement_json(row) for row in result.data.rows],
+        "remarks": [*result.cautions, *verdict(sensitivity, Style())],
+        **provenance.footer("check", result.data, result.settings, sampled=result.draws is not None),
+    }
+
+
+def records(sensitivity: Sensitivity) -> list[Record]:
+    result = sensitivity.result
+    columns = (
+        "kind",
+        "label",
+        "row",
+        "mean",
+        "sd",
+        "shift",
+        "difference",
+        "difference_sd",
+        "sigma_r",
+        "delta",
+        "lambda",
+    )
+    return [
+        dict.fromkeys(columns) | {"kind": "all", "mean": result.mu.mean, "sd": result.mu.sd},
+        *({"kind": "leave_one_out", **_rest_record(rest)} for rest in sensitivity.leave_one_out),
+        *({"kind": "prior", "label": prior_title(other), **_prior_record(other)} for other in sensitivity.priors),
+    ]

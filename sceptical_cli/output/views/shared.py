@@ -1,0 +1,79 @@
+"""Cells, JSON fragments and sentences that several answers use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ... import defaults
+from ...engines.report import SamplerReport
+from ...measurements import Measurement
+from ...posterior import Posterior
+from ...prior import Prior
+from ...settings import Settings
+from ...summary import Summary
+from ..numbers import Style, percent
+from ..page import Cell, Piece
+
+
+def mean_and_sd(mu: Posterior, style: Style) -> Cell:
+    if mu.sd is not None:
+        return style.quote(mu.mean, mu.sd)
+    return ("median ", style.quote(mu.median, *mu.sides))
+
+
+def interval(mu: Posterior, style: Style) -> tuple[Piece, ...]:
+    return (f"{percent(mu.level)} in ", style.interval(*mu.interval, mu.width))
+
+
+def assumptions(settings: Settings) -> str:
+    known = [f"mu {sign} {x}" for sign, x in ((">", settings.lower), ("<", settings.upper)) if x is not None]
+    known += [f"mu ~ Normal({settings.mu_prior[0]}, {settings.mu_prior[1]})"] if settings.mu_prior else []
+    return " and ".join(known)
+
+
+def most_telling(scores: Sequence[float]) -> list[int]:
+    """The places of as many of the highest scores as a table or a plot can show, in their own order."""
+    return sorted(sorted(range(len(scores)), key=lambda k: -scores[k])[: defaults.MAX_RESULTS_SHOWN])
+
+
+def prior_json(prior: Prior) -> dict[str, Any]:
+    return {"delta": prior.delta, "lambda": prior.lam, "name": prior.name}
+
+
+def measurement_json(row: Measurement) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in ("label", "value", "plus", "minus", "included", "left_out")}
+
+
+def summary_json(summary: Summary | None) -> dict[str, Any] | None:
+    if summary is None:
+        return None
+    return {"mean": summary.mean, "sd": summary.sd, "quantiles": {str(p): x for p, x in summary.quantiles.items()}}
+
+
+def posterior_json(mu: Posterior) -> dict[str, Any]:
+    return {
+        "mean": mu.mean,
+        "sd": mu.sd,
+        "median": mu.median,
+        "quantiles": {str(p): x for p, x in mu.quantiles.items()},
+        "modes": [mode._asdict() for mode in mu.modes],
+        "interval": {"level": mu.level, "lower": mu.interval[0], "upper": mu.interval[1]},
+        "shortest": mu.shortest,
+        "upper_limit": mu.upper_limit,
+        "lower_limit": mu.lower_limit,
+    }
+
+
+def sampler_json(report: SamplerReport | None) -> dict[str, Any] | None:
+    names = ("mean", "sd", "mcse", "ess", "r_hat", "divergences", "ok", "deviation", "failures")
+    return report and {name: getattr(report, name) for name in names}
+
+
+def sampler_failures(reports: dict[str, SamplerReport | None]) -> list[str]:
+    """By the name of the run, which is "" where there is only one."""
+    return [
+        f"The sampler failed its checks{name and f' for {name}'}: {'; '.join(report.failures)}."
+        for name, report in reports.items()
+        if report and not report.ok
+    ]
