@@ -1,1 +1,1 @@
-"""The command line: parse, call the library, print."""
+"""The command line: parse, call the library, print. The library is imported late, so that --help is quick."""

@@ -1,0 +1,33 @@
+"""sceptical check"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from . import options
+from .reading_options import reading_options
+
+
+@click.command(short_help="Which result drives it, and does the prior matter?")
+@options.file
+@options.model
+@options.prior
+@options.knowledge
+@options.output
+@reading_options
+@options.sampling
+def check(file: str, **given: Any) -> None:
+    """Combine the results in FILE (- is standard input) without each in turn, and under other priors.
+
+    NUTS runs only where there is no exact form, and then once for each line of the output.
+    """
+    from ..api import load
+    from ..jobs import sensitivity
+    from .delivery import Delivery
+
+    delivery = Delivery.take(given, sensitivity.Sensitivity, file)
+    data, settings = load(file, **given)
+    delivery.warn(data, settings)
+    delivery.deliver(sensitivity.check(data, settings, delivery.console))

@@ -1,0 +1,51 @@
+"""The group of all commands, and the one place that prints an error."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from ..errors import UserError
+from ..version import __version__
+from . import console
+from .check import check
+from .combine import combine
+from .compare import compare
+from .example import example
+from .pdg import pdg
+from .prior import prior
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UserError as error:
+            message, status = str(error), 2
+        except MemoryError:
+            message, status = "Out of memory. Try fewer --draws, or --engine exact.", 1
+        except OSError as error:
+            message, status = str(error), 1
+        console.say(f"Error: {message}")
+        ctx.exit(status)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=Commands,
+    commands=[combine, compare, check, prior, example, pdg],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="sceptical")
+def cli() -> None:
+    """Combine measurements that disagree, with D'Agostini's sceptical model.
+
+    \b
+    To try it:  sceptical example kaon > kaon.csv
+                sceptical combine kaon.csv
+
+    Exit status: 0 done; 2 bad input or usage; 3 the sampler failed its checks, or a group failed; 130 interrupted.
+    """

@@ -1,0 +1,46 @@
+"""sceptical combine"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from ..errors import UserError
+from . import options
+from .reading_options import reading_options
+
+
+@click.command(short_help="Combine the results in FILE.")
+@options.file
+@options.model
+@options.prior
+@options.knowledge
+@click.option("--above", multiple=True, metavar="X", help="Also give P(mu > X); repeatable.")
+@click.option("--below", multiple=True, metavar="X", help="Also give P(mu < X); repeatable.")
+@click.option("--by", metavar="COL", help="One combination for each value of this column.")
+@click.option("--group-folders", is_flag=True, help="With --by: all files and plots for each group, in groups/.")
+@options.output
+@reading_options
+@options.sampling
+def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> None:
+    """Combine the results in FILE (- is standard input) into one value and its uncertainty.
+
+    The numbers come from exact integration where that exists, and NUTS checks them. For the numbers alone, in a
+    fraction of a second, add --engine exact --no-files.
+    """
+    from ..api import load
+    from ..jobs import combination
+    from ..result import Result
+    from .delivery import Delivery
+
+    delivery = Delivery.take(given, Result, file)
+    if by is not None:
+        from .groups import combine_groups
+
+        return combine_groups(file, by, group_folders, delivery, given)
+    if group_folders:
+        raise UserError("--group-folders needs --by, which names the column of groups.")
+    data, settings = load(file, **given)
+    delivery.warn(data, settings)
+    delivery.deliver(combination.combine(data, settings, delivery.console))

@@ -1,0 +1,92 @@
+"""What the output options ask for: where the files go, and what is printed."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import UserError
+from ..measurements import Measurements
+from ..output.formats import Answer, render, save, view_of
+from ..output.numbers import Style
+from ..result import Result
+from ..settings import Settings
+from .console import Console, emit, say
+
+
+@dataclass
+class Delivery:
+    format: str
+    digits: str
+    out: str | None
+    no_files: bool
+    plot_format: str | None
+    quiet: bool
+    name: str  # of the default folder, before "-results"
+    inputs: tuple[str | None, ...]
+
+    @classmethod
+    def take(cls, options: dict[str, Any], kind: type, file: str | None = None) -> Delivery:
+        """Remove the output options from `options`, and check them before any work is done."""
+        own = {field.name: options.pop(field.name) for field in fields(cls) if field.name in options}
+        inputs = (file, *(options.get(name) for name in ("correlation", "covariance", "model")))
+        name = "prior" if file is None else "stdin" if file == "-" else Path(file).stem
+        delivery = cls(**own, name=name, inputs=inputs)
+        delivery._check(kind)
+        return delivery
+
+    def _check(self, kind: type) -> None:
+        Style(self.digits)
+        if self.no_files:
+            for option, value in ("--out", self.out), ("--plot-format", self.plot_format):
+                if value is not None:
+                    raise UserError(f"{option} and --no-files contradict each other. Give one of them.")
+            return
+        if self.out == "":
+            raise UserError('--out is empty. Name a folder; "." is this one.')
+        from ..output.files import FAMILIES
+        from ..output.folder import Folder
+
+        family = FAMILIES[kind]
+        Folder(self.folder, family, self.inputs).check(family.names_in(self.plot_format or "png"))
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.out or f"{self.name}-results")
+
+    @cached_property
+    def console(self) -> Console:
+        return Console(self.quiet)
+
+    def warn(self, data: Measurements, settings: Settings) -> None:
+        """Before the work, so that the user can stop it."""
+        if settings.model == "weighted" and settings.prior.name != "paper":
+            self.console.note("Warning: the weighted model has no r, so the prior is not used.")
+        for text in data.source.warnings:
+            self.console.note(f"Warning: {text}")
+
+    def deliver(self, answer: Answer) -> None:
+        written = None
+        if not self.no_files:
+            plot_format = self.plot_format or "png"
+            written = save(answer, self.folder, plot_format=plot_format, digits=self.digits, inputs=self.inputs)
+        self.show(answer, written)
+
+    def show(self, answer: Answer, written: Path | None) -> None:
+        """The files come first, so that a closed pipe cannot cut them short."""
+        view = view_of(answer)
+        if self.format != "text" and not self.quiet:
+            for sentence in view.page(answer, Style(self.digits)).sentences:
+                say(sentence)
+        emit(render(answer, self.format, digits=self.digits), for_people=self.format == "text")
+        if written:
+            hint = " (open report.html)" if isinstance(answer, Result) else ""
+            self.console.note(f"Wrote {os.path.join(written, '')}{hint}")
+        if failures := view.failures(answer):
+            say("\n".join(f"Error: {text}" for text in failures))
+            click.get_current_context().exit(3)

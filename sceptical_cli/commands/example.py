@@ -1,0 +1,26 @@
+"""sceptical example"""
+
+from __future__ import annotations
+
+import click
+
+from .console import emit
+
+
+def _complete(ctx: click.Context, param: click.Parameter, start: str) -> list[str]:
+    from .. import examples
+
+    return [name for name in examples.texts() if name.startswith(start)]
+
+
+@click.command(short_help="List the bundled data sets, or print one.")
+@click.argument("name", required=False, shell_complete=_complete)
+def example(name: str | None) -> None:
+    """Print the data set NAME as CSV, with its sources. With no NAME, list them."""
+    from .. import examples
+
+    if name is not None:
+        return emit(examples.text(name))
+    titles = {name: text.splitlines()[0].lstrip("# ") for name, text in examples.texts().items()}
+    width = max(map(len, titles))
+    emit("".join(f"{name:{width}}  {title}\n" for name, title in titles.items()), for_people=True)

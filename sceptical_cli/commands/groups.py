@@ -1,0 +1,79 @@
+"""sceptical combine --by"""
+
+from __future__ import annotations
+
+import re
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from ..errors import UserError
+from ..jobs.combination import combine
+from ..measurements import Measurements
+from ..output import files
+from ..output.folder import Folder
+from ..output.numbers import Style
+from ..output.views.groups import Groups, Row
+from ..progress import Advance
+from ..reading import read_groups
+from ..settings import Settings
+from ..workers import parallel_map
+from .delivery import Delivery
+
+_GROUPS_WORTH_A_WORKER = 30
+
+
+def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, given: dict[str, Any]) -> None:
+    for name in ("correlation", "covariance"):
+        if given.pop(name) is not None:
+            raise UserError(
+                f"--by and --{name} contradict each other: a matrix belongs to one quantity. Run it by itself."
+            )
+    if group_folders and delivery.no_files:
+        raise UserError("--group-folders and --no-files contradict each other. Give one of them.")
+    settings = Settings.from_options(**given)
+    groups = read_groups(file, by, settings.reading)
+    style, plot_format = Style(delivery.digits), delivery.plot_format or "png"
+    readable = {name: data for name, data in groups if isinstance(data, Measurements)}
+    for name, data in readable.items():
+        for text in data.source.warnings:
+            delivery.console.note(f'Warning: group "{name}": {text}')
+
+    folder = Folder(delivery.folder, files.FAMILIES[Groups], delivery.inputs)
+    with nullcontext() if delivery.no_files else folder.staged() as stage:
+
+        def work(k: int, advance: Advance) -> Row:
+            name, data = groups[k]
+            try:
+                if isinstance(data, UserError):
+                    raise data
+                result = combine(data, settings, delivery.console, verify=False)
+                if stage and group_folders:
+                    files.write(result, _group_folder(stage.path, k, name), style, plot_format)
+                for_people = style if delivery.format in ("text", "latex") else None
+                return Row.of(name, result, by, for_people, json=bool(stage) or delivery.format == "json")
+            except UserError as error:
+                return Row.failed(name, error)
+            finally:
+                advance(1)
+
+        # NUTS spreads its own chains over the cores.
+        sampled = settings.engine == "nuts" or settings.own_model
+        few = len(groups) < _GROUPS_WORTH_A_WORKER and not group_folders
+        with delivery.console.task("Combining", len(groups)) as advance:
+            rows = parallel_map(
+                work, range(len(groups)), cores=1 if sampled or few else settings.cores, advance=advance
+            )
+        answer = Groups.of(by, settings.model, readable, rows)
+        written = None
+        if stage:
+            files.write(answer, stage.path, style, plot_format)
+            written = stage.commit(ok=not any(row.failures for row in rows))
+    delivery.show(answer, written)
+
+
+def _group_folder(top: Path, k: int, name: str) -> Path:
+    """The number keeps apart names that differ only in what a file name cannot hold."""
+    path = top / "groups" / f"{k + 1}-{re.sub(r'[^A-Za-z0-9_.+-]+', '_', name)[:60]}"
+    path.mkdir(parents=True)
+    return path

@@ -1,0 +1,77 @@
+"""Options that several commands share. Their values are checked by the library, not here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from .. import defaults
+
+Decorator = Callable[[Any], Any]
+_PATH = click.Path(readable=False)  # for shell completion only
+
+
+def _all(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+file = click.argument("file", type=_PATH)
+
+model = click.option(
+    "--model",
+    metavar="NAME|FILE.py",
+    shell_complete=lambda ctx, param, start: [name for name in defaults.MODELS if name.startswith(start)],
+    help="sceptical (default), weighted, common, or your own model file, which is run as code.",
+)
+
+prior = _all(
+    click.option(
+        "--prior", type=click.Choice(defaults.PRIORS), help="The prior of the r_i, by name.  [default: paper]"
+    ),
+    click.option("--delta", type=float, metavar="D", help="The shape of the gamma prior.  [default: 1.3]"),
+    click.option("--lambda", "lambda_", type=float, metavar="L", help="Its rate.  [default: 0.6]"),
+    click.option("--sigma-r", type=float, metavar="S", help="The prior with E[r] = 1 and sd(r) = S."),
+)
+
+knowledge = _all(
+    click.option("--lower", metavar="X", help="mu is above X; also gives a one-sided upper limit."),
+    click.option("--upper", metavar="X", help="mu is below X; also gives a one-sided lower limit."),
+    click.option("--mu-prior", nargs=2, metavar="MEAN SD", help="A Gaussian prior for mu, in place of the flat one."),
+    click.option("--correlation", type=_PATH, metavar="FILE", help="The results' correlation matrix, or pairs."),
+    click.option("--covariance", type=_PATH, metavar="FILE", help="Their covariance matrix."),
+    click.option(
+        "--level", type=float, metavar="P", help=f"The probability of intervals.  [default: {defaults.LEVEL}]"
+    ),
+)
+
+sampling = _all(
+    click.option("--engine", type=click.Choice(defaults.ENGINES), help="Where the numbers come from.  [default: auto]"),
+    click.option("--seed", type=int, metavar="N", help=f"For NUTS.  [default: {defaults.SEED}]"),
+    click.option("--draws", type=int, metavar="N", help=f"Draws in each chain.  [default: {defaults.DRAWS}]"),
+    click.option("--tune", type=int, metavar="N", help=f"Tuning steps before them.  [default: {defaults.TUNE}]"),
+    click.option("--chains", type=int, metavar="N", help=f"Chains.  [default: {defaults.CHAINS}]"),
+    click.option(
+        "--target-accept",
+        type=float,
+        metavar="P",
+        help=f"Raise it against divergences.  [default: {defaults.TARGET_ACCEPT}]",
+    ),
+    click.option("--jump/--no-jump", default=None, help="Jump between modes after each NUTS step.  [default: jump]"),
+    click.option("--cores", type=int, metavar="N", help="Processes to use; it changes no number.  [default: all]"),
+)
+
+output = _all(
+    click.option("--format", type=click.Choice(defaults.FORMATS), default="text", help="Of standard output."),
+    click.option("--digits", default="2", metavar="N|pdg", help="Digits of an uncertainty in text.  [default: 2]"),
+    click.option("--out", type=_PATH, metavar="DIR", help="The folder for the files.  [default: NAME-results]"),
+    click.option("--no-files", is_flag=True, help="Write no folder."),
+    click.option("--plot-format", type=click.Choice(defaults.PLOT_FORMATS), help="[default: png]"),
+    click.option("--quiet", "-q", is_flag=True, help="No notes and no progress on standard error."),
+)
