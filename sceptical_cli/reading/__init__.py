@@ -1,16 +1,21 @@
-"""Read measurements from files, data frames and arrays."""
+"""Read measurements as people save them, and refuse what could be misread. docs/input.md shows what can be read.
+
+    sources      a path or a frame -> rows of cells     decode, delimited, splitting, workbook, ncb, frames
+    layout       the header and the body among them
+    plan         which column is what                   headers, vocabulary, columns, uncertainties, terms, doubts
+    rows         one row -> numbers                     cells, numbers, typography, units
+    collect      rows -> Measurements
+
+The parts are imported on first use, because `sceptical --help` imports this package.
+"""
 
 from __future__ import annotations
 
-import csv
-import hashlib
-import sys
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.measurements import Measurement, Measurements, Source
+from sceptical_cli.measurements import Measurements
 from sceptical_cli.reading.numbers import parse_number
 from sceptical_cli.reading.options import DEFAULTS, ReadOptions
 
@@ -18,22 +23,20 @@ __all__ = ["ReadOptions", "from_arrays", "parse_number", "read", "read_groups", 
 
 
 def read(source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = None) -> Measurements:
-    data = sys.stdin.buffer.read() if source == "-" else open(source, "rb").read()  # noqa: SIM115
-    lines = [line for line in data.decode().splitlines() if line and not line.startswith("#")]
-    rows = []
-    for number, cells in enumerate(csv.DictReader(lines), 1):
-        row = {name.split(" (")[0]: cell for name, cell in cells.items()}
-        error = row.get("uncertainty") or row.get("s") or row.get("u") or ""
-        value, plus, minus = row.get("value") or row["d"], row.get("plus", error), row.get("minus", error)
-        label = row.get("label", str(number))
-        rows.append(Measurement(label, Decimal(value), Decimal(plus), Decimal(minus), group=row.get(group or "")))
-    return Measurements(tuple(rows), options.unit, source=Source(str(source), hashlib.sha256(data).hexdigest()))
+    """Read a path, "-" (standard input) or a pandas DataFrame. `group` names a column to keep with each row."""
+    from sceptical_cli.reading.collect import Collector
+    from sceptical_cli.reading.sources import open_table
+
+    collector = Collector(open_table(source, options), options, group)
+    return collector.collect(collector.entries)
 
 
 def read_groups(source: Any, by: str, options: ReadOptions = DEFAULTS) -> list[tuple[str, Measurements | UserError]]:
-    whole = read(source, options, group=by)
-    names = dict.fromkeys(row.group or "" for row in whole.rows)
-    return [(name, replace(whole, rows=tuple(row for row in whole.rows if row.group == name))) for name in names]
+    """Read many quantities, told apart by the column `by`. A bad row spoils only its own group."""
+    from sceptical_cli.reading.collect import Collector
+    from sceptical_cli.reading.sources import open_table
+
+    return Collector(open_table(source, options), options, by, "--by").groups()
 
 
 def from_arrays(
@@ -45,19 +48,29 @@ def from_arrays(
     labels: Any = None,
     options: ReadOptions = DEFAULTS,
 ) -> Measurements:
-    if uncertainties is not None:
-        plus = minus = uncertainties
-    names = range(1, len(values) + 1) if labels is None else labels
-    cells = zip(names, values, plus, minus, strict=True)
-    rows = (Measurement(str(n), Decimal(str(d)), Decimal(str(p)), Decimal(str(m))) for n, d, p, m in cells)
-    return Measurements(tuple(rows), options.unit)
+    """Take results from sequences of numbers or of text.
+
+    >>> from_arrays(["1.23 ± 0.04", "1.3(1)"]).rows[1].plus
+    Decimal('0.1')
+    """
+    from sceptical_cli.reading.collect import Collector
+    from sceptical_cli.reading.frames import array_table
+
+    if values is None or (plus is None) != (minus is None) or not (plus is None or uncertainties is None):
+        raise UserError("Give values with uncertainties, or with both plus and minus.")
+    if options.value or options.uncertainty or options.label or options.plus or options.interval or options.include:
+        raise UserError("Arrays have no columns to choose. Leave out the options that name columns.")
+    table = array_table(
+        {"values": values, "uncertainties": uncertainties, "plus": plus, "minus": minus, "labels": labels}
+    )
+    collector = Collector(table, replace(options, value="values"))
+    return collector.collect(collector.entries)
 
 
 def with_matrix(
     measurements: Measurements, matrix: Any, *, covariance: bool, options: ReadOptions = DEFAULTS
 ) -> Measurements:
-    import numpy as np
+    """Add the correlations from a path, an array or a DataFrame. Of `options`, `decimal` and `encoding` apply."""
+    from sceptical_cli.reading.matrix import attach
 
-    array = np.loadtxt(matrix, delimiter=",") if isinstance(matrix, str) else np.asarray(matrix, float)
-    sd = np.sqrt(np.diag(array))
-    return replace(measurements, correlation=array / np.outer(sd, sd))
+    return attach(measurements, matrix, covariance, options)

@@ -1,0 +1,198 @@
+"""Gather rows into Measurements: who is left out and why, one unit, and a word on duplicates."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.measurements import Measurement, Measurements, Source
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of
+from sceptical_cli.reading.layout import find_layout
+from sceptical_cli.reading.numbers import CellError
+from sceptical_cli.reading.options import ReadOptions
+from sceptical_cli.reading.plan import make_plan
+from sceptical_cli.reading.rows import RowReader
+from sceptical_cli.reading.table import Row, Stored, Table, count, listing, quote
+from sceptical_cli.reading.units import same_unit
+
+_FLOAT_DIGITS = 15
+
+
+class Entry(NamedTuple):
+    row: Row
+    label: str
+    group: str | None
+
+
+class Collector:
+    def __init__(self, table: Table, options: ReadOptions, group: str | None = None, option: str = "--group") -> None:
+        find_layout(table, options)
+        self.table, self.options = table, options
+        self.plan = make_plan(table, options, group, option)
+        self.reader = RowReader(table, self.plan, options)
+        self.columns = self.plan.describe()
+        self.quantity = self.plan.quantity
+        self.entries = self._entries()
+        self.excluded = frozenset(label.strip() for label in options.exclude)
+        self._check_exclusions()
+        if self.reader.marks.decimal == ",":
+            table.notes.append("The decimal mark is a comma.")
+
+    def _entries(self) -> list[Entry]:
+        label, group = (column.index if column else None for column in (self.plan.label, self.plan.group))
+        entries: list[Entry] = []
+        for row in self.table.rows:
+            cells = row.cells
+            if row.commented and not self._is_data(cells):
+                continue
+            name = cells[label] if label is not None and label < len(cells) else ""
+            member = None if group is None else str.__str__(cells[group]) if group < len(cells) else ""
+            entries.append(Entry(row, str.__str__(name) or str(len(entries) + 1), member))
+        return entries
+
+    def _is_data(self, cells: list[str]) -> bool:
+        index = self.plan.value.index
+        if self.table.comment_mark != "#":
+            return True
+        fits = len(cells) == self.table.width or (self.table.delimiter != " " and holds_measurement(cells))
+        return fits and index < len(cells) and kind_of(cells[index]) >= Kind.GARBLED
+
+    def _check_exclusions(self) -> None:
+        if self.excluded:
+            labels = dict.fromkeys(entry.label for entry in self.entries)
+            for label in sorted(self.excluded - labels.keys()):
+                raise UserError(
+                    f"--exclude {quote(label)} matches no row of {self.table.name}. The labels are: {listing(labels, 30)}."
+                )
+
+    def groups(self) -> list[tuple[str, Measurements | UserError]]:
+        members: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            members.setdefault(entry.group or "", []).append(entry)
+        results: list[tuple[str, Measurements | UserError]] = []
+        assert self.plan.group is not None
+        if "" in members:  # as under merged cells: the row belongs to some group, which would be wrong without it
+            for entry in members.pop(""):
+                if not self._left_out(entry):
+                    place = self.table.place(entry.row, self.plan.group.index)
+                    raise UserError(f"{place}: the row names no group. Fill it in; to leave it out, start it with #.")
+                self.table.notes.append(f"Left out {self.table.row_word} {entry.row.line}, which names no group.")
+        for name, entries in members.items():
+            try:
+                results.append((name, self.collect(entries)))
+            except UserError as error:
+                results.append((name, error.with_traceback(None)))
+        return results
+
+    def _left_out(self, entry: Entry) -> str | None:
+        if entry.row.commented:
+            return f"starts with {self.table.comment_mark}"
+        if entry.label in self.excluded:
+            return "--exclude"
+        cells = entry.row.cells
+        for flag in self.plan.flags:
+            index = flag.column.index
+            try:
+                if reason := flag.left_out(cells[index] if index < len(cells) else ""):
+                    if any(cells[self.table.width :]):
+                        self.reader.read(entry.row)  # refuses: the flag may be another column's cell
+                    return reason
+            except CellError as error:
+                raise UserError(f"{self.table.place(entry.row, index)}: {error}") from None
+        return None
+
+    def collect(self, entries: list[Entry]) -> Measurements:
+        table, read = self.table, self.reader.read
+        self.reader.blank_components.clear()
+        found: list[tuple[Row, Measurement, str | None]] = []
+        reasons: dict[str, list[str]] = {}
+        for entry in entries:
+            row, label, group = entry
+            reason = self._left_out(entry)
+            try:
+                value, plus, minus, unit = read(row)
+            except UserError:
+                if reason is None:
+                    raise
+                reasons.setdefault(f"{reason}; not readable, so not shown", []).append(f"{table.row_word} {row.line}")
+                continue
+            found.append((row, Measurement(label, value, plus, minus, reason, group), unit))
+        included = [item for item in found if item[1].left_out is None]
+        if not included:
+            raise UserError(f"{table.name}: every row is left out. Keep at least one.")
+        unit = self._one_unit(included)
+        rows = []
+        for _, result, own_unit in found:
+            if result.left_out is None:
+                rows.append(result)
+            elif same_unit(own_unit or "", unit or ""):
+                rows.append(result)
+                reasons.setdefault(result.left_out, []).append(result.label)
+            else:
+                reasons.setdefault(f"{result.left_out}; in another unit, so not shown", []).append(result.label)
+        self._refuse_summary(included)
+        notes = [
+            f"Left out {count(len(names), 'row')} ({reason}): {listing(names)}." for reason, names in reasons.items()
+        ]
+        if blank := self.reader.blank_components:
+            notes.append(f"An empty component of the uncertainty counts as 0: {table.row_word} {listing(blank)}.")
+        warnings = (*dict.fromkeys(table.warnings), *self._warnings(included, unit))
+        source = Source(table.name, table.sha256, self.columns, (*table.notes, *notes), warnings)
+        return Measurements(tuple(rows), self.options.unit or unit, self.quantity, source)
+
+    def _one_unit(self, included: list[tuple[Row, Measurement, str | None]]) -> str | None:
+        first, _, unit = included[0]
+        for row, _, other in included:
+            if other != unit and not same_unit(other or "", unit or ""):
+                raise UserError(
+                    f"{self.table.place(row)}: the unit is {other or 'missing'}, but on {self.table.row_word} "
+                    f"{first.line} it is {unit or 'missing'}. Convert the rows to one unit, or leave some out with --exclude."
+                )
+        return None if unit is None else str.__str__(unit)
+
+    def _refuse_summary(self, included: list[tuple[Row, Measurement, str | None]]) -> None:
+        """A spreadsheet's own average, under the results, would be counted as one more."""
+        if len(included) < 3 or self.table.name == "arrays" or included[1][1].label.lower() in v.SUMMARY_LABELS:
+            return
+        for row, result, _ in (included[0], *included[-3:]):
+            if result.label.lower().rstrip(":") in v.SUMMARY_LABELS:
+                raise UserError(
+                    f"{self.table.place(row)}: {quote(result.label)} seems to sum up the other rows. Leave it out with "
+                    f"--exclude {quote(result.label)}; if it is a result of its own, give it another label."
+                )
+
+    def _warnings(self, included: list[tuple[Row, Measurement, str | None]], unit: str | None) -> list[str]:
+        table, warnings = self.table, []
+        seen: dict[tuple[str, ...], int] = {}
+        twins = []
+        for row, result, _ in included:
+            key = (result.label if self.plan.label else "", *map(_digits, (result.value, result.plus, result.minus)))
+            if seen.setdefault(key, row.line) != row.line:
+                twins.append(f"{row.line} repeats {seen[key]}")
+        if twins:
+            warnings.append(f"{table.name} has duplicate rows, and each is counted: {table.row_word} {listing(twins)}.")
+        row, result, _ = min(included, key=lambda item: item[1].plus)
+        text = row.cells[self.plan.value.index]
+        if (
+            isinstance(text, Stored)
+            and result.value
+            and result.value.adjusted() - result.plus.adjusted() >= _FLOAT_DIGITS - 1
+        ):
+            if len(result.value.as_tuple().digits) <= _FLOAT_DIGITS + 2:
+                warnings.append(
+                    f"{table.place(row)}: a floating-point number keeps about {_FLOAT_DIGITS} digits, too few for this "
+                    "uncertainty. Give the values as text."
+                )
+        if unit and self.options.unit and not same_unit(unit, self.options.unit):
+            warnings.append(
+                f"{table.name} is in {unit}. --unit {self.options.unit} renames that; nothing is converted."
+            )
+        return warnings
+
+
+def _digits(number: Decimal) -> str:
+    """Equal for equal numbers, and much quicker to hash than a Decimal."""
+    text = str(number)
+    return text.rstrip("0").rstrip(".") if "." in text and "E" not in text else text

@@ -1,0 +1,145 @@
+"""From text to rows of cells: find the delimiter, and keep comments apart."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of
+from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE
+from sceptical_cli.reading.splitting import ALIGNED, OpenQuoteError, split
+from sceptical_cli.reading.table import SAMPLE, Row, Table
+
+_DELIMITERS = (";", "\t", "|", "&", ",", *ALIGNED)  # the first wins a tie
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#+$)")
+_RULE = re.compile(r"[-=_+|: \t]*+|\\(?:hline|toprule|midrule|bottomrule|(?:begin|end)\{.*)\s*")
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_MAX_LINES_IN_CELL = 50
+
+
+def text_table(name: str, text: str, delimiter: str | None) -> Table:
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > MAX_LINE:
+        raise UserError(
+            f"{name}, line {lines.index(longest) + 1}: the line is longer than the limit of {MAX_LINE:,} characters "
+            f"({MAX_CELL:,} for a cell). Give one result on each line."
+        )
+    if declared := _DECLARATION.fullmatch(lines[0]):
+        delimiter, lines[0] = delimiter or declared[1], ""
+    if delimiter in (None, " "):
+        delimiter = _find_delimiter(lines, ALIGNED if delimiter else _DELIMITERS)
+    assert delimiter is not None
+    if text.count(delimiter) > MAX_CELLS:
+        raise too_many_cells(name)
+    table = Table(name, [], delimiter=" " if delimiter in ALIGNED else delimiter)
+    cells = 0
+    for row in _rows(name, lines, delimiter):
+        table.rows.append(row)
+        cells += len(row.cells)
+        if cells > MAX_CELLS or len(row.cells) > MAX_COLUMNS:
+            raise too_many_cells(name)
+    if len(longest) > MAX_CELL or '"' in text:
+        check_cell_lengths(table)
+    return table
+
+
+def too_many_cells(name: str) -> UserError:
+    return UserError(
+        f"{name} is over the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. Keep only the table."
+    )
+
+
+def check_cell_lengths(table: Table) -> None:
+    for row in table.rows:
+        if max(map(len, row.cells)) > MAX_CELL:
+            raise UserError(f"{table.place(row)}: a cell is over the limit of {MAX_CELL:,} characters. Shorten it.")
+
+
+def make_row(line: int, cells: list[str]) -> Row:
+    """A row that starts with # is a comment or is left out; but #N/A is a spreadsheet's error."""
+    if cells[0].startswith("#") and not _SPREADSHEET_ERROR.match(cells[0]):
+        return Row(line, [cells[0].lstrip("# "), *cells[1:]], True)
+    return Row(line, cells)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line.lstrip())
+
+
+def _rows(name: str, lines: list[str], delimiter: str) -> Iterator[Row]:
+    numbered = enumerate(lines, 1)
+    for number, line in numbered:
+        if not line[:1].isalnum() and _RULE.fullmatch(line):
+            continue
+        if "#" in line:
+            if _is_comment(line):
+                if any(cells := _split_loosely(line.lstrip().lstrip("# "), delimiter)):
+                    yield Row(number, cells[:MAX_COLUMNS], True)
+                continue
+            line = _without_end_comment(line, delimiter)
+        try:
+            cells = split(line, delimiter)
+        except OpenQuoteError:
+            cells = _split_over_lines(f"{name}, line {number}", line, numbered, delimiter)
+        if any(cells):
+            yield make_row(number, cells) if "#" in line else Row(number, cells)
+
+
+def _without_end_comment(line: str, delimiter: str) -> str:
+    start = re.search(r"[ \t]#(?![A-Z/0]+[!?]|N/A)", line)
+    if start and '"' not in line and holds_measurement(split(line[: start.start()], delimiter)):
+        before, after = line[: start.start()], line[start.end() :]
+        if after[:1] == " " or kind_of(split(before, delimiter)[-1]) >= Kind.NUMBER:
+            return before
+    return line
+
+
+def _split_over_lines(place: str, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
+    for _, following in islice(rest, _MAX_LINES_IN_CELL):
+        inside = following.partition('"')[0]
+        if holds_measurement(split(inside, delimiter)):  # a stray quote must not swallow a row
+            break
+        line += " " + following
+        try:
+            return split(line, delimiter)
+        except OpenQuoteError:
+            continue
+    raise UserError(f'{place}: a cell starts with a quotation mark (") that is not closed. Close or remove it.')
+
+
+def _split_loosely(line: str, delimiter: str) -> list[str]:
+    try:
+        return split(line, delimiter)
+    except OpenQuoteError:
+        return split(line.replace('"', ""), delimiter)
+
+
+def _find_delimiter(lines: list[str], candidates: tuple[str, ...]) -> str:
+    useful = (line for line in lines if not _RULE.fullmatch(line))
+    sample = [line[:1000] for line in islice((line for line in useful if not _is_comment(line)), SAMPLE // 2)]
+    sample = sample or [line[:1000].lstrip("# ") for line in lines[-SAMPLE:]]
+    present = [one for one in candidates if one in ALIGNED or any(one in line for line in sample)]
+    scores = {}
+    for delimiter in present:
+        rows = [_split_loosely(_without_end_comment(line, delimiter), delimiter) for line in sample]
+        scores[delimiter] = _score([row for row in rows if any(row)], delimiter)
+        if scores[delimiter][0] >= 4 * len(rows) - 1 > 3:  # a header and clean rows: nothing does better
+            break
+    return max(scores, key=scores.__getitem__)
+
+
+def _score(rows: list[list[str]], delimiter: str) -> tuple[int, int]:
+    """Rows that hold a measurement count most; then clean cells, equal widths and a header of that width."""
+    held = [holds_measurement(row) for row in rows]
+    data = [row for row, holds in zip(rows, held, strict=True) if holds]
+    if not data:
+        return 0, sum(len(row) > 1 for row in rows)
+    width, regular = Counter(map(len, data)).most_common(1)[0]
+    clean = sum(all(kind_of(cell) is not Kind.GARBLED for cell in row) for row in data)
+    header = any(len(row) == width for row in rows[: held.index(True)])
+    if delimiter not in ALIGNED and delimiter != "\t":  # here ragged rows are faults to report, not a sign of a misfit
+        regular = len(data)
+    return 2 * len(data) + clean + regular + 3 * header, 0

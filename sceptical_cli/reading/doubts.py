@@ -1,0 +1,91 @@
+"""Signs, outside the chosen columns' titles, that a table does not mean what it seems to."""
+
+from __future__ import annotations
+
+import re
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.columns import Column
+from sceptical_cli.reading.headers import Role
+from sceptical_cli.reading.kinds import rough_numbers
+from sceptical_cli.reading.table import SAMPLE, Table, quote
+
+_ABOUT_ERRORS = r"(?i)uncertaint|\berr(?:or)?s?\b|unsicherheit|fehler|incertitude|±|^\W*\S+(?: \S+){0,2}\W*$"
+_WIDER = (
+    r"(?i)(?<![0-9.])[23][ -]?(?:σ|sigma|s\.?[de]\b)|two[ -]sigma|\bk ?= ?(?:[23]\b|1[.,][1-9])|expanded unc"
+    r"|\b9[059](?:\.[0-9]+)? ?%|probable error"
+)
+_OTHER_FORM = r"(?i)(?:errors?|uncertaint\w+)\W+(?:\w+ ){0,2}(?:relative|in (?:%|per ?cent|ppm))|relative (?:standard )?(?:err|unc)"
+_SETTLED = r"(?i)(?<![0-9.])1[ -]?(?:σ|sigma)|\bk ?= ?1(?![.,0-9])|divided|converted|halved|\blimits?\b"
+
+
+def refuse_contrary_remarks(table: Table, coverage_open: bool, form_open: bool) -> None:
+    """A title line such as "errors are 2σ" is not acted on, nor passed over."""
+    for row in table.remarks[: 10 * SAMPLE]:
+        text = " ".join(filter(None, row.cells))[:1000]
+        if re.search(_SETTLED, text):
+            continue
+        if coverage_open and re.search(_WIDER, text) and re.search(_ABOUT_ERRORS, text) and "standard unc" not in text:
+            raise UserError(
+                f"{table.place(row)}: {quote(text)} suggests that these are not standard uncertainties. "
+                "Give --coverage-factor: 2 for 2σ, 0.6745 for probable errors, 1 to take them as they are."
+            )
+        if form_open and (re.search(_OTHER_FORM, text) or (table.header is None and "variance" in text.lower())):
+            raise UserError(
+                f"{table.place(row)}: {quote(text)} suggests that the uncertainties are not in the unit of the values. "
+                "Give --uncertainty-as: absolute, percent, fraction, ppm or variance."
+            )
+
+
+def refuse_stated_levels(table: Table, free: list[Column]) -> None:
+    """A column that gives each row's confidence level, or its type of error."""
+    for column in free:
+        if column.role is Role.LEVEL:
+            doubtful = r"^(?:0[.,])?(?:[89][0-9]|50)|^0[.,]9$"
+        elif column.role is Role.UNCERTAINTY and column.title.has(v.ERROR_TYPE):
+            doubtful = _WIDER + "|expanded|probable|relative|variance|^ci|^2s?$"
+        else:
+            continue
+        for row in table.rows:
+            if not row.commented and column.index < len(row.cells) and re.search(doubtful, row.cells[column.index]):
+                raise UserError(
+                    f"{table.place(row, column.index)}: {quote(row.cells[column.index])} says that this is not a "
+                    "standard uncertainty. Give --coverage-factor, or add a column k with each row's factor."
+                )
+
+
+def refuse_last_digits(table: Table, value: Column, error: Column) -> None:
+    """Nuclear data tables print 1.05 9 for 1.05 ± 0.09."""
+    sizes = error.sample
+    if table.delimiter is None or not sizes or not all(re.fullmatch("[1-9][0-9]?", size) for size in sizes):
+        return
+    places = [len(match[1]) if (match := re.search("[.,]([0-9]+)", cell)) else 0 for cell in value.sample]
+    values = rough_numbers(value.sample)
+    if not values or 2 * sum(map(bool, places)) <= len(places):
+        return
+    spread = (max(values) - min(values)) / min(map(int, sizes))
+    if table.delimiter == " ":
+        doubtful = min(places) >= 2 or spread < 1
+    else:
+        doubtful = max(places) >= 2 and 0 < spread < 0.25 and len(set(sizes)) > 1
+    if doubtful:
+        row = next(row for row in table.rows if not row.commented)
+        raise UserError(
+            f"{table.place(row)}: in {quote(value.sample[0] + ' ' + sizes[0])} the uncertainty may count in the last "
+            "digits of the value, as in nuclear data. Use --uncertainty-as last-digits if so, else --uncertainty-as "
+            "absolute."
+        )
+
+
+def refuse_transposed(table: Table) -> None:
+    starts = [row.cells[0].lower() for row in table.rows[:10] if not row.commented]
+    for before, start in zip(starts, starts[1:], strict=False):
+        if start in v.UNCERTAINTY | {"sigma", "σ"} or (
+            start in ("s", "u", "sd", "se") and before in v.VALUE | {"d", "x"}
+        ):
+            if len(table.rows) <= 5:
+                raise UserError(
+                    f"{table.name}: a row is called {quote(start)}, so the results seem to run across the page. "
+                    "Transpose the table: one result on each line."
+                )

@@ -1,0 +1,57 @@
+"""Yes/no columns that say which rows to use."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.columns import Column
+from sceptical_cli.reading.headers import Role
+from sceptical_cli.reading.numbers import CellError
+from sceptical_cli.reading.table import Table, quote
+
+_TICKS = frozenset({"x", "✓", "✔"})
+_SPELLED = {"include": True, "included": True, "exclude": False, "excluded": False}
+
+
+class Flag(NamedTuple):
+    column: Column
+    keeps: bool  # whether yes keeps a row
+    blank_is_no: bool
+
+    def left_out(self, cell: str) -> str | None:
+        """Why this cell leaves its row out, if it does."""
+        word = cell.lower()
+        if word not in v.YES and word not in v.NO and (word or not self.blank_is_no):
+            raise CellError(
+                f"{quote(cell)} is neither yes nor no. Write 1 or 0, or use --include all to use every row."
+            )
+        kept = _SPELLED.get(word, (word in v.YES) == self.keeps)
+        return None if kept else f"{self.column} is {cell or 'empty'}"
+
+
+def flag_of(column: Column) -> Flag:
+    keeps = column.title.has(v.EXCLUDE) == column.title.has(frozenset({"not"}))
+    return Flag(column, keeps, not keeps or (bool(column.sample) and _TICKS.issuperset(map(str.lower, column.sample))))
+
+
+def find_flags(table: Table, free: list[Column]) -> list[Flag]:
+    flags = []
+    for column in free:
+        title, cells = column.title, {cell.lower() for cell in column.sample}
+        if not cells or column.role is Role.UNCERTAINTY:
+            continue
+        answers = cells <= v.YES | v.NO
+        named = title.has(v.INCLUDE | v.EXCLUDE)
+        if named and (v.INCLUDE | v.EXCLUDE | v.FLAG_FILLER | {"not"}).issuperset(title.words):
+            if cells & (v.YES | v.NO) or not (column.numeric or title.words == ("use",)):  # KCRV may hold its value
+                flags.append(flag_of(column))
+        elif answers and (named or title.has(v.FLAG)) and (cells & v.NO and cells & v.YES or cells <= _TICKS):
+            raise UserError(
+                f"{table.place(table.header, column.index)}: this may say which rows to use. To use the rows marked "
+                f"yes or 1, give --include {column.key}; to use every row, give --include all."
+            )
+        elif answers and cells & v.NO and cells & v.YES and column.role is Role.UNKNOWN and column.index:
+            table.notes.append(f"The yes/no column {column} was not used; --include {column.key} would use it.")
+    return flags

@@ -1,0 +1,197 @@
+"""What one column's title says, taken by itself."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from decimal import Decimal
+from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
+
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.typography import plain_text
+from sceptical_cli.reading.units import is_unit
+
+
+class Role(Enum):
+    UNKNOWN = auto()
+    VALUE = auto()
+    UNCERTAINTY = auto()
+    END = auto()  # "lower" or "upper": an end of an interval, or the size of an error
+    LABEL = auto()
+    OTHER = auto()  # years, references, degrees of freedom
+    UNIT = auto()
+    COVERAGE_FACTOR = auto()
+    LEVEL = auto()
+    LIMIT = auto()
+
+
+class Title(NamedTuple):
+    role: Role
+    words: tuple[str, ...] = ()  # without the unit and the coverage
+    unit: str | None = None
+    name: str = ""  # as written, without the unit
+    sigmas: Decimal | None = None  # the coverage factor, where it is stated
+    expanded: bool = False  # wider than a standard uncertainty, by `sigmas` or by a factor that is not stated
+    squared: bool = False
+
+    def has(self, words: frozenset[str]) -> bool:
+        return not words.isdisjoint(self.words)
+
+    @property
+    def side(self) -> int:
+        """+1 for an upward error, -1 for a downward one, else 0."""
+        words = self.words[1:] if self.words[:1] in (("p",), ("m",)) else self.words  # m_err is the error of m
+        if words[-1:] in (("p",), ("m",)) and not re.search("(?:err|error|unc|stat|syst?|^e)[pm]$", self.name.lower()):
+            words = words[:-1]
+        return next((side for word in reversed(words) if (side := v.SIDES.get(word) or v.ENDS.get(word))), 0)
+
+
+_MEANINGFUL = v.UNCERTAINTY | v.STANDARD | v.COMPONENT | v.TOTAL | v.VARIANCE | v.RELATIVE | v.EXPANDED | v.PROBABLE
+_QUALIFIERS = _MEANINGFUL | v.FILLER | {*v.SIDES, *v.ENDS, "digit", "digits"}
+_KNOWN = _QUALIFIERS | v.VALUE | v.NEVER_VALUE | v.INCLUDE | v.EXCLUDE | v.UNIT | {*v.LABEL}
+_GLUED = re.compile(
+    "(.*?)(uncertainty|error|err|unc|sigma|σ|δ)(.*)|(stat|syst|sys|[eu])(plus|minus|up|down|stat|syst|sys|rel|tot|p|m)()"
+)
+_NUMBER = r"([0-9]+(?:[.,][0-9]+)?)"
+_SIGMAS = re.compile(
+    rf"(?<![a-z])k ?[=_]? ?{_NUMBER}|(?<![a-z0-9.^-]){_NUMBER}[ _*×x-]?(?=(?:σ|sigmas?|sig|s|sd|se|sem|std|u)(?![a-z]))",
+    re.IGNORECASE,
+)
+_LEVEL = re.compile(r"(?<![0-9.])(68|9[059])(?:[.,][0-9]+)?(?![0-9]) ?%?(?: ?c\.?[li]\b\.?)?", re.IGNORECASE)
+_SQUARED = re.compile(
+    r"(?<![^\W\d_])(?:s|u|σ|sigma|se|sd|err|error)(?:_?i|\(\w\))?(\^\{?2\}?|\*\*2|[ _]sq(?:uared)?)", re.I
+)
+_POWER_OF_TEN = re.compile(r"[ _/]?(?:[×x*] ?)?(?:(?<![0-9])10\^\{?[+-]?[0-9]+\}?|(?<![^\W_])1?[eE][+-]?[0-9]+\b).*")
+_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    """
+    >>> words_of("StdUnc"), words_of("stat -"), words_of("yerr"), words_of("Type A")
+    (('std', 'unc'), ('stat', '-'), ('y', 'err'), ('typea',))
+    """
+    text = re.sub(r"\+ ?/? ?-", "±", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    text = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
+    text = re.sub(r"(?<![a-z])(type|u)[ _{-]*([abc])(?![a-z)])", r"\1\2", text).replace("per cent", "percent")
+    words: list[str] = []
+    for word in re.findall(r"[^\W\d_]+|[0-9]+|[±%‰+]|(?<![^\W_])-|-(?![^\W_])", text):
+        glued = None if word in _KNOWN else _GLUED.fullmatch(word)
+        parts = [part for part in glued.groups() if part] if glued else [word]
+        words += parts if all(part in _KNOWN or len(part) == 1 for part in parts) else [word]
+    return tuple(words)
+
+
+@lru_cache(maxsize=4096)
+def parse_title(title: str) -> Title:
+    """
+    >>> title = parse_title("Error (2σ, MeV)")
+    >>> title.role.name, title.sigmas, title.unit
+    ('UNCERTAINTY', Decimal('2'), 'MeV')
+    """
+    text = plain_text(title[:200])
+    if is_unit(text.strip("()[]")) and text[:1] in "([":
+        return Title(Role.UNKNOWN, unit=text.strip("()[]"))
+    sigmas = None
+    if stated := _SIGMAS.search(text):
+        sigmas = Decimal((stated[1] or stated[2]).replace(",", "."))
+        after = text[stated.end() :]
+        text = text[: stated.start()] + " " + (after if stated[1] else re.sub(r"^[^\W\d_]+", "sigma", after))
+    if squared := _SQUARED.search(text):
+        text = text[: squared.start(1)] + text[squared.end(1) :]
+    level = _LEVEL.search(text)
+    if level and ("%" in level[0] or _names_uncertainty(words_of(text), text) or re.search("(?i)c[il]", text)):
+        text = text.replace(level[0], " ci " if level[1] != "68" else " sigma ")
+        sigmas = sigmas or (Decimal(1) if level[1] == "68" else None)
+    name, unit = _split_unit(text)
+    words = words_of(name)
+    role = _role(words, name, unit)
+    capital = bool(re.search(r"(?<![^\W_])U(?![^\W\d_])|^U(?:rel|r|exp)\b", name)) and not {"std", "standard"} & {
+        *words
+    }
+    expanded = sigmas != 1 if sigmas else capital or not (v.EXPANDED - {"exp"} | v.PROBABLE).isdisjoint(words)
+    expanded = expanded or (not sigmas and "exp" in words and v.COMPONENT.isdisjoint(words))
+    return Title(role, words, unit, name, sigmas, expanded, bool(squared) or not v.VARIANCE.isdisjoint(words))
+
+
+def _split_unit(text: str) -> tuple[str, str | None]:
+    """Take the unit from brackets, from after a slash or "in", or from the last word."""
+    units = []
+
+    def sort_out(match: re.Match[str]) -> str:
+        kept = []
+        for part in filter(None, map(str.strip, re.split("[,;]", match[1] or match[2] or ""))):
+            words = words_of(part)
+            symbol = re.fullmatch(r"[uUsσ](?:_?[cr]|_?rel)?", text[: match.start()]) and match[1] and part not in "%‰"
+            if symbol and not (is_unit(part) and len(part) > 1):  # u(x)
+                kept.append(part)
+            elif is_unit(part) or _QUALIFIERS.isdisjoint(words) or _POWER_OF_TEN.search(part):
+                units.append(part.removeprefix("in "))
+            else:
+                kept.append(part)
+        return f" ({' '.join(kept)}) " if kept else " "
+
+    name = _BRACKETS.sub(sort_out, text).strip()
+    if (power := _POWER_OF_TEN.search(name)) and power.start():
+        name, units = name[: power.start()], [power[0].strip(" _/"), *units]
+    for cut in re.finditer(r" in | ?[/,] ?|[ _]|(?=[%‰])", name):
+        unit = name[cut.end() :].replace("_", " ")
+        if cut.start() and is_unit(unit) and (cut[0] not in " _" or not _may_be_a_name(unit.split()[0])):
+            name, units = name[: cut.start()], [unit, *units]
+            break
+    for word in re.findall(r"[^\W\d_]+|[%‰]", name):
+        if word.lower() in v.RELATIVE_UNITS and not units:
+            name, units = name.replace(word, " "), [word]
+    unit = " ".join(units)
+    return " ".join(name.split()), v.RELATIVE_UNITS.get(unit.lower(), unit) or None
+
+
+def _may_be_a_name(word: str) -> bool:
+    """The m of sigma_m and the H0 of e_H0 are not units."""
+    return bool(re.fullmatch("[A-Za-z][0-9]?", word)) or word.lower() in _KNOWN
+
+
+def _names_uncertainty(words: tuple[str, ...], name: str) -> bool:
+    if not (v.UNCERTAINTY | v.STANDARD | v.COMPONENT | v.VARIANCE).isdisjoint(words):
+        return True
+    rest = [word for word in words if word not in v.FILLER]
+    if rest and all(word in v.SIDES for word in rest) and rest not in (["p"], ["m"]):
+        return True
+    if rest in (["ci"], ["pe"], ["p", "e"], ["moe"], ["expanded"], ["si"], ["ui"]) or words[-1:] in (("+",), ("-",)):
+        return name != "Si"
+    if rest[:1] == ["e"] and name[0] == "E":  # an energy
+        return False
+    return bool(rest) and (rest[0] in v.SYMBOLS or (rest[-1] == "u" and rest[0] in _QUALIFIERS))
+
+
+def _role(words: tuple[str, ...], name: str, unit: str | None) -> Role:
+    phrase, present = " ".join(words), set(words)
+    for phrases, role in ((v.COVERAGE_FACTOR, Role.COVERAGE_FACTOR), (v.LEVEL, Role.LEVEL), (v.LIMIT, Role.LIMIT)):
+        if phrase in phrases:
+            return role
+    if present & v.UNIT and not present & {"in"}:
+        return Role.UNIT
+    if present & {"dof", "df", "freedom"} or phrase in (
+        "s no",
+        "d f",
+        "d o f",
+        "p value",
+        "p val",
+        "z value",
+        "t value",
+    ):
+        return Role.OTHER
+    if _names_uncertainty(words, name) or (not words and unit in v.RELATIVE_UNITS):
+        return Role.UNCERTAINTY
+    if not present.isdisjoint(v.ENDS):
+        return Role.END
+    if present & v.NEVER_VALUE and not unit:
+        return Role.OTHER
+    if present & v.VALUE and not present & {"id", "name", "label", "number", "type", "method", "n"}:
+        return Role.VALUE
+    if not present.isdisjoint(v.LABEL) and not unit and present <= {*v.LABEL, *v.VALUE, "number", "first", "of"}:
+        return Role.LABEL
+    if words and not unit and (present <= v.SELDOM_VALUE | {"sample", "of"} or words[0] in ("n", "number")):
+        return Role.OTHER
+    return Role.UNKNOWN

@@ -1,0 +1,215 @@
+"""Find the table among the lines: its header, and the titles, comments and footers around it."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from itertools import islice, zip_longest
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.headers import Role, parse_title
+from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of, rough_numbers
+from sceptical_cli.reading.options import ReadOptions
+from sceptical_cli.reading.splitting import WORDS, split
+from sceptical_cli.reading.table import SAMPLE, Row, Table, count, listing, quote
+from sceptical_cli.reading.units import is_unit
+
+
+def find_layout(table: Table, options: ReadOptions) -> None:
+    """Leave only the body in `table.rows`. Whatever else is not a comment is named in a note."""
+    if not table.rows:
+        raise no_rows(table)
+    if table.width:  # the container has a header of its own
+        return
+    rows = table.rows
+    live = list(islice((i for i, row in enumerate(rows) if not row.commented), SAMPLE))
+    shapes = {i: _number_columns(rows[i]) for i in live}
+    full = [shapes[i] for i in live if holds_measurement(rows[i].cells)] or [*filter(None, shapes.values())]
+    if not full:
+        raise no_rows(table)
+    shape = Counter(full).most_common(1)[0][0]
+    first = next(i for i in live if len(shapes[i] & shape) >= min(2, len(shape)))
+    start = _find_header(table, first, shape, options)
+    above, table.rows = rows[:start], rows[start:]
+    table.remarks = [row for row in above if table.header is None or row.line != table.header.line]
+    _merge_second_header(table, shape)
+    _drop_footer(table)
+    if titles := [row for row in table.remarks if not row.commented]:
+        lines = listing(f"{row.line} ({quote(' '.join(filter(None, row.cells))[:40])})" for row in titles)
+        table.notes.append(f"Skipped {count(len(titles), table.row_word)} of text outside the table: {lines}.")
+    _drop_repeated_headers(table)
+    _find_width(table, options)
+    table.remarks += [row for row in table.rows if row.commented and not holds_measurement(row.cells)]
+
+
+def no_rows(table: Table) -> UserError:
+    return UserError(
+        f"{table.name} holds no measurements. Give one on each line, as a value and its uncertainty: 493.696,0.007. "
+        "Lines that start with # are left out."
+    )
+
+
+def _number_columns(row: Row) -> frozenset[int]:
+    return frozenset(i for i, cell in enumerate(row.cells) if kind_of(cell) >= Kind.GARBLED and not _names_error(cell))
+
+
+def _names_error(cell: str) -> bool:
+    """As 2σ does, which starts like a number."""
+    return (
+        bool(re.fullmatch(r"±? ?[123] ?(?:σ|s|sd|se)\W*|9[059] ?% ?C\.?[IL]\.?|±", cell, re.IGNORECASE))
+        and cell[1:] != " s"
+    )
+
+
+def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadOptions) -> int:
+    """Set the header, if there is one, and return the index at which the body starts."""
+    asked = {options.value, *options.uncertainty, *options.plus}
+    candidates = []
+    for i in range(max(0, first - SAMPLE), first):
+        row = table.rows[i]
+        if row.commented:
+            row = _as_wide_as(row, len(table.rows[first].cells))
+        if _number_columns(row) & shape and holds_measurement(row.cells):
+            continue
+        titles = [row.cells[column] for column in shape if column < len(row.cells) and row.cells[column]]
+        roles = [parse_title(title).role for title in titles]
+        known = sum(role is not Role.UNKNOWN for role in roles) + len(asked.intersection(row.cells))
+        if row.commented:
+            telling = {Role.UNCERTAINTY, Role.OTHER, Role.END}.intersection(roles) or asked.intersection(row.cells)
+            fits = len(row.cells) == len(table.rows[first].cells) and bool(telling or len(shape) == 1 == known)
+        elif known:
+            fits = sum(map(bool, row.cells)) > 1 or len(shape) == 1 or row.cells[0].lower() in v.VALUE
+        else:
+            fits = len(titles) >= min(2, len(shape)) and not _number_columns(row) & shape
+        if fits:
+            covers = len(titles) >= len(shape - {0}) and _width(row) <= len(table.rows[first].cells)
+            terse = all(len(title.split()) <= 4 for title in titles)
+            candidates.append(((bool(known), covers, not row.commented, terse, known, i), row))
+    if candidates:
+        rank, table.header = max(candidates)
+        return rank[-1] + 1
+    if _is_pandas_header(table, first):
+        return first + 1
+    return next(i for i, row in enumerate(table.rows) if _is_data(row, shape))
+
+
+def _is_data(row: Row, shape: frozenset[int]) -> bool:
+    return _number_columns(row) >= shape if row.commented else bool(_number_columns(row) & shape) or _has_result(row)
+
+
+def _has_result(row: Row) -> bool:
+    """Whether a line that does not fit the table holds a measurement all the same, split in some other way."""
+    text = " ".join(row.cells)[:1000]
+    return bool(
+        re.search(
+            r"[0-9] ?(?:±|\+/?-) ?[0-9]|[0-9][.,][0-9]+(?:[,;\s]+[0-9]|\([0-9])|^\S+[,;\s]+[0-9]+[,;\s]+[0-9.,]+$", text
+        )
+    )
+
+
+def _as_wide_as(comment: Row, width: int) -> Row:
+    """numpy.savetxt writes a header as it is given, whatever the delimiter of the numbers."""
+    text = " ".join(comment.cells).replace('"', "")
+    text = re.sub(r"^(?:columns?|fields?) ?: ?", "", text, flags=re.IGNORECASE)
+    splits = (split(text, delimiter) for delimiter in (",", ";", WORDS))
+    if len(comment.cells) == width and not any(cell.endswith(",") for cell in comment.cells):
+        return comment
+    return comment._replace(cells=next((cells for cells in splits if len(cells) == width), comment.cells))
+
+
+def _is_pandas_header(table: Table, first: int) -> bool:
+    """A frame without column names is saved under the header 0,1."""
+    row = table.rows[first]
+    if row.cells[0] == "" and row.cells[1:] == [str(i) for i in range(len(row.cells) - 1)]:
+        return True
+    others = [other.cells for other in table.rows[first + 1 : first + SAMPLE] if not other.commented]
+    if row.cells == ["0", "1"] and others:
+        far = all(abs(value) > 10 for value in rough_numbers([cells[0] for cells in others]))
+        if far or not any(cell.isdigit() for cells in others for cell in cells):
+            raise UserError(
+                f'{table.place(row)}: "0,1" may be a header or the result 0 ± 1. '
+                'Replace it with the header "value,uncertainty", or put that above it.'
+            )
+    return False
+
+
+def _merge_second_header(table: Table, shape: frozenset[int]) -> None:
+    """Take in a row of units, or of second names such as "stat" and "syst", under the header."""
+    if table.header is None or not table.rows or _number_columns(row := table.rows[0]):
+        return
+    names = [row.cells[column].strip("()[]") for column in shape if column < len(row.cells)]
+    names = [name for name in names if kind_of(name) is not Kind.BLANK]
+    if not names or not all(is_unit(name) or parse_title(name).role is not Role.UNKNOWN for name in names):
+        return
+    if row.commented and not all(map(is_unit, names)):
+        return
+    cells = []
+    for column, (above, below) in enumerate(zip_longest(table.header.cells, row.cells, fillvalue="")):
+        if kind_of(below) is Kind.BLANK or (above and column not in shape) or above == below:
+            below = ""
+        cells.append(f"{above} ({below})" if is_unit(below) else f"{above} {below}".strip())
+    table.header = table.header._replace(cells=cells)
+    table.notes.append(f"Read {table.row_word} {row.line} as part of the header.")
+    del table.rows[0]
+
+
+def _drop_footer(table: Table) -> None:
+    """Sentences after the last row. A short text straight after it may be a label whose numbers are missing."""
+    rows = table.rows
+    end = len(rows)
+    while end and (rows[end - 1].commented or _is_prose(rows[end - 1], table)):
+        end -= 1
+    for i in range(end, len(rows)):
+        text = " ".join(rows[i].cells).strip()
+        apart = i > 0 and rows[i].line > rows[i - 1].line + 1
+        if end and not rows[i].commented and (apart or len(text.split()) > 3 or re.search(r":|^[*†(%/]", text)):
+            table.remarks += [row for row in rows[i:] if not row.commented]
+            rows[i:] = [row for row in rows[i:] if row.commented]
+            return
+
+
+def _is_prose(row: Row, table: Table) -> bool:
+    if _has_result(row) or holds_measurement(row.cells) or kind_of(row.cells[0]) >= Kind.GARBLED:
+        return False
+    if table.delimiter == " ":
+        return not any(re.search(r"[0-9][.,][0-9]|^[<>]", cell) for cell in row.cells)
+    return not any(row.cells[1:]) or (len(row.cells[0].split()) > 2 and not _number_columns(row))
+
+
+def _drop_repeated_headers(table: Table) -> None:
+    """As from joined files. After a comment or a gap it starts another table, which may be of another quantity."""
+    if table.header is None:
+        return
+    repeats = [i for i, row in enumerate(table.rows) if row.cells == table.header.cells and not row.commented]
+    for i in repeats:
+        before = table.rows[i - 1]
+        if i and (before.commented or before.line + 1 < table.rows[i].line or not holds_measurement(before.cells)):
+            raise UserError(f"{table.place(table.rows[i])}: a second table starts here. Keep one table in a file.")
+    if repeats:
+        table.notes.append(
+            f"Skipped the repeated header: {table.row_word} {listing(table.rows[i].line for i in repeats)}."
+        )
+        table.rows = [row for row in table.rows if row.cells != table.header.cells]
+
+
+def _width(row: Row) -> int:
+    return next((i + 1 for i in reversed(range(len(row.cells))) if row.cells[i]), 0)
+
+
+def _find_width(table: Table, options: ReadOptions) -> None:
+    live = list(islice((row for row in table.rows if not row.commented), SAMPLE))
+    if not live:
+        raise no_rows(table)
+    usual = Counter(len(row.cells) for row in live).most_common(1)[0][0]
+    if table.header and all(_width(row) > len(table.header.cells) for row in live):
+        if not (options.value or "").isdigit():
+            raise UserError(
+                f"{table.place(live[0])}: the row has {_width(live[0])} cells but the header has "
+                f"{len(table.header.cells)}. Name every column, and quote numbers that hold a comma; or give "
+                "--delimiter; or choose columns by number, as in --value 2 --uncertainty 3."
+            )
+        table.notes.append(f"The header on {table.row_word} {table.header.line} is too short and was not used.")
+        table.remarks.append(table.header)
+        table.header = None
+    table.width = len(table.header.cells) if table.header else usual

@@ -1,0 +1,38 @@
+"""The NIST Consensus Builder's configuration file: lines of key=list."""
+
+from __future__ import annotations
+
+import re
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.delimited import check_cell_lengths
+from sceptical_cli.reading.limits import MAX_ROWS
+from sceptical_cli.reading.table import Row, Table
+
+_SETTING = re.compile(r"^ *+(lablabels|mean|se|units) *+=(.*)", re.MULTILINE)
+
+
+def ncb_table(name: str, text: str) -> Table:
+    settings: dict[str, str] = {}
+    for match in _SETTING.finditer(text):
+        if match[1] in settings:
+            raise UserError(f'{name} has two lines "{match[1]}=". Keep one.')
+        if match[2].count(",") >= MAX_ROWS:
+            raise UserError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+        settings[match[1]] = match[2].strip().rstrip(",")
+    if not (settings.get("mean") and settings.get("se")):
+        raise UserError(f'{name} lacks the values ("mean=") or the uncertainties ("se="). Add them.')
+    lists = {key: settings[key].split(",") for key in ("lablabels", "mean", "se") if settings.get(key)}
+    if len(set(map(len, lists.values()))) > 1:
+        sizes = ", ".join(f"{key} has {len(items)}" for key, items in lists.items())
+        raise UserError(f"{name}: the lists differ in length ({sizes}). Give each one entry for every laboratory.")
+    labels = [label.strip() for label in lists.get("lablabels", [""] * len(lists["mean"]))]
+    unit = settings.get("units", "")
+    rows = [
+        Row(number, [label.removeprefix("-").strip(), mean.strip(), se.strip(), unit], label.startswith("-"))
+        for number, (label, mean, se) in enumerate(zip(labels, lists["mean"], lists["se"], strict=True), 1)
+    ]
+    table = Table(name, rows, row_word="entry")
+    table.header, table.width, table.comment_mark = Row(0, ["lablabels", "mean", "se", "units"]), 4, "-"
+    check_cell_lengths(table)
+    return table

@@ -1,0 +1,166 @@
+"""Decide once for a table which column is what."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import doubts
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.columns import Column, choose_label, choose_value, describe_columns, find_column
+from sceptical_cli.reading.flags import Flag, find_flags, flag_of
+from sceptical_cli.reading.headers import Role
+from sceptical_cli.reading.kinds import are_row_numbers
+from sceptical_cli.reading.options import ReadOptions
+from sceptical_cli.reading.positions import assign_roles
+from sceptical_cli.reading.table import Table, listing
+from sceptical_cli.reading.terms import Term, interpret
+from sceptical_cli.reading.uncertainties import Budget, find_budgets, pair_up
+
+
+class Plan(NamedTuple):
+    value: Column
+    inline: Term | None  # how to take errors written in the value's cell; None if they are taken as they are
+    budgets: list[Budget]
+    adds_to_inline: bool  # whether the columns add to such errors, or repeat them
+    label: Column | None
+    group: Column | None
+    units: list[Column]
+    limits: list[Column]
+    flags: list[Flag]
+
+    def describe(self) -> str:
+        sources = [" ⊕ ".join(map(str, budget)) for budget in self.budgets]
+        if self.value.has_errors or not sources:
+            sources.insert(0, f"in {self.inline or self.value}")
+        parts = {
+            "value": self.value,
+            "uncertainty": (" ⊕ " if self.adds_to_inline else " or ").join(sources),
+            "label": self.label,
+            "include": listing(flag.column for flag in self.flags),
+        }
+        return ", ".join(f"{role}: {column}" for role, column in parts.items() if column)
+
+    @property
+    def quantity(self) -> str | None:
+        title = self.value.title
+        generic = (v.VALUE | {"d", "x", "y", "i"}).issuperset(title.words) or title.role is Role.UNCERTAINTY
+        return None if generic else title.name
+
+
+def make_plan(table: Table, options: ReadOptions, group: str | None, group_option: str) -> Plan:
+    columns = describe_columns(table)
+
+    def named(name: str | None, option: str) -> Column | None:
+        return None if name is None else find_column(table, columns, name, option)
+
+    value, label, grouping = (
+        named(options.value, "--value"),
+        named(options.label, "--label"),
+        named(group, group_option),
+    )
+    include = named(None if options.include == "all" else options.include, "--include")
+    terms = _named_terms(table, columns, options)
+    taken = [column for term in terms for column in term.columns]
+    if len(set(taken)) < len(taken) or (value is not None and value is grouping):
+        raise UserError(f"{table.name}: a column is named twice in the options. Give each column one role.")
+    if value in taken and not (value and value.has_errors):
+        raise UserError(f"{table.name}: {value} is named as the value and as its uncertainty. Give it one role.")
+    free = [column for column in columns if column not in (value, label, grouping, include, *taken)]
+    flags = [flag_of(include)] if include else find_flags(table, free) if options.include is None else []
+    free = [
+        c for c in free if c not in [flag.column for flag in flags] and not (options.include and c.title.has(v.INCLUDE))
+    ]
+
+    if options.value is None:
+        doubts.refuse_transposed(table)
+    if table.header is None:
+        assign_roles(table, free, value, bool(terms))
+    errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
+    value = value or choose_value(table, free + [column for column in taken if column.has_errors], errors)
+    free = [column for column in free if column is not value]
+    if terms:
+        budgets = [budget] if (budget := tuple(term for term in terms if term.plus is not value)) else []
+    else:
+        budgets = find_budgets(table, free, value, options)
+        _refuse_unnamed_numbers(table, free, value)
+    if not budgets and not terms:
+        _refuse_missing_uncertainty(table, free, value)
+
+    factors = [
+        c for c in free if c.role is Role.COVERAGE_FACTOR and c.sample and (c.index or not are_row_numbers(c.sample))
+    ]
+    if not terms and any(c.role is Role.UNCERTAINTY and c.title.expanded for c in free):
+        if not any(term.plus.title.expanded for budget in budgets for term in budget):
+            factors = []  # they belong to the expanded column, which is not used
+    if terms and any(c.role is Role.UNCERTAINTY and c.title.expanded for c in free) and not taken[0].title.expanded:
+        factors = []
+    budgets = [tuple(interpret(term, value, factors, options) for term in budget) for budget in budgets]
+    inline = interpret(Term(value, value), value, factors, options) if value.has_errors or not budgets else None
+    used = [term for budget in budgets for term in budget]
+    _check_doubts(table, free, value, used or [inline or Term(value, value)], options)
+    if inline is None and used:
+        inline = Term(value, value, factor=used[0].factor)
+    adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)
+
+    spare = [column for column in free if not any(column in (*term.columns, term.factor) for term in used)]
+    label = (
+        label
+        or choose_label(spare)
+        or (grouping if group_option == "--group" and grouping and grouping.role is Role.LABEL else None)
+    )
+    if unused := [
+        c
+        for c in spare
+        if c.numeric and c is not label and c.role in (Role.UNCERTAINTY, Role.VALUE, Role.UNKNOWN) and c.title.words
+    ]:
+        table.notes.append(f"Columns of numbers that were not used: {listing(unused)}.")
+    units = [column for column in [*free, grouping] if column and column.role is Role.UNIT]
+    limits = [
+        column
+        for column in free
+        if column.role is Role.LIMIT and not (column.numeric and {*column.sample} - {"0", "1"})
+    ]
+    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags)
+
+
+def _named_terms(table: Table, columns: list[Column], options: ReadOptions) -> list[Term]:
+    terms = pair_up([find_column(table, columns, name, "--uncertainty") for name in options.uncertainty], named=True)
+    for plus, minus in zip(options.plus, options.minus, strict=True):
+        terms.append(Term(find_column(table, columns, plus, "--plus"), find_column(table, columns, minus, "--minus")))
+    if options.interval:
+        low, high = (find_column(table, columns, name, "--interval") for name in options.interval)
+        terms.append(Term(high, low, "ends"))
+    return terms
+
+
+def _refuse_unnamed_numbers(table: Table, free: list[Column], value: Column) -> None:
+    for column in free:
+        unnamed = table.header and not table.title(column.index) and column.role is Role.UNKNOWN
+        if unnamed and column.index > value.index and column.numeric:
+            raise UserError(
+                f"{table.place(table.header, column.index)}: this column holds numbers but has no title. Give it one, "
+                "or name the columns to use with --value and --uncertainty."
+            )
+
+
+def _refuse_missing_uncertainty(table: Table, free: list[Column], value: Column) -> None:
+    """Where no other column holds numbers, the rows are left to report what is wrong with them."""
+    others = [column for column in free if column.numeric and column.role is not Role.LABEL]
+    if others and not value.has_errors:
+        raise UserError(
+            f"{table.place(table.header)}: none of the columns {listing(others)} is named as the uncertainty of "
+            f"{value}. Choose with --value and --uncertainty, as in --value {value.key} --uncertainty {others[-1].key}."
+        )
+
+
+def _check_doubts(table: Table, free: list[Column], value: Column, terms: list[Term], options: ReadOptions) -> None:
+    coverage_open = all(term.factor is None for term in terms)
+    form_open = options.uncertainty_as is None and all(term.form == "absolute" for term in terms)
+    alone = not any(column.role is Role.UNCERTAINTY and all(column not in t.columns for t in terms) for column in free)
+    standard = any("standard" in term.plus.title.words for term in terms)
+    doubts.refuse_contrary_remarks(table, coverage_open and alone and not standard, form_open and alone)
+    if coverage_open and not standard:
+        doubts.refuse_stated_levels(table, free)
+    if form_open and len(terms) == 1 and terms[0].plus is terms[0].minus is not value:
+        doubts.refuse_last_digits(table, value, terms[0].plus)

@@ -1,0 +1,48 @@
+"""Choose the value and the uncertainty of a table that has no header."""
+
+from __future__ import annotations
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.columns import Column
+from sceptical_cli.reading.headers import Role
+from sceptical_cli.reading.kinds import are_row_numbers, are_years, rough_numbers
+from sceptical_cli.reading.table import Table, listing
+
+
+def assign_roles(table: Table, free: list[Column], value: Column | None, errors_named: bool) -> None:
+    """A value and then its uncertainty, once row numbers and years are set aside. More numbers are ambiguous."""
+    numbers = [column for column in free if column.numeric]
+    inline = value.has_errors if value else any(column.has_errors for column in numbers)
+    needed = (value is None) + (not errors_named and not inline)
+    if not needed:
+        return
+    for column in list(numbers):
+        if len(numbers) > needed and _counts_or_dates(column, first=column is numbers[0]):
+            numbers.remove(column)
+            column.role = Role.OTHER
+    if len(numbers) > needed or (len(numbers) == needed == 2 and _lack_uncertainty(*numbers)):
+        raise UserError(
+            f"{table.place(table.rows[0])}: there is no header, and it is unclear what the numbers in columns "
+            f"{listing(column.index + 1 for column in numbers)} are. Add a header, or choose columns by number, as in "
+            f"--value {numbers[0].key} --uncertainty {numbers[1].key}."
+        )
+    roles = [Role.VALUE] * (value is None) + [Role.UNCERTAINTY]
+    for column, role in zip(numbers, roles, strict=False):
+        column.role = role
+
+
+def _counts_or_dates(column: Column, first: bool) -> bool:
+    return are_years(column.sample) or (first and are_row_numbers(column.sample))
+
+
+def _lack_uncertainty(first: Column, second: Column) -> bool:
+    """Whether two columns look like a row number or a year and a value, or like an uncertainty and then a value."""
+    values, sizes = rough_numbers(first.sample), rough_numbers(second.sample)
+    if are_years(second.sample) and values and max(map(abs, values)) < 1800:
+        return True
+    if len(set(sizes)) < 2 or not values:
+        return False
+    alike = max(sizes) - min(sizes) < 0.1 * min(sizes) and min(map(len, second.sample)) > 3
+    if _counts_or_dates(first, first=True):
+        return alike or (min(sizes) > max(values) - min(values) and not second.sample[0].isdigit())
+    return min(values) > 0 and min(sizes) > 10 * max(values)

@@ -1,0 +1,265 @@
+"""Turn one row of cells into a value, its standard uncertainties and its unit."""
+
+from __future__ import annotations
+
+import re
+from decimal import Context, Decimal
+from typing import TYPE_CHECKING
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.columns import Column
+from sceptical_cli.reading.kinds import BLANKS, Kind, kind_of
+from sceptical_cli.reading.limits import MAX_EXPONENT
+from sceptical_cli.reading.numbers import EXACT, PLAIN, POINT, CellError, find_marks, in_range, last_place
+from sceptical_cli.reading.options import ReadOptions
+from sceptical_cli.reading.plan import Plan
+from sceptical_cli.reading.table import Row, Table, quote
+from sceptical_cli.reading.terms import FORM_OF_UNIT, POWER_OF_FORM, Term
+from sceptical_cli.reading.uncertainties import Budget
+from sceptical_cli.reading.units import same_unit
+
+if TYPE_CHECKING:
+    from sceptical_cli.reading.cells import Cell
+
+Sides = tuple[Decimal, Decimal]  # plus, minus
+
+_ROUNDED = Context(prec=20)  # for uncertainties that are computed; values are never rounded
+_LEAVE_OUT = "to leave the row out, start it with #."
+_ZERO = Decimal(0)
+
+
+class RowReader:
+    """Reads the rows of one table. `column` is the column in hand, for the place in an error."""
+
+    def __init__(self, table: Table, plan: Plan, options: ReadOptions) -> None:
+        self.table, self.plan, self.options = table, plan, options
+        terms = [term for budget in plan.budgets for term in budget]
+        used = {plan.value.index, *(column.index for term in terms for column in term.columns)}
+        cells = (row.cells[i] for row in table.rows if not row.commented for i in used if i < len(row.cells))
+        self.marks = find_marks(cells, table.delimiter, options.decimal)
+        self.column: Column | None = None
+        self.blank_components: list[int] = []
+        self._value_unit = plan.value.title.unit
+        self._error_unit = next((term.plus.title.unit for term in terms if term.form == "absolute"), None)
+        self._concise = not (plan.value.title.has(v.DEVIATION | {"se", "sem"}) and "(" in plan.value.title.name)
+        self._hepdata = table.is_hepdata
+        simple = len(terms) == 1 and terms[0].form == "absolute" and terms[0].factor is None and self.marks == POINT
+        self._simple = terms[0] if simple and not plan.limits and len(plan.units) < 2 else None
+
+    def read(self, row: Row) -> tuple[Decimal, Decimal, Decimal, str | None]:
+        """The value, the upward and the downward error, and the unit."""
+        try:
+            self.column = None
+            cells = row.cells if len(row.cells) == self.table.width else self._fitted(row.cells)
+            return self._read_plain(cells) or self._read_fully(cells, row.line)
+        except CellError as error:
+            raise UserError(f"{self.table.place(row, self.column.index if self.column else None)}: {error}") from None
+
+    def _read_plain(self, cells: list[str]) -> tuple[Decimal, Decimal, Decimal, str | None] | None:
+        """A short cut for the usual row, which gives what `_read_fully` would."""
+        if (term := self._simple) is None:
+            return None
+        value, up, down = cells[self.plan.value.index], cells[term.plus.index], cells[term.minus.index]
+        if not (PLAIN.fullmatch(value) and PLAIN.fullmatch(up) and (down is up or PLAIN.fullmatch(down))):
+            return None
+        number, plus = Decimal(value), Decimal(up)
+        minus = plus if down is up else Decimal(down)
+        if (
+            plus <= _ZERO
+            or minus <= _ZERO
+            or max(abs(number.adjusted()), abs(plus.adjusted()), abs(minus.adjusted())) > MAX_EXPONENT
+        ):
+            return None
+        if self._error_unit and self.plan.units:
+            return None
+        return number, plus, minus, self._unit(cells, None) if self.plan.units else self._value_unit or self._error_unit
+
+    def _fitted(self, cells: list[str]) -> list[str]:
+        """Only empty cells at the end may be missing or extra, and only if nothing can have shifted."""
+        width = self.table.width
+        if len(cells) > width:
+            fits = not any(cells[width:])
+        else:
+            before = cells[: self.plan.value.index]
+            fits = self.table.delimiter != " " and all(cell.isdigit() or kind_of(cell) < Kind.NUMBER for cell in before)
+        if not fits:
+            remedy = (
+                "Quote any text or number that holds the delimiter" if len(cells) > width else "Fill in what is missing"
+            )
+            raise CellError(f"the row has {len(cells)} cells but the table has {width} columns. {remedy}; {_LEAVE_OUT}")
+        return cells[:width] + [""] * (width - len(cells))
+
+    def _read_fully(self, cells: list[str], line: int) -> tuple[Decimal, Decimal, Decimal, str | None]:
+        for self.column in self.plan.limits:
+            if (mark := cells[self.column.index]) not in BLANKS and mark.lower() not in v.NO | {"="}:
+                raise CellError(f"{quote(mark)} marks a limit, not a measurement; {_LEAVE_OUT}")
+        cell = self._value_cell(cells)
+        value, unit = in_range(cell.value), self._unit(cells, cell.unit)
+        inline = self._inline(cell, unit, cells) if cell.errors else None
+        found = [
+            (budget, sides) for budget in self.plan.budgets if (sides := self._budget(budget, cells, value, unit, line))
+        ]
+        for budget, sides in found[1:]:
+            if not _agree(found[0][1], sides):
+                self.column = None
+                first, second = (" ⊕ ".join(map(str, one)) for one in (found[0][0], budget))
+                raise CellError(
+                    f"{first} and {second} give different uncertainties. "
+                    "Choose one with --uncertainty, or repeat it to add several in quadrature."
+                )
+        if inline and found and self.plan.adds_to_inline:
+            inline = _in_quadrature([inline, found[0][1]])
+        elif inline and found and not _agree(inline, found[0][1]):
+            raise CellError(
+                f"the value's cell has another uncertainty. To add the two use --uncertainty {found[0][0][0].plus.key}; "
+                f"to take only the cell's use --uncertainty {self.plan.value.key}."
+            )
+        if not inline and not found:
+            raise self._missing(cells)
+        plus, minus = inline or found[0][1]
+        if not (plus and minus):
+            which = "uncertainty" if plus == minus else "downward error" if plus else "upward error"
+            raise CellError(f"the {which} is 0. It must be positive; {_LEAVE_OUT}")
+        return value, in_range(plus), in_range(minus), unit
+
+    def _missing(self, cells: list[str]) -> CellError:
+        if self.plan.budgets:
+            self.column = self.plan.budgets[0][0].plus
+            return CellError(f"the uncertainty is missing. Fill it in; {_LEAVE_OUT}")
+        text = cells[self.plan.value.index]
+        hint = (
+            "If 1.05 9 means 1.05(9), use --uncertainty-as last-digits" if " " in text else "Add one, as in 1.23 ± 0.04"
+        )
+        return CellError(f"{quote(text)} has no uncertainty. {hint}; or name a column with --uncertainty.")
+
+    def _value_cell(self, cells: list[str]) -> Cell:
+        from sceptical_cli.reading.cells import parse_cell
+
+        self.column = self.plan.value
+        text = cells[self.column.index]
+        if text in BLANKS:
+            raise CellError(f"the value is missing{f' ({quote(text)})' if text else ''}. Fill it in; {_LEAVE_OUT}")
+        if self.options.uncertainty_as == "last-digits" and not self.plan.budgets and " " in text:
+            text = re.sub(r"^(\S+)(?: ([^\W\d]\S*))? +([0-9]{1,3}|\+[0-9]+-[0-9]+)$", r"\1(\3) \2", text)
+        return parse_cell(text, self.marks, concise=self._concise or self.options.uncertainty_as == "last-digits")
+
+    def _unit(self, cells: list[str], unit: str | None) -> str | None:
+        for other in (self._value_unit, *(cells[column.index] for column in self.plan.units), self._error_unit):
+            if other and other not in BLANKS:
+                if unit and not same_unit(unit, other):
+                    raise CellError(f"the row has two units, {unit} and {other}. Convert the table to one unit.")
+                unit = unit or other
+        return unit
+
+    def _inline(self, cell: Cell, unit: str | None, cells: list[str]) -> Sides:
+        term = self.plan.inline
+        assert term is not None
+        form = "absolute" if term.form == "last-digits" else term.form
+        if cell.error_unit and self.options.uncertainty_as is None and cell.error_unit != (unit or self.options.unit):
+            if not unit:
+                raise CellError(
+                    f"in {quote(cells[term.plus.index])}, {cell.error_unit} may be the unit or mark a relative error. "
+                    f"Use --uncertainty-as absolute or --uncertainty-as {FORM_OF_UNIT[cell.error_unit]}."
+                )
+            form = FORM_OF_UNIT[cell.error_unit]
+        elif cell.error_unit and form in POWER_OF_FORM:
+            form = FORM_OF_UNIT[cell.error_unit]
+        plus, minus = (_absolute(size, form, cell.value) for size in _in_quadrature(list(cell.errors)))
+        return self._standard((plus, minus), term, cells)
+
+    def _budget(self, budget: Budget, cells: list[str], value: Decimal, unit: str | None, line: int) -> Sides | None:
+        parts = [sides for term in budget if (sides := self._term(term, cells, value, unit))]
+        if 0 < len(parts) < len(budget):
+            self.blank_components.append(line)
+        return _in_quadrature(parts) if parts else None
+
+    def _term(self, term: Term, cells: list[str], value: Decimal, unit: str | None) -> Sides | None:
+        blank = [column for column in term.columns if cells[column.index] in BLANKS]
+        if len(blank) == len(term.columns):
+            return None
+        if blank:
+            self.column = blank[0]
+            raise CellError(f"this side of the error is missing. Fill it in; {_LEAVE_OUT}")
+        plus, minus = self._size(term.plus, term.form, cells, value, unit)
+        if term.minus is term.plus:
+            if plus < 0:
+                raise CellError(f"the uncertainty is {cells[term.plus.index]}. It must be positive; {_LEAVE_OUT}")
+            return self._standard((plus, minus), term, cells)
+        minus = self._size(term.minus, term.form, cells, value, unit)[1]
+        if term.form == "ends":
+            plus, minus = _ROUNDED.subtract(plus, value), _ROUNDED.subtract(value, minus)
+            if plus < 0 or minus < 0:
+                raise CellError("the value is not inside its interval. Give --interval the lower end first.")
+        elif plus < 0 <= minus or (self._hepdata and not plus and minus > 0):  # the shifts of a nuisance parameter
+            plus, minus = minus, plus
+        elif plus < 0 or (self._hepdata and minus > 0):
+            raise CellError("both errors point the same way. Give one upward and one downward error.")
+        return self._standard((plus.copy_abs(), minus.copy_abs()), term, cells)
+
+    def _size(self, column: Column, form: str, cells: list[str], value: Decimal, unit: str | None) -> Sides:
+        self.column = column
+        text = cells[column.index]
+        if self.marks == POINT and PLAIN.fullmatch(text):
+            plus = minus = Decimal(text)
+        else:
+            from sceptical_cli.reading.cells import parse_error
+
+            cell = parse_error(text, self.marks)
+            plus, minus = _in_quadrature(list(cell.errors)) if cell.errors else (cell.value, cell.value)
+            if cell.unit in FORM_OF_UNIT and (form in POWER_OF_FORM or cell.unit != (unit or self.options.unit)):
+                if self.options.uncertainty_as != "absolute":
+                    form = FORM_OF_UNIT[cell.unit]
+            elif cell.unit and not (unit and same_unit(cell.unit, unit) and form in ("absolute", "ends")):
+                raise CellError(f"the unit of {quote(text)} is not that of the value. Give both in one unit.")
+        if form in POWER_OF_FORM and unit in FORM_OF_UNIT and form == FORM_OF_UNIT[unit] and self._is_open(column):
+            raise CellError(
+                f"{unit} is also the unit of the value. Use --uncertainty-as absolute or --uncertainty-as {form}."
+            )
+        size = _absolute(plus, form, value)
+        return size, size if minus is plus else _absolute(minus, form, value)
+
+    def _is_open(self, column: Column) -> bool:
+        return self.options.uncertainty_as is None and not column.title.has(v.RELATIVE)
+
+    def _standard(self, sides: Sides, term: Term, cells: list[str]) -> Sides:
+        factor = term.factor
+        if isinstance(factor, Column):
+            self.column, text = factor, cells[factor.index]
+            factor = Decimal(plain) if PLAIN.fullmatch(plain := text.replace(",", ".").lstrip("k= ")) else _ZERO
+            if not 0.5 <= factor <= 13:  # Student's t for 95% and one degree of freedom is 12.7
+                raise CellError(f"{quote(text)} is not a coverage factor. Correct it, or give --coverage-factor.")
+        if factor is None:
+            return sides
+        return _ROUNDED.divide(sides[0], factor), _ROUNDED.divide(sides[1], factor)
+
+
+def _absolute(size: Decimal, form: str, value: Decimal) -> Decimal:
+    if form in POWER_OF_FORM:
+        return _ROUNDED.scaleb(_ROUNDED.multiply(size, value.copy_abs()), POWER_OF_FORM[form])
+    if form == "variance":
+        return _ROUNDED.sqrt(size.copy_abs()).copy_sign(size)
+    if form == "last-digits":
+        if last_place(size):
+            raise CellError(f"{size} is not a whole number of last digits. Leave out --uncertainty-as last-digits.")
+        return EXACT.scaleb(size, last_place(value))
+    return size
+
+
+def _in_quadrature(parts: list[Sides]) -> Sides:
+    if len(parts) == 1:
+        return parts[0]
+    plus = minus = _ZERO
+    for up, down in parts:
+        plus, minus = _ROUNDED.fma(up, up, plus), _ROUNDED.fma(down, down, minus)
+    root = _ROUNDED.sqrt(plus)
+    return root, root if minus == plus else _ROUNDED.sqrt(minus)
+
+
+def _agree(first: Sides, second: Sides) -> bool:
+    """Within 2%, or within rounding as long as that is under 20%."""
+    for a, b in zip(first, second, strict=True):
+        larger, digit = max(a, b), Decimal(1).scaleb(max(last_place(a), last_place(b)))
+        if abs(a - b) > max(larger / 50, min(digit * Decimal("0.6"), larger / 5)):
+            return False
+    return True

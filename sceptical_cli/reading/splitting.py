@@ -1,0 +1,93 @@
+"""Split one line into cells."""
+
+from __future__ import annotations
+
+import re
+from itertools import takewhile
+
+from sceptical_cli.reading.kinds import Kind, kind_of
+from sceptical_cli.reading.numbers import PLAIN
+
+# Aligned columns are tried in three ways.
+GAPS = "gaps"  # two spaces or a tab, so that a label may hold spaces
+WORDS = "words"
+NAMED_WORDS = "named words"  # the words before the first number are one label
+ALIGNED = (GAPS, WORDS, NAMED_WORDS)
+
+_WORD = re.compile(r""""[^"]*+"(?!\S)|'[^']*+'(?!\S)|\$[^$]*+\$(?!\S)|[^ \t]+""")
+_JOINS_BOTH = ("±", "+-", "+/-", "+/−", "\\pm", "×", "\\times")
+_JOINS_LEFT = re.compile(r"[(\[±%×]|\+/?[-−]|\\pm|[Ee][+-]?[0-9]+$|x10")
+_QUOTED = re.compile(r' *+"((?:[^"]++|"")*+)" *+')
+
+
+class OpenQuoteError(Exception):
+    """A quoted cell does not end on this line."""
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter in ALIGNED:
+        return _split_aligned(line, delimiter)
+    if delimiter == "|":
+        line = line.strip().removeprefix("|").removesuffix("|")
+    elif delimiter == "&":
+        line = re.sub(r"\\\\.*|\\hline", "", line).replace("\\&", "and")
+    if '"' in line:
+        return _split_quoted(line, delimiter)
+    return [cell.strip() for cell in line.split(delimiter)]
+
+
+def _split_quoted(line: str, delimiter: str) -> list[str]:
+    cells, start = [], 0
+    while start <= len(line):
+        quoted = _QUOTED.match(line, start)
+        end = line.find(delimiter, quoted.end() if quoted else start)
+        end = len(line) if end < 0 else end
+        if quoted:
+            cells.append((quoted[1].replace('""', '"') + line[quoted.end() : end]).strip())
+        elif line[start:end].lstrip().startswith('"'):
+            raise OpenQuoteError
+        else:
+            cells.append(line[start:end].strip())
+        start = end + 1
+    return cells
+
+
+def _split_aligned(line: str, mode: str) -> list[str]:
+    words = line.split()
+    if all(map(PLAIN.fullmatch, words)) and "+" not in line.replace("e+", ""):
+        return words
+    if mode == GAPS:
+        cells = _join_notation([cell for part in re.split(r" *\t\s*| {2,}", line.strip()) for cell in _numbers(part)])
+    else:
+        cells = _join_notation(_WORD.findall(line))
+    if mode == NAMED_WORDS:
+        words = list(takewhile(lambda cell: kind_of(cell) is Kind.TEXT, cells))
+        if 1 < len(words) < len(cells):
+            cells[: len(words)] = [" ".join(words)]
+    return [cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] in "\"'" else cell for cell in cells]
+
+
+def _numbers(part: str) -> list[str]:
+    """Among aligned columns even one space parts two numbers: 1 234.5 is never taken for grouped digits."""
+    words = part.split(" ")
+    if len(words) > 1 and all(kind_of(word) is Kind.NUMBER for word in words):
+        return words
+    return [part]
+
+
+def _join_notation(words: list[str]) -> list[str]:
+    """Put together what belongs in one cell: 1.2 ± 0.3, (1.2 ± 0.3) E-4, mass (MeV)."""
+    cells: list[str] = []
+    for word in words:
+        last = cells[-1] if cells else ""
+        after_number = kind_of(last) >= Kind.GARBLED
+        if cells and (
+            last.count("(") > last.count(")")
+            or last.count("[") > last.count("]")
+            or (after_number and last.endswith(_JOINS_BOTH))
+            or (_JOINS_LEFT.match(word) and (after_number or word[0] in "(["))
+        ):
+            cells[-1] += " " + word
+        else:
+            cells.append(word)
+    return cells

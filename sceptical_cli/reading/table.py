@@ -1,0 +1,80 @@
+"""Cells as text: what every container becomes before a column is chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+SAMPLE = 100  # the layout is judged from this many rows; every row is then held to it
+
+
+class Stored(str):
+    """The text of a number that was stored as a number, so its decimal mark is a point whatever the locale."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    commented: bool = False
+
+
+class Table:
+    """Rows of cells. `header`, `remarks` and the first notes are filled in when the layout is found."""
+
+    def __init__(self, name: str, rows: list[Row], *, delimiter: str | None = None, row_word: str = "line") -> None:
+        self.name = name
+        self.rows = rows
+        self.delimiter = delimiter  # " " for aligned columns; None where the cells came apart
+        self.row_word = row_word
+        self.comment_mark = "#"
+        self.header: Row | None = None
+        self.width = 0
+        self.remarks: list[Row] = []  # titles, comments and footers
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.sha256: str | None = None
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        parts = [self.name]
+        if row is not None:
+            parts.append(f"{self.row_word} {row.line}")
+        if column is not None:
+            title = self.title(column)
+            parts.append(f"column {quote(title)}" if title else f"column {column + 1}")
+        return ", ".join(parts)
+
+    def title(self, column: int) -> str:
+        return self.header.cells[column] if self.header and column < len(self.header.cells) else ""
+
+    def column_name(self, column: int) -> str:
+        return shorten(self.title(column)) or f"column {column + 1}"
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells of a column that are not empty."""
+        cells = (row.cells[column] for row in self.rows if not row.commented and column < len(row.cells))
+        return list(islice(filter(None, cells), SAMPLE))
+
+    @property
+    def is_hepdata(self) -> bool:
+        return any(row.commented and row.cells[0].startswith(":") for row in self.remarks[:SAMPLE])
+
+
+def shorten(text: str, length: int = 60) -> str:
+    text = text if len(text) <= length else text[: length - 1] + "…"
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def quote(text: str) -> str:
+    return f'"{shorten(text)}"'
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    texts = [shorten(str(item)) for item in islice(items, most + 1)]
+    return ", ".join(texts[:most]) + (", …" if len(texts) > most else "")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")

@@ -1,0 +1,131 @@
+"""One uncertainty column, or a plus and a minus column: what its numbers mean."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import vocabulary as v
+from sceptical_cli.reading.columns import Column
+from sceptical_cli.reading.options import ReadOptions
+from sceptical_cli.reading.table import quote
+from sceptical_cli.reading.units import RELATIVE, is_unit, same_unit
+
+FORM_OF_UNIT = {"%": "percent", "‰": "permille", "ppm": "ppm", "ppb": "ppb"}
+POWER_OF_FORM = {"fraction": 0} | {form: RELATIVE[unit] for unit, form in FORM_OF_UNIT.items()}
+
+
+class Term(NamedTuple):
+    plus: Column
+    minus: Column
+    form: str = "absolute"  # one of UNCERTAINTY_FORMS, or "ends" for the two ends of an interval
+    factor: Decimal | Column | None = None  # the coverage factor, or the column that holds it
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        return (self.plus,) if self.plus is self.minus else (self.plus, self.minus)
+
+    def __str__(self) -> str:
+        details = [] if self.form == "absolute" else ["interval" if self.form == "ends" else self.form]
+        if self.factor is not None and self.factor != 1:
+            details.append(f"divided by {self.factor}")
+        return " and ".join(map(str, self.columns)) + (f" [{', '.join(details)}]" if details else "")
+
+
+def interpret(term: Term, value: Column, factors: list[Column], options: ReadOptions) -> Term:
+    """Fill in the form and the coverage factor, or refuse a title that leaves them open."""
+    readings = {(_form(one, value, options), _factor(one, value, factors, options)) for one in term.columns}
+    if len(readings) > 1:
+        raise UserError(f"{_place(term.plus)} and {quote(term.minus.name)} differ in kind. Give both in the same way.")
+    form, factor = readings.pop()
+    return term._replace(form="ends" if term.form == "ends" else form, factor=factor)
+
+
+def _place(column: Column) -> str:
+    return column.table.place(column.table.header, column.index)
+
+
+def _form(column: Column, value: Column, options: ReadOptions) -> str:
+    title, unit, value_unit = column.title, column.title.unit, value.title.unit
+    if options.uncertainty_as:
+        return options.uncertainty_as
+    if column is value:
+        return "absolute"
+    own = [word for word in title.words if word not in value.title.words]
+    numbered = any(word.isdigit() for word in own) and not title.has(v.COMPONENT)
+    if (
+        (numbered and not options.coverage_factor and len(options.uncertainty) < 2)
+        or (not v.TRANSFORMED.isdisjoint(own) and not title.has(v.COMPONENT))
+        or ("/" in title.name and not title.has(v.RELATIVE) and not re.search(r"\+/-", title.name))
+    ):
+        raise UserError(
+            f"{_place(column)}: the title leaves open what the numbers are. If they are standard uncertainties, use "
+            "--uncertainty-as absolute; else give their form there, or give --coverage-factor."
+        )
+    if "digit" in own or "digits" in own:
+        return "last-digits"
+    if title.has(v.RELATIVE):
+        return _relative_form(column)
+    if unit in FORM_OF_UNIT and unit not in (value_unit, options.unit) and "abs" not in own and "absolute" not in own:
+        if title.squared:
+            raise UserError(f"{_place(column)}: a relative variance cannot be read. Give standard uncertainties.")
+        return FORM_OF_UNIT[unit]
+    if unit and title.squared:
+        unit = re.sub(r"\^?\{?2\}?$", "", unit).strip("()")
+    if unit and (not same_unit(unit, value_unit) if value_unit else not is_unit(unit) and re.search("[0-9]", unit)):
+        raise UserError(
+            f"{_place(column)}: its unit, {unit}, is not that of the values ({value_unit or 'none'}). "
+            "Convert one column; or, if the units are the same, use --uncertainty-as absolute."
+        )
+    return "variance" if title.squared else "absolute"
+
+
+def _relative_form(column: Column) -> str:
+    title = column.title
+    unit = title.unit or ""
+    if not title.squared:
+        if unit in FORM_OF_UNIT:
+            return FORM_OF_UNIT[unit]
+        if power := re.fullmatch(r"(?:10\^\{?|1?[eE])(-0?[2369])\}?", unit):
+            return next(form for form, known in POWER_OF_FORM.items() if known == int(power[1]))
+        if not unit and title.has(frozenset({"frac", "fraction", "fractional"})):
+            return "fraction"
+        if not unit and all(cell.endswith(tuple(RELATIVE)) for cell in column.sample):
+            return "fraction"  # each cell then gives its own scale
+    raise UserError(
+        f"{_place(column)}: these are relative uncertainties, on a scale that is not clear. "
+        "Use --uncertainty-as fraction, percent or ppm."
+    )
+
+
+def _factor(column: Column, value: Column, factors: list[Column], options: ReadOptions) -> Decimal | Column | None:
+    title = column.title
+    stated = title.sigmas or (value.title.sigmas if not title.has(v.STANDARD) else None)
+    if options.coverage_factor:
+        if stated and stated != options.coverage_factor:
+            warning = f"{_place(column)}: --coverage-factor {options.coverage_factor} overrides the title's {stated}."
+            column.table.warnings.append(warning)
+        return options.coverage_factor
+    if stated and not factors:
+        return stated
+    if title.has(v.PROBABLE) or title.words == ("p", "e"):
+        raise UserError(
+            f"{_place(column)}: a probable error is not a standard uncertainty. "
+            "If it is the half-width of a 50% interval, use --coverage-factor 0.6745."
+        )
+    if len(factors) == 1 and (title.expanded or column is value or not title.has(v.STANDARD | v.SYMBOLS | v.COMPONENT)):
+        if "standard" not in title.words or title.expanded:
+            return factors[0]
+    if title.expanded and (column is not value or title.has(v.UNCERTAINTY | {"ci"})):
+        raise UserError(
+            f"{_place(column)}: these are expanded uncertainties, and the file does not give one coverage factor. "
+            "Use --coverage-factor: often 2, or 1.96 for a Gaussian 95%; 1 if they are standard uncertainties."
+        )
+    if factors and "standard" not in title.words and not stated and set(factors[0].sample) != {"1"}:
+        raise UserError(
+            f"{_place(column)}: the title means a standard uncertainty, but the column {quote(factors[0].name)} holds "
+            "coverage factors. Use --coverage-factor 1 to take it as it is, or rename it U to divide it by them."
+        )
+    return stated

@@ -1,0 +1,136 @@
+"""Walk a workbook's XML before it is loaded, for what calamine does not tell.
+
+That is the size of each sheet (one far-off cell makes it allocate the whole rectangle), and cells whose stored value
+is not what people see: 5% is stored as 0.05, and #DIV/0! comes back as an empty cell.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.delimited import too_many_cells
+from sceptical_cli.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+
+
+class Survey:
+    """One sheet. Rows and columns count from 0."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.height = self.width = 0
+        self.shown: dict[tuple[int, int], str] = {}  # "%", or the text to stand in for a value that is missing
+        self.hidden: set[int] = set()
+
+    def reach(self, height: int, width: int) -> None:
+        self.height, self.width = max(self.height, height), max(self.width, width)
+        if self.height > MAX_ROWS + 1:
+            raise UserError(f"{self.name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+        if self.width > MAX_COLUMNS or self.height * self.width > MAX_CELLS:
+            raise too_many_cells(self.name)
+
+
+def survey(name: str, data: bytes) -> dict[str, Survey]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise UserError(f"{name} unpacks to more than the limit of {MAX_BYTES // 10**6} MB. Save the table as CSV.")
+        if archive.testzip():
+            raise ValueError("it is damaged")
+        sheets: dict[str, Survey] = {}
+        for title, sheet in (_ods if "content.xml" in archive.namelist() else _xlsx)(name, archive):
+            sheets[title] = sheet
+            if sum(one.height * one.width for one in sheets.values()) > MAX_CELLS:
+                raise too_many_cells(name)
+        return sheets
+
+
+def _elements(archive: zipfile.ZipFile, member: str) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each opening tag, without its prefix, and its attributes."""
+    found: list[tuple[str, dict[str, str]]] = []
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = lambda tag, attributes: found.append((tag.rpartition(":")[2], attributes))
+    with archive.open(member) as file:
+        while chunk := file.read(1 << 18):
+            parser.Parse(chunk)
+            yield from found
+            found.clear()
+
+
+def _xlsx(name: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Survey]]:
+    links = {link.get("Id"): link.get("Target", "") for _, link in _elements(archive, "xl/_rels/workbook.xml.rels")}
+    percent = _percent_styles(archive) if "xl/styles.xml" in archive.namelist() else set()
+    for tag, attributes in list(_elements(archive, "xl/workbook.xml")):
+        if tag == "sheet":
+            target = links[next(link for key, link in attributes.items() if key.endswith(":id"))]
+            if "chartsheets/" not in target:
+                member = "xl/" + target.removeprefix("/").removeprefix("xl/")
+                yield attributes["name"], _xlsx_sheet(Survey(name), _elements(archive, member), percent)
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    formats, styles, section = set(_BUILT_IN_PERCENT_FORMATS), [], ""
+    for tag, attributes in _elements(archive, "xl/styles.xml"):
+        if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
+            section = tag
+        elif (section, tag) == ("numFmts", "numFmt") and "%" in re.sub(r'"[^"]*"|\\.', "", attributes["formatCode"]):
+            formats.add(attributes["numFmtId"])
+        elif (section, tag) == ("cellXfs", "xf"):
+            styles.append(attributes.get("numFmtId"))
+    return {str(number) for number, style in enumerate(styles) if style in formats}
+
+
+def _xlsx_sheet(sheet: Survey, elements: Iterator[tuple[str, dict[str, str]]], percent: set[str]) -> Survey:
+    row = column = -1
+    cell: dict[str, str] = {}
+    for tag, attributes in elements:
+        if tag == "row":
+            row, column = int(attributes.get("r", row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                sheet.hidden.add(row)
+        elif tag == "c":
+            cell, column = attributes, column + 1
+            if address := re.fullmatch("([A-Za-z]+)([0-9]+)", cell.get("r", "")):
+                row, letters = int(address[2]) - 1, reversed(address[1].upper())
+                column = sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters)) - 1
+        elif tag in ("v", "is", "f"):
+            sheet.reach(row + 1, column + 1)
+            if cell.get("t") == "e":
+                sheet.shown[row, column] = "#ERROR!"
+            elif cell.get("s") in percent:
+                sheet.shown[row, column] = "%"
+            elif tag == "f" and cell.get("t") != "str":
+                sheet.shown[row, column] = "=formula never calculated"
+    return sheet
+
+
+def _ods(name: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Survey]]:
+    title, sheet = None, Survey(name)
+    top = bottom = left = right = 0
+    for tag, attributes in _elements(archive, "content.xml"):
+        if tag == "table":
+            if title is not None:
+                yield title, sheet
+            title, sheet, bottom = attributes["table:name"], Survey(name), 0
+        elif tag == "table-row":
+            top, bottom, right = bottom, bottom + int(attributes.get("table:number-rows-repeated", 1)), 0
+            if attributes.get("table:visibility", "visible") != "visible":
+                sheet.hidden.add(top)
+        elif tag in ("table-cell", "covered-table-cell"):
+            left, right = right, right + int(attributes.get("table:number-columns-repeated", 1))
+            kind = attributes.get("office:value-type")
+            if kind or "office:value" in attributes or "table:formula" in attributes:
+                sheet.reach(bottom, right)
+            if shown := "#ERROR!" if attributes.get("calcext:value-type") == "error" else "%" * (kind == "percentage"):
+                sheet.shown.update(
+                    {(row, column): shown for row in range(top, bottom) for column in range(left, right)}
+                )
+        elif tag == "s" and int(attributes.get("text:c", 1)) > MAX_COLUMNS:
+            raise ValueError("a cell holds thousands of spaces")
+    if title is not None:
+        yield title, sheet
