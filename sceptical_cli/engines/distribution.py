@@ -41,7 +41,9 @@ def hills(height: np.ndarray, prominence: float) -> tuple[list[int], list[int]]:
     """
     rising = np.diff(height) > 0
     turns = [*(np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist(), len(height) - 1]
-    peaks, valleys, extreme, climbing = [], [], 0, True
+    peaks: list[int] = []
+    valleys: list[int] = []
+    extreme, climbing = 0, True
     for k in turns:
         gain = (height[k] - height[extreme]) * (1 if climbing else -1)
         if gain > 0:

@@ -46,7 +46,7 @@ def _character(c: str) -> str:
     if c in _GREEK:
         name = unicodedata.name(c).split()[-1].replace("LAMDA", "LAMBDA")
         return f"$\\{name.title() if c.isupper() else name.lower()}$"
-    letter, *marks = unicodedata.normalize("NFD", c)
+    letter, *marks = list(unicodedata.normalize("NFD", c))
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[U+{ord(c):04X}]}}"

@@ -164,6 +164,7 @@ def _first_edges(density: Density) -> np.ndarray:
     decades = max(2.0, 12 / (density.tail - 1), min(10.0, 12 / (density.tail - 1 - density.moments)))
     log_reach = min(math.log10(max(map(abs, places))) + decades, math.log10(_FARTHEST))
     steps = best.sd * 3.0 ** np.arange(math.ceil((log_reach - math.log10(best.sd)) / math.log10(3)) + 1)
-    edges = [centre - steps, centre + steps, [centre], problem.bounds, density.kinks if density.kinks.size < 40 else []]
-    inside = np.sort(np.clip(np.concatenate(edges), problem.lower, problem.upper))
+    kinks = density.kinks if density.kinks.size < 40 else np.empty(0)
+    edges = np.concatenate([centre - steps, centre + steps, [centre, *problem.bounds], kinks])
+    inside = np.sort(np.clip(edges, problem.lower, problem.upper))
     return inside[np.append(True, inside[1:] > inside[:-1])]

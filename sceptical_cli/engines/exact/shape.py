@@ -70,7 +70,7 @@ class Shape:
     def shortest(self, level: float) -> list[tuple[float, float]]:
         nodes = self.panels.log_f.ravel()
         order = np.argsort(-nodes)
-        guess = nodes[order[min(np.cumsum(self.panels.weights(0)[order]).searchsorted(level), len(nodes) - 1)]]
+        guess = nodes[order[np.cumsum(self.panels.weights(0)[order])[:-1].searchsorted(level)]]
 
         def shortfall(height: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             ends, spread = self._region(float(height))

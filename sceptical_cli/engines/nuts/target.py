@@ -20,6 +20,7 @@ import pytensor.tensor as pt
 from pymc.blocking import DictToArrayBijection
 from pymc.pytensorf import compile as compile_graph
 from pymc.pytensorf import rewrite_pregrad
+from pytensor.graph.replace import graph_replace
 
 from ...errors import UserError
 from ...locks import locked
@@ -53,12 +54,12 @@ class Target:
 
         # Without a C compiler PyTensor would run the graph in Python, many times slower.
         mode = None if pytensor.config.cxx else "NUMBA"
-        logp = rewrite_pregrad(pytensor.graph_replace(model.logp(), pieces, strict=False))
+        logp = rewrite_pregrad(graph_replace(model.logp(), pieces, strict=False))
         self._pytensor_function = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode, trust_input=True)
 
         reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]
         self.names = [variable.name for variable in reported]
-        values = pytensor.graph_replace(model.replace_rvs_by_values(reported), pieces, strict=False)
+        values = graph_replace(model.replace_rvs_by_values(reported), pieces, strict=False)
         self.values = compile_graph([q], values, mode=mode, trust_input=True)
 
         if not math.isfinite(self.logp(self.start.data)):

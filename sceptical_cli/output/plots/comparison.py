@@ -43,7 +43,7 @@ def plot(comparison: Comparison, style: Style) -> Figure:
 def ideogram(comparison: Comparison) -> Figure:
     data, problem = comparison.data, comparison.problem
     lines = [Line.of_result(data.rows[k]) for k in most_telling([-float(row.plus + row.minus) for row in data.rows])]
-    strong = problem.s < 30 * problem.s.min()  # the others are 900 times lower
+    strong = problem.s < 7 * problem.s.min()  # the others are 50 times lower
     reach = np.array([(problem.d - 3 * problem.minus)[strong].min(), (problem.d + 3 * problem.plus)[strong].max()])
     axis = Axis.over(map(problem.frame.position, reach), data)
     peaks = np.argsort(problem.s)[:50, None]

@@ -21,9 +21,9 @@ def plot(result: Result) -> Figure:
     long = [f"{shorten(result.labels[names[k]], 24)}  {name}".strip() for k, name in zip(kept, short, strict=True)]
 
     side = float(np.clip(0.42 * n, 2.2, max(4.6, 0.14 * n)))
-    plot = figure(side + 0.7, side + 1.5 + 0.065 * max(map(len, long)))
+    plot = figure(side + 0.4, side + 1.2 + 0.075 * max(map(len, long)))
     axes = plot.subplots()
-    image = axes.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1, interpolation="nearest")
+    image = axes.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1, interpolation="nearest", aspect="auto")
     size = 9 if n <= 25 else 7
     axes.set_xticks(range(n), short, size=size, rotation=0 if n <= 10 else 90)
     axes.set_yticks(range(n), long, size=size)

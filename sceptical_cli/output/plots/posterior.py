@@ -9,7 +9,7 @@ import numpy as np
 
 from ...measurements import Measurements
 from ...posterior import Posterior
-from ...precise import WIDE, as_decimal
+from ...precise import as_decimal, difference
 from ...result import Result
 from ..numbers import Style, percent
 from ..page import cell_text, shorten
@@ -18,16 +18,18 @@ from .axis import Axis
 from .canvas import BLUE, GREEN, GREY, ORANGE, ROW, Axes, Figure, figure
 from .forest import Line, forest
 
-_FARTHEST = 3  # a result this many widths of the posterior's own range away is off the axis
+_FARTHEST = 2  # a result this many widths of the posterior's own range away is off the axis
 
 
 def axis_for(mu: Posterior, lines: list[Line], data: Measurements) -> Axis:
     tail = 0.002 if mu.sd else 0.02
     low, high = (as_decimal(mu.quantile(p)) for p in (tail, 1 - tail))
-    reach = _FARTHEST * WIDE.subtract(high, low)
-    places: list[Decimal] = [end for line in lines for end in (as_decimal(line.value), *line.ends)]
-    near = [x for x in places if WIDE.subtract(low, reach) <= x <= WIDE.add(high, reach)]
-    return Axis.over([low, high, *near], data)
+
+    def near(places: list[Decimal], spans: float) -> list[Decimal]:
+        return [x for x in places if max(difference(low, x), difference(x, high)) <= spans * difference(high, low)]
+
+    values, ends = [as_decimal(line.value) for line in lines], [end for line in lines for end in line.ends]
+    return Axis.over([low, high, *near(values, _FARTHEST), *near(ends, 0.75)], data)
 
 
 def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.ndarray, np.ndarray]:
@@ -66,8 +68,8 @@ def plot(result: Result, style: Style) -> Figure:
     )
     if result.draws:
         draws = axis.scaled(result.draws.mu.ravel(), result.draws.frame)
-        width = np.ptp(axis.limits) / np.clip(8 * np.ptp(axis.limits) * f.max(), 60, 400)
-        start = max(axis.limits[0], axis.scaled(np.array(mu.problem.lower), mu.frame))
+        width = np.ptp(axis.limits) / np.clip(15 * np.ptp(axis.limits) * f.max(), 60, 400)
+        start = max(axis.limits[0], float(axis.scaled(np.array(mu.problem.lower), mu.frame)))
         counts, edges = np.histogram(draws, np.arange(start, axis.limits[1] + width, width))
         top.stairs(counts / (draws.size * width), edges, color=GREY, linewidth=0.8, label="NUTS draws")
     for line, dashes in zip(averages, ("--", ":"), strict=True):

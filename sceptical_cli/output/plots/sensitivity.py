@@ -34,16 +34,14 @@ def leave_one_out(sensitivity: Sensitivity) -> Figure:
 
 def priors(sensitivity: Sensitivity) -> Figure:
     used = sensitivity.result
-    runs = [(f"{used.settings.prior.name or 'your'} prior", used.mu, INK, "-")]
-    looks = zip((ORANGE, GREEN, PURPLE, RED), ("--", ":", "-.", (0, (5, 1))), strict=True)
-    runs += [
-        (prior_title(other), other.result.mu, *look) for other, look in zip(sensitivity.priors, looks, strict=True)
-    ]  # type: ignore[misc]
-    lines = [Line.of_posterior(title, mu, colour) for title, mu, colour, _ in runs]
+    runs = {f"{used.settings.prior.name or 'your'} prior": used.mu}
+    runs |= {prior_title(other): other.result.mu for other in sensitivity.priors}
+    colours = (INK, ORANGE, GREEN, PURPLE, RED)
+    lines = [Line.of_posterior(*run, colour) for run, colour in zip(runs.items(), colours, strict=True)]
     axis = axis_for(used.mu, lines, used.data)
     plot = figure(4.8)
     top, bottom = plot.subplots(2, 1, sharex=True, height_ratios=[2.5, ROW * len(lines)])
-    for title, mu, colour, dashes in runs:
+    for (title, mu), colour, dashes in zip(runs.items(), colours, ("-", "--", ":", "-.", (0, (5, 1))), strict=True):
         density(top, axis, mu, color=colour, linestyle=dashes, linewidth=1.5, label=title)
     top.set_ylim(0, None)
     plot.legend(loc="outside upper center", ncols=5)

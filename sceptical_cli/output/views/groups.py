@@ -98,5 +98,5 @@ def document(groups: Groups) -> list[Any]:
 
 
 def records(groups: Groups) -> list[Record]:
-    columns = dict.fromkeys(max((row.record for row in groups.rows), key=len))
+    columns = dict.fromkeys(max(groups.rows, key=lambda row: len(row.record)).record)
     return [columns | dict(row.record) for row in groups.rows]

@@ -30,7 +30,7 @@ def shape(mu: Posterior, style: Style) -> Iterator[str]:
         width = min(mu.width, *(difference(high, low) for low, high in mu.shortest)) or mu.width
         listed = [f"{style.value(value, width)} ({_share(mass)})" for value, mass in mu.modes[:_MOST_MODES]]
         more = ", ..." if len(mu.modes) > _MOST_MODES else ""
-        yield f"The posterior has {len(mu.modes)} modes, so mean ± sd alone would mislead: {', '.join(listed)}{more}."
+        yield f"The posterior has {len(mu.modes)} modes, which mean ± sd does not show: {', '.join(listed)}{more}."
         if len(mu.shortest) <= _MOST_MODES:
             yield shortest()
     elif max(up, down) > _SKEWED * min(up, down):

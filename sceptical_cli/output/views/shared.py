@@ -67,7 +67,7 @@ def posterior_json(mu: Posterior) -> dict[str, Any]:
 
 def sampler_json(report: SamplerReport | None) -> dict[str, Any] | None:
     names = ("mean", "sd", "mcse", "ess", "r_hat", "divergences", "ok", "deviation", "failures")
-    return report and {name: getattr(report, name) for name in names}
+    return {name: getattr(report, name) for name in names} if report else None
 
 
 def sampler_failures(reports: dict[str, SamplerReport | None]) -> list[str]:
