@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.measurements import Measurement, Measurements, Source
-from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.layout import find_layout
 from sceptical_cli.reading.numbers import CellError
 from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.plan import make_plan
+from sceptical_cli.reading.review import Found, refuse_summary, warn
 from sceptical_cli.reading.rows import RowReader
-from sceptical_cli.reading.table import Row, Stored, Table, count, listing, quote
+from sceptical_cli.reading.table import Row, Table, count, listing, quote
 from sceptical_cli.reading.units import same_unit
-
-_FLOAT_DIGITS = 15
 
 
 class Entry(NamedTuple):
@@ -64,7 +61,8 @@ class Collector:
             labels = dict.fromkeys(entry.label for entry in self.entries)
             for label in sorted(self.excluded - labels.keys()):
                 raise UserError(
-                    f"--exclude {quote(label)} matches no row of {self.table.name}. The labels are: {listing(labels, 30)}."
+                    f"--exclude {quote(label)} matches no row of {self.table.name}. "
+                    f"The labels are: {listing(labels, 30)}."
                 )
 
     def groups(self) -> list[tuple[str, Measurements | UserError]]:
@@ -106,7 +104,7 @@ class Collector:
     def collect(self, entries: list[Entry]) -> Measurements:
         table, read = self.table, self.reader.read
         self.reader.blank_components.clear()
-        found: list[tuple[Row, Measurement, str | None]] = []
+        found: list[Found] = []
         reasons: dict[str, list[str]] = {}
         for entry in entries:
             row, label, group = entry
@@ -132,67 +130,23 @@ class Collector:
                 reasons.setdefault(result.left_out, []).append(result.label)
             else:
                 reasons.setdefault(f"{result.left_out}; in another unit, so not shown", []).append(result.label)
-        self._refuse_summary(included)
+        refuse_summary(table, included)
         notes = [
             f"Left out {count(len(names), 'row')} ({reason}): {listing(names)}." for reason, names in reasons.items()
         ]
         if blank := self.reader.blank_components:
             notes.append(f"An empty component of the uncertainty counts as 0: {table.row_word} {listing(blank)}.")
-        warnings = (*dict.fromkeys(table.warnings), *self._warnings(included, unit))
+        warnings = (*dict.fromkeys(table.warnings), *warn(table, self.plan, included, unit, self.options.unit))
         source = Source(table.name, table.sha256, self.columns, (*table.notes, *notes), warnings)
         return Measurements(tuple(rows), self.options.unit or unit, self.quantity, source)
 
-    def _one_unit(self, included: list[tuple[Row, Measurement, str | None]]) -> str | None:
+    def _one_unit(self, included: list[Found]) -> str | None:
         first, _, unit = included[0]
         for row, _, other in included:
             if other != unit and not same_unit(other or "", unit or ""):
                 raise UserError(
                     f"{self.table.place(row)}: the unit is {other or 'missing'}, but on {self.table.row_word} "
-                    f"{first.line} it is {unit or 'missing'}. Convert the rows to one unit, or leave some out with --exclude."
+                    f"{first.line} it is {unit or 'missing'}. "
+                    "Convert the rows to one unit, or leave some out with --exclude."
                 )
         return None if unit is None else str.__str__(unit)
-
-    def _refuse_summary(self, included: list[tuple[Row, Measurement, str | None]]) -> None:
-        """A spreadsheet's own average, under the results, would be counted as one more."""
-        if len(included) < 3 or self.table.name == "arrays" or included[1][1].label.lower() in v.SUMMARY_LABELS:
-            return
-        for row, result, _ in (included[0], *included[-3:]):
-            if result.label.lower().rstrip(":") in v.SUMMARY_LABELS:
-                raise UserError(
-                    f"{self.table.place(row)}: {quote(result.label)} seems to sum up the other rows. Leave it out with "
-                    f"--exclude {quote(result.label)}; if it is a result of its own, give it another label."
-                )
-
-    def _warnings(self, included: list[tuple[Row, Measurement, str | None]], unit: str | None) -> list[str]:
-        table, warnings = self.table, []
-        seen: dict[tuple[str, ...], int] = {}
-        twins = []
-        for row, result, _ in included:
-            key = (result.label if self.plan.label else "", *map(_digits, (result.value, result.plus, result.minus)))
-            if seen.setdefault(key, row.line) != row.line:
-                twins.append(f"{row.line} repeats {seen[key]}")
-        if twins:
-            warnings.append(f"{table.name} has duplicate rows, and each is counted: {table.row_word} {listing(twins)}.")
-        row, result, _ = min(included, key=lambda item: item[1].plus)
-        text = row.cells[self.plan.value.index]
-        if (
-            isinstance(text, Stored)
-            and result.value
-            and result.value.adjusted() - result.plus.adjusted() >= _FLOAT_DIGITS - 1
-        ):
-            if len(result.value.as_tuple().digits) <= _FLOAT_DIGITS + 2:
-                warnings.append(
-                    f"{table.place(row)}: a floating-point number keeps about {_FLOAT_DIGITS} digits, too few for this "
-                    "uncertainty. Give the values as text."
-                )
-        if unit and self.options.unit and not same_unit(unit, self.options.unit):
-            warnings.append(
-                f"{table.name} is in {unit}. --unit {self.options.unit} renames that; nothing is converted."
-            )
-        return warnings
-
-
-def _digits(number: Decimal) -> str:
-    """Equal for equal numbers, and much quicker to hash than a Decimal."""
-    text = str(number)
-    return text.rstrip("0").rstrip(".") if "." in text and "E" not in text else text

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
+from itertools import pairwise
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import kinds
@@ -14,6 +15,8 @@ from sceptical_cli.reading.units import same_unit
 
 _NOT_A_SUBJECT = v.UNCERTAINTY | v.STANDARD | v.COMPONENT | v.TOTAL | v.VARIANCE | v.RELATIVE | v.EXPANDED | v.FILLER
 _NOT_A_SUBJECT |= v.SYMBOLS | v.DIFFERENCE | {*v.SIDES, *v.ENDS}
+_ALSO_QUANTITIES = {("sigma",), ("σ",), ("u",), ("s",), ("var",), ("variance",)}
+_SUFFIXES = frozenset({"u", "s", "e", "plus", "minus", "up", "down"})
 
 
 class Column:
@@ -56,10 +59,13 @@ def describe_columns(table: Table) -> list[Column]:
         by_words.setdefault(tuple(word for word in column.title.words if word != "i"), []).append(column)
     for column in columns:
         _find_subject(column, by_words)
-    for before, column in zip(columns, columns[1:], strict=False):
+    for before, column in pairwise(columns):
         if column.subject is None and before.sample and set(before.sample) <= {"±", "+-", "+/-"}:
             before.role, column.role = Role.OTHER, Role.UNCERTAINTY
+    has_components = any(column.title.has(v.COMPONENT) for column in columns)
     for column in columns:
+        if has_components and column.title.words in (("total",), ("tot",), ("combined",)):
+            column.role = Role.UNCERTAINTY
         if column.subject and column.role is Role.UNCERTAINTY and column.subject.role is not Role.VALUE:
             column.subject.role = Role.UNKNOWN  # sigma beside sigma_err is a cross-section
     return columns
@@ -78,13 +84,16 @@ def _find_subject(column: Column, by_words: dict[tuple[str, ...], list[Column]])
             continue
         other = others[0]
         named = not (v.UNCERTAINTY.isdisjoint(rest) and v.DIFFERENCE.isdisjoint(rest))
-        if other.title.role is Role.UNCERTAINTY and not (
-            named and words[start:end] in (("sigma",), ("σ",), ("u",), ("s",))
-        ):
+        if other.title.role is Role.UNCERTAINTY and not (named and words[start:end] in _ALSO_QUANTITIES):
             continue
-        marked = rest[0] in v.DIFFERENCE | v.SYMBOLS if start else rest in (("u",), ("s",), ("e",))
+        marked = rest[0] in v.DIFFERENCE | v.SYMBOLS if start else len(rest) == 1 and rest[0] in _SUFFIXES
         if other.numeric and (column.role in (Role.UNCERTAINTY, Role.END) or marked):
             column.subject = other
+            column.title = column.title._replace(  # nothing in the subject's name describes the uncertainty
+                words=rest,
+                squared=column.title.squared and not other.title.squared,
+                expanded=column.title.expanded and not (other.title.words == ("u",) and column.name.count("U") == 1),
+            )
             if marked:
                 column.role = Role.UNCERTAINTY
             return

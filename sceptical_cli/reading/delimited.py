@@ -20,7 +20,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _MAX_LINES_IN_CELL = 50
 
 
-def text_table(name: str, text: str, delimiter: str | None) -> Table:
+def text_table(name: str, text: str, delimiter: str | None, decimal: str | None) -> Table:
     lines = text.split("\n")
     if len(longest := max(lines, key=len)) > MAX_LINE:
         raise UserError(
@@ -29,9 +29,9 @@ def text_table(name: str, text: str, delimiter: str | None) -> Table:
         )
     if declared := _DECLARATION.fullmatch(lines[0]):
         delimiter, lines[0] = delimiter or declared[1], ""
-    if delimiter in (None, " "):
-        delimiter = _find_delimiter(lines, ALIGNED if delimiter else _DELIMITERS)
-    assert delimiter is not None
+    if delimiter is None or delimiter == " ":
+        candidates = ALIGNED if delimiter else _DELIMITERS
+        delimiter = _find_delimiter(lines, [one for one in candidates if one != decimal or '"' in text])
     if text.count(delimiter) > MAX_CELLS:
         raise too_many_cells(name)
     table = Table(name, [], delimiter=" " if delimiter in ALIGNED else delimiter)
@@ -117,29 +117,29 @@ def _split_loosely(line: str, delimiter: str) -> list[str]:
         return split(line.replace('"', ""), delimiter)
 
 
-def _find_delimiter(lines: list[str], candidates: tuple[str, ...]) -> str:
-    useful = (line for line in lines if not _RULE.fullmatch(line))
-    sample = [line[:1000] for line in islice((line for line in useful if not _is_comment(line)), SAMPLE // 2)]
-    sample = sample or [line[:1000].lstrip("# ") for line in lines[-SAMPLE:]]
-    present = [one for one in candidates if one in ALIGNED or any(one in line for line in sample)]
+def _find_delimiter(lines: list[str], candidates: list[str]) -> str:
+    useful = (line[:1000] for line in lines if not (_RULE.fullmatch(line) or _is_comment(line)))
+    sample = list(islice(useful, SAMPLE // 2)) or [line[:1000].lstrip("# ") for line in lines[-SAMPLE:]]
     scores = {}
-    for delimiter in present:
-        rows = [_split_loosely(_without_end_comment(line, delimiter), delimiter) for line in sample]
-        scores[delimiter] = _score([row for row in rows if any(row)], delimiter)
-        if scores[delimiter][0] >= 4 * len(rows) - 1 > 3:  # a header and clean rows: nothing does better
-            break
+    for delimiter in candidates:
+        if delimiter in ALIGNED or any(delimiter in line for line in sample):
+            rows = [_split_loosely(_without_end_comment(line, delimiter), delimiter) for line in sample]
+            scores[delimiter], perfect = _score([row for row in rows if any(row)], delimiter)
+            if perfect:
+                break
     return max(scores, key=scores.__getitem__)
 
 
-def _score(rows: list[list[str]], delimiter: str) -> tuple[int, int]:
+def _score(rows: list[list[str]], delimiter: str) -> tuple[float, bool]:
     """Rows that hold a measurement count most; then clean cells, equal widths and a header of that width."""
     held = [holds_measurement(row) for row in rows]
     data = [row for row, holds in zip(rows, held, strict=True) if holds]
     if not data:
-        return 0, sum(len(row) > 1 for row in rows)
+        return sum(len(row) > 1 for row in rows) / SAMPLE, False
     width, regular = Counter(map(len, data)).most_common(1)[0]
     clean = sum(all(kind_of(cell) is not Kind.GARBLED for cell in row) for row in data)
     header = any(len(row) == width for row in rows[: held.index(True)])
-    if delimiter not in ALIGNED and delimiter != "\t":  # here ragged rows are faults to report, not a sign of a misfit
+    perfect = clean == regular == len(rows) - header
+    if delimiter not in ALIGNED and delimiter != "\t":  # here ragged rows are faults to report, not signs of a misfit
         regular = len(data)
-    return 2 * len(data) + clean + regular + 3 * header, 0
+    return 2 * len(data) + clean + regular + 3 * header, perfect

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import vocabulary as v
@@ -16,7 +17,10 @@ _WIDER = (
     r"(?i)(?<![0-9.])[23][ -]?(?:σ|sigma|s\.?[de]\b)|two[ -]sigma|\bk ?= ?(?:[23]\b|1[.,][1-9])|expanded unc"
     r"|\b9[059](?:\.[0-9]+)? ?%|probable error"
 )
-_OTHER_FORM = r"(?i)(?:errors?|uncertaint\w+)\W+(?:\w+ ){0,2}(?:relative|in (?:%|per ?cent|ppm))|relative (?:standard )?(?:err|unc)"
+_OTHER_FORM = (
+    r"(?i)(?:errors?|uncertaint\w+)\W+(?:\w+ ){0,2}(?:relative|in (?:%|per ?cent|ppm))"
+    r"|relative (?:standard )?(?:err|unc)"
+)
 _SETTLED = r"(?i)(?<![0-9.])1[ -]?(?:σ|sigma)|\bk ?= ?1(?![.,0-9])|divided|converted|halved|\blimits?\b"
 
 
@@ -79,13 +83,11 @@ def refuse_last_digits(table: Table, value: Column, error: Column) -> None:
 
 
 def refuse_transposed(table: Table) -> None:
-    starts = [row.cells[0].lower() for row in table.rows[:10] if not row.commented]
-    for before, start in zip(starts, starts[1:], strict=False):
-        if start in v.UNCERTAINTY | {"sigma", "σ"} or (
-            start in ("s", "u", "sd", "se") and before in v.VALUE | {"d", "x"}
-        ):
-            if len(table.rows) <= 5:
-                raise UserError(
-                    f"{table.name}: a row is called {quote(start)}, so the results seem to run across the page. "
-                    "Transpose the table: one result on each line."
-                )
+    starts = [row.cells[0].lower() for row in table.rows[:6] if not row.commented]
+    for before, start in pairwise(starts if len(table.rows) < 6 else ()):
+        symbols = start in ("s", "u", "sd", "se") and before in v.VALUE | {"d", "x"}
+        if symbols or start in v.UNCERTAINTY | {"sigma", "σ"}:
+            raise UserError(
+                f"{table.name}: a row is called {quote(start)}, so the results seem to run across the page. "
+                "Transpose the table: one result on each line."
+            )

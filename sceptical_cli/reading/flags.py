@@ -47,7 +47,7 @@ def find_flags(table: Table, free: list[Column]) -> list[Flag]:
         if named and (v.INCLUDE | v.EXCLUDE | v.FLAG_FILLER | {"not"}).issuperset(title.words):
             if cells & (v.YES | v.NO) or not (column.numeric or title.words == ("use",)):  # KCRV may hold its value
                 flags.append(flag_of(column))
-        elif answers and (named or title.has(v.FLAG)) and (cells & v.NO and cells & v.YES or cells <= _TICKS):
+        elif answers and (named or title.has(v.FLAG)) and ((cells & v.NO and cells & v.YES) or cells <= _TICKS):
             raise UserError(
                 f"{table.place(table.header, column.index)}: this may say which rows to use. To use the rows marked "
                 f"yes or 1, give --include {column.key}; to use every row, give --include all."

@@ -7,7 +7,7 @@ import unicodedata
 from decimal import Decimal
 from enum import Enum, auto
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.typography import plain_text
@@ -49,21 +49,36 @@ class Title(NamedTuple):
 
 
 _MEANINGFUL = v.UNCERTAINTY | v.STANDARD | v.COMPONENT | v.TOTAL | v.VARIANCE | v.RELATIVE | v.EXPANDED | v.PROBABLE
-_QUALIFIERS = _MEANINGFUL | v.FILLER | {*v.SIDES, *v.ENDS, "digit", "digits"}
+_QUALIFIERS = _MEANINGFUL | v.FILLER | {*v.SIDES, *v.ENDS, "digit", "digits", "exp"}
 _KNOWN = _QUALIFIERS | v.VALUE | v.NEVER_VALUE | v.INCLUDE | v.EXCLUDE | v.UNIT | {*v.LABEL}
+_SPELLINGS: tuple[tuple[str, Any], ...] = (
+    (r"\+ ?/? ?-", "±"),
+    (
+        r"(?<![A-Za-z])(?:u[ _{]*(?=[AB])|u_\{?|(?i:type)[ _-]*)([ABab])(?![A-Za-z])",
+        lambda match: "type" + match[1].lower(),
+    ),
+    (r"(?<![A-Za-z])([uU])_\{?([cr])(?![A-Za-z])", r"\1\2"),
+    (r"(?i:[eé]cart[ _-]type)|\bS\.D\.|\bs\.d\.", "sd"),
+    (r"\bS\.E\.|\bs\.e\.", "se"),
+    (r"(?<=[a-z])(?=[A-Z])", " "),
+)
 _GLUED = re.compile(
-    "(.*?)(uncertainty|error|err|unc|sigma|σ|δ)(.*)|(stat|syst|sys|[eu])(plus|minus|up|down|stat|syst|sys|rel|tot|p|m)()"
+    "(.*?)(uncertainty|error|err|unc|sigma|σ|δ)(.*)|(stat|syst|sys|[eu])(plus|minus|up|down|stat|syst|sys|rel|tot|exp|p|m)"
 )
 _NUMBER = r"([0-9]+(?:[.,][0-9]+)?)"
-_SIGMAS = re.compile(
-    rf"(?<![a-z])k ?[=_]? ?{_NUMBER}|(?<![a-z0-9.^-]){_NUMBER}[ _*×x-]?(?=(?:σ|sigmas?|sig|s|sd|se|sem|std|u)(?![a-z]))",
-    re.IGNORECASE,
+_STATED_K = re.compile(rf"(?<![A-Za-z])[kK] ?= ?{_NUMBER}|(?:(?<=^U[ _(])|(?<=^U \())k_?([1-3])\b")
+_SIGMAS = re.compile(  # 2s, but not the 2 s of cm-2 s-1, nor the 2S of a spectroscopic state
+    rf"(?<![A-Za-z0-9.^*])(?<![0-9e^{{]-)(?:{_NUMBER}[ _*×x-]?(?i:σ|sigmas?|sig|sd|se|sem|std)|([123])[su](?!\^|-[0-9]))"
+    r"(?![a-z])"
 )
 _LEVEL = re.compile(r"(?<![0-9.])(68|9[059])(?:[.,][0-9]+)?(?![0-9]) ?%?(?: ?c\.?[li]\b\.?)?", re.IGNORECASE)
 _SQUARED = re.compile(
     r"(?<![^\W\d_])(?:s|u|σ|sigma|se|sd|err|error)(?:_?i|\(\w\))?(\^\{?2\}?|\*\*2|[ _]sq(?:uared)?)", re.I
 )
-_POWER_OF_TEN = re.compile(r"[ _/]?(?:[×x*] ?)?(?:(?<![0-9])10\^\{?[+-]?[0-9]+\}?|(?<![^\W_])1?[eE][+-]?[0-9]+\b).*")
+_POWER_OF_TEN = re.compile(
+    r"(?: ?/ ?|[ _])?(?:[×x*] ?)?"
+    r"(?:(?<![0-9])10\^\{?[+-]?[0-9]+\}?|(?<![^\W_])1?[eE][+-]?[0-9]+\b).*"
+)
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 
 
@@ -72,14 +87,15 @@ def words_of(text: str) -> tuple[str, ...]:
     >>> words_of("StdUnc"), words_of("stat -"), words_of("yerr"), words_of("Type A")
     (('std', 'unc'), ('stat', '-'), ('y', 'err'), ('typea',))
     """
-    text = re.sub(r"\+ ?/? ?-", "±", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    for pattern, replacement in _SPELLINGS:
+        text = re.sub(pattern, replacement, text)
     text = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
-    text = re.sub(r"(?<![a-z])(type|u)[ _{-]*([abc])(?![a-z)])", r"\1\2", text).replace("per cent", "percent")
     words: list[str] = []
     for word in re.findall(r"[^\W\d_]+|[0-9]+|[±%‰+]|(?<![^\W_])-|-(?![^\W_])", text):
         glued = None if word in _KNOWN else _GLUED.fullmatch(word)
         parts = [part for part in glued.groups() if part] if glued else [word]
-        words += parts if all(part in _KNOWN or len(part) == 1 for part in parts) else [word]
+        sure = parts[0] in ("δ", "σ") or parts[-1] in ("err", "error")
+        words += parts if sure or all(part in _KNOWN or len(part) == 1 for part in parts) else [word]
     return tuple(words)
 
 
@@ -93,26 +109,40 @@ def parse_title(title: str) -> Title:
     text = plain_text(title[:200])
     if is_unit(text.strip("()[]")) and text[:1] in "([":
         return Title(Role.UNKNOWN, unit=text.strip("()[]"))
-    sigmas = None
-    if stated := _SIGMAS.search(text):
-        sigmas = Decimal((stated[1] or stated[2]).replace(",", "."))
-        after = text[stated.end() :]
-        text = text[: stated.start()] + " " + (after if stated[1] else re.sub(r"^[^\W\d_]+", "sigma", after))
-    if squared := _SQUARED.search(text):
-        text = text[: squared.start(1)] + text[squared.end(1) :]
-    level = _LEVEL.search(text)
-    if level and ("%" in level[0] or _names_uncertainty(words_of(text), text) or re.search("(?i)c[il]", text)):
-        text = text.replace(level[0], " ci " if level[1] != "68" else " sigma ")
-        sigmas = sigmas or (Decimal(1) if level[1] == "68" else None)
+    text, sigmas = _split_coverage(text)
     name, unit = _split_unit(text)
+    if squared := _SQUARED.search(name):
+        name = name[: squared.start(1)] + name[squared.end(1) :]
     words = words_of(name)
-    role = _role(words, name, unit)
-    capital = bool(re.search(r"(?<![^\W_])U(?![^\W\d_])|^U(?:rel|r|exp)\b", name)) and not {"std", "standard"} & {
-        *words
-    }
-    expanded = sigmas != 1 if sigmas else capital or not (v.EXPANDED - {"exp"} | v.PROBABLE).isdisjoint(words)
-    expanded = expanded or (not sigmas and "exp" in words and v.COMPONENT.isdisjoint(words))
-    return Title(role, words, unit, name, sigmas, expanded, bool(squared) or not v.VARIANCE.isdisjoint(words))
+    expanded = sigmas != 1 if sigmas else _is_expanded(name, words)
+    is_variance = bool(squared) or not v.VARIANCE.isdisjoint(words)
+    return Title(_role(words, name, unit), words, unit, name, sigmas, expanded, is_variance)
+
+
+def _split_coverage(text: str) -> tuple[str, Decimal | None]:
+    """Take out k=2, and put one word in place of 2σ or 95% CL."""
+    sigmas = None
+    text = re.sub(r"(?<=[a-z])-(?=[123][ -]?(?:σ|s))", " ", text)  # the hyphen of error-2s is no minus
+    for pattern, word in ((_SIGMAS, " sigma "), (_STATED_K, " ")):
+        if stated := pattern.search(text):
+            sigmas = Decimal((stated[1] or stated[2]).replace(",", "."))
+            text = text[: stated.start()] + word + text[stated.end() :]
+    level = _LEVEL.search(text)
+    if level and (
+        re.search("(?i)%|c[il]", level[0])
+        or _names_uncertainty(words_of(text.replace(level[0], " ")), text)
+        or re.match("(?i)ci", text)
+    ):
+        text = text.replace(level[0], " sigma " if level[1] == "68" else " ci ")
+        sigmas = sigmas or (Decimal(1) if level[1] == "68" else None)
+    return text, sigmas
+
+
+def _is_expanded(name: str, words: tuple[str, ...]) -> bool:
+    if "exp" in words and v.COMPONENT.isdisjoint(words):  # beside "syst" it is experimental
+        return True
+    capital = re.search(r"(?<![^\W_])U(?:rel|r|c|exp)?(?![^\W\d_])", name)
+    return bool(capital and {"std", "standard"}.isdisjoint(words)) or not (v.EXPANDED | v.PROBABLE).isdisjoint(words)
 
 
 def _split_unit(text: str) -> tuple[str, str | None]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import vocabulary as v
@@ -14,6 +14,11 @@ from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.splitting import WORDS, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table, count, listing, quote
 from sceptical_cli.reading.units import is_unit
+
+_ERROR_TITLE = re.compile(r"[-+−±]? ?[123](?: ?(?:σ|sd|se)|s).{0,10}|9[059] ?% ?C\.?[IL]\.?", re.IGNORECASE)
+_RESULT_IN_TEXT = re.compile(
+    r"[0-9] ?(?:±|\+/?-) ?[0-9]|[0-9][.,][0-9]+(?:[,;\s]+[0-9]|\([0-9])|^[^,;\s]+[,;\s]+[0-9]+[,;\s]+[0-9.,]+$"
+)
 
 
 def find_layout(table: Table, options: ReadOptions) -> None:
@@ -30,6 +35,7 @@ def find_layout(table: Table, options: ReadOptions) -> None:
         raise no_rows(table)
     shape = Counter(full).most_common(1)[0][0]
     first = next(i for i in live if len(shapes[i] & shape) >= min(2, len(shape)))
+    first = _past_numbered_titles(rows, [i for i in live if i >= first], shape)
     start = _find_header(table, first, shape, options)
     above, table.rows = rows[:start], rows[start:]
     table.remarks = [row for row in above if table.header is None or row.line != table.header.line]
@@ -51,15 +57,23 @@ def no_rows(table: Table) -> UserError:
 
 
 def _number_columns(row: Row) -> frozenset[int]:
-    return frozenset(i for i, cell in enumerate(row.cells) if kind_of(cell) >= Kind.GARBLED and not _names_error(cell))
+    numbers = (i for i, cell in enumerate(row.cells) if kind_of(cell) >= Kind.GARBLED)
+    return frozenset(i for i in numbers if not _ERROR_TITLE.fullmatch(row.cells[i]))
 
 
-def _names_error(cell: str) -> bool:
-    """As 2σ does, which starts like a number."""
-    return (
-        bool(re.fullmatch(r"±? ?[123] ?(?:σ|s|sd|se)\W*|9[059] ?% ?C\.?[IL]\.?|±", cell, re.IGNORECASE))
-        and cell[1:] != " s"
-    )
+def _past_numbered_titles(rows: list[Row], live: list[int], shape: frozenset[int]) -> int:
+    """A title such as "Report,2024,12" can pass for a result, but not above the header of a table of decimals."""
+
+    def has_decimals(row: Row) -> bool:
+        return not all(row.cells[column].isdigit() for column in _number_columns(row))
+
+    for i, following in pairwise(live[:6]):
+        if has_decimals(rows[i]) or kind_of(rows[i].cells[0]) > Kind.TEXT:
+            break
+        roles = [parse_title(cell).role for cell in rows[i].cells]
+        if not _number_columns(rows[i]) and len(roles) > max(shape) and Role.UNCERTAINTY in roles:
+            return following if has_decimals(rows[following]) else live[0]
+    return live[0]
 
 
 def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadOptions) -> int:
@@ -100,12 +114,7 @@ def _is_data(row: Row, shape: frozenset[int]) -> bool:
 
 def _has_result(row: Row) -> bool:
     """Whether a line that does not fit the table holds a measurement all the same, split in some other way."""
-    text = " ".join(row.cells)[:1000]
-    return bool(
-        re.search(
-            r"[0-9] ?(?:±|\+/?-) ?[0-9]|[0-9][.,][0-9]+(?:[,;\s]+[0-9]|\([0-9])|^\S+[,;\s]+[0-9]+[,;\s]+[0-9.,]+$", text
-        )
-    )
+    return bool(_RESULT_IN_TEXT.search(" ".join(row.cells)[:1000]))
 
 
 def _as_wide_as(comment: Row, width: int) -> Row:

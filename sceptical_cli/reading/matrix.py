@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import replace
-from decimal import Context, Decimal
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,10 @@ from sceptical_cli.reading.limits import MAX_COLUMNS
 from sceptical_cli.reading.matrix_layout import Entry, find_entries
 from sceptical_cli.reading.numbers import CellError, find_marks, last_place
 from sceptical_cli.reading.options import ReadOptions
+from sceptical_cli.reading.sizes import ROUNDED
 from sceptical_cli.reading.sources import open_table
 from sceptical_cli.reading.table import Row, Table, listing, quote
 
-_ROUNDED = Context(prec=20)
 _TOLERANCE = 1e-6  # on a correlation: what single precision leaves
 _SMALLEST_EIGENVALUE = 1e-10
 
@@ -45,9 +45,7 @@ def attach(measurements: Measurements, matrix: Any, covariance: bool, options: R
         i, j = entry.i, entry.j
         if covariance and not (i in position and j in position):
             continue
-        r = float(
-            _ROUNDED.divide(number, _ROUNDED.multiply(results[i].plus, results[j].plus)) if covariance else number
-        )
+        r = float(ROUNDED.divide(number, ROUNDED.multiply(results[i].plus, results[j].plus)) if covariance else number)
         earlier, other = given.setdefault((min(i, j), max(i, j)), (r, entry))
         if problem := _fault(entry, r, other, earlier, results, covariance):
             raise UserError(f"{table.place(entry.row)}: {problem}")
@@ -55,7 +53,7 @@ def attach(measurements: Measurements, matrix: Any, covariance: bool, options: R
             rho[position[i], position[j]] = rho[position[j], position[i]] = earlier
     if (smallest := np.linalg.eigvalsh(rho)[0]) < _SMALLEST_EIGENVALUE:
         raise UserError(
-            f"{table.name}: the matrix is not positive definite (the correlations have an eigenvalue of {smallest:.2g}). "
+            f"{table.name}: the matrix is not positive definite (a correlation eigenvalue is {smallest:.2g}). "
             "Check the signs, give more digits, or leave out a result that only repeats others."
         )
     if measurements.asymmetric and np.count_nonzero(rho) > len(rho):
@@ -75,29 +73,21 @@ def _open(matrix: Any, kind: str, options: ReadOptions) -> Table:
     if isinstance(matrix, str | os.PathLike):
         return open_table(matrix, ReadOptions(encoding=options.encoding))
     name = f"the {kind} matrix"
+    is_frame = hasattr(matrix, "iloc")
     try:
-        grid = [
-            [cell_text(cell) for cell in row]
-            for row in (
-                matrix.to_numpy()
-                if hasattr(matrix, "iloc")
-                else np.asarray(matrix)
-                if hasattr(matrix, "ndim")
-                else matrix
-            )
-        ]
+        grid = [list(map(cell_text, row)) for row in (np.asarray(matrix) if hasattr(matrix, "ndim") else matrix)]
     except TypeError:
         raise UserError(f"{name} is not two-dimensional. Give a row of numbers for each result.") from None
-    rows = [Row(number, cells) for number, cells in enumerate(grid, 1)]
-    if hasattr(matrix, "iloc"):
+    header = []
+    if is_frame and grid:
         across, down = list(map(cell_text, matrix.columns)), list(map(cell_text, matrix.index))
-        if down != [str(i) for i in range(len(down))] and (
-            len(across) != 3 or matrix.index.dtype.kind not in "iu" or sorted(down) == sorted(across)
-        ):
-            rows = [Row(row.line, [label, *row.cells]) for label, row in zip(down, rows, strict=True)]
-        if across != [str(i) for i in range(len(across))]:
-            rows.insert(0, Row(0, [""] * bool(rows and len(rows[0].cells) > len(across)) + across))
-    return Table(name, rows, row_word="row")
+        counted = [str(i) for i in range(max(matrix.shape))]
+        labelled = down != counted[: len(down)] and (matrix.index.dtype.kind not in "iu" or set(down) == set(across))
+        if labelled:
+            grid = [[label, *cells] for label, cells in zip(down, grid, strict=True)]
+        if across != counted[: len(across)]:
+            header = [Row(0, [""] * labelled + across)]
+    return Table(name, header + [Row(number, cells) for number, cells in enumerate(grid, 1)], row_word="row")
 
 
 def _numbers(table: Table, entries: list[Entry], options: ReadOptions) -> list[Decimal]:
@@ -144,13 +134,13 @@ def _take_diagonal(table: Table, entries: list[Entry], numbers: list[Decimal], r
         result = results[entry.i]
         if entry.i != entry.j or not result.included:
             continue
-        root = _ROUNDED.sqrt(max(variance, Decimal(0)))
-        ratio = float(_ROUNDED.divide(root, result.plus))
+        root = ROUNDED.sqrt(max(variance, Decimal(0)))
+        ratio = float(ROUNDED.divide(root, result.plus))
         rounding = _half_digit(result.plus) + _half_digit(variance) / 2 if root else 0
         if abs(ratio - 1) > min(max(rounding * 1.05, 1e-3), 0.15):
             raise UserError(
                 f"{table.place(entry.row)}: the diagonal has {entry.text} for {result.label}, but the table's "
-                f"uncertainty {result.plus:.6g} gives a variance of {_ROUNDED.power(result.plus, 2):.6g}. "
+                f"uncertainty {result.plus:.6g} gives a variance of {ROUNDED.power(result.plus, 2):.6g}. "
                 "Check the order and the unit; for correlations use --correlation."
             )
         if root != result.plus:
@@ -162,7 +152,7 @@ def _take_diagonal(table: Table, entries: list[Entry], numbers: list[Decimal], r
 
 def _half_digit(number: Decimal) -> float:
     """Half a unit of the last printed digit, relative to the number."""
-    return 0.5 / float(_ROUNDED.scaleb(number, -last_place(number)))
+    return 0.5 / float(ROUNDED.scaleb(number, -last_place(number)))
 
 
 def _asymmetric(table: Table, measurements: Measurements) -> UserError:

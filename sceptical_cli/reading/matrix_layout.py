@@ -29,8 +29,8 @@ def find_entries(table: Table, results: Sequence[Measurement], covariance: bool)
         del rows[0]
     if not rows:
         raise UserError(f"{table.name} holds no matrix. Give a row of numbers for each result.")
-    if all(row.cells[0] == "" for row in rows) and len({len(row.cells) for row in rows}) == 1 < len(rows[0].cells) - 1:
-        rows = [row._replace(cells=row.cells[1:]) for row in rows] if rows[-1].cells[1] else rows
+    while all(row.cells[0] == "" for row in rows) and rows[0].cells[1] == "" != rows[-1].cells[1]:
+        rows = [row._replace(cells=row.cells[1:]) for row in rows]  # a margin left of the labels
     if pairs := _pair_rows(rows, labels):
         find = _Finder(table, results)
         return [Entry(find(row.cells[0], row), find(row.cells[1], row), row.cells[2], row) for row in pairs]
@@ -77,7 +77,7 @@ def _is_header(rows: list[Row], labels: set[str]) -> bool:
         return False
     if all(map(_is_text, filter(None, cells[1:]))) and (len(cells) > 1 or not _is_text(rows[1].cells[0])):
         return len(cells) > 1 or _is_text(cells[0])
-    names = cells[1:] if cells[0] == "" or _is_text(cells[0]) and cells[0] not in labels else cells
+    names = cells[1:] if cells[0] == "" or (_is_text(cells[0]) and cells[0] not in labels) else cells
     counted = any(names == [str(i + first) for i in range(len(names))] for first in (0, 1))
     known = labels.issuperset(names) and len(set(names)) == len(names)
     return len(rows) == len(names) + 1 > 2 and (counted or known)

@@ -20,7 +20,7 @@ from sceptical_cli.reading.uncertainties import Budget, find_budgets, pair_up
 
 class Plan(NamedTuple):
     value: Column
-    inline: Term | None  # how to take errors written in the value's cell; None if they are taken as they are
+    inline: Term  # how to take errors written in the value's cell
     budgets: list[Budget]
     adds_to_inline: bool  # whether the columns add to such errors, or repeat them
     label: Column | None
@@ -32,7 +32,7 @@ class Plan(NamedTuple):
     def describe(self) -> str:
         sources = [" ⊕ ".join(map(str, budget)) for budget in self.budgets]
         if self.value.has_errors or not sources:
-            sources.insert(0, f"in {self.inline or self.value}")
+            sources.insert(0, f"in {self.inline}")
         parts = {
             "value": self.value,
             "uncertainty": (" ⊕ " if self.adds_to_inline else " or ").join(sources),
@@ -54,74 +54,82 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     def named(name: str | None, option: str) -> Column | None:
         return None if name is None else find_column(table, columns, name, option)
 
-    value, label, grouping = (
-        named(options.value, "--value"),
-        named(options.label, "--label"),
+    value, label = named(options.value, "--value"), named(options.label, "--label")
+    grouping, include = (
         named(group, group_option),
+        named(None if options.include == "all" else options.include, "--include"),
     )
-    include = named(None if options.include == "all" else options.include, "--include")
     terms = _named_terms(table, columns, options)
     taken = [column for term in terms for column in term.columns]
-    if len(set(taken)) < len(taken) or (value is not None and value is grouping):
-        raise UserError(f"{table.name}: a column is named twice in the options. Give each column one role.")
-    if value in taken and not (value and value.has_errors):
-        raise UserError(f"{table.name}: {value} is named as the value and as its uncertainty. Give it one role.")
+    twice = [column for column in taken if taken.count(column) > 1 or (column is value and not column.has_errors)]
+    if twice or (value and value is grouping):
+        raise UserError(
+            f"{table.name}: the options name the column {twice[0] if twice else value} twice. Give it one role."
+        )
     free = [column for column in columns if column not in (value, label, grouping, include, *taken)]
-    flags = [flag_of(include)] if include else find_flags(table, free) if options.include is None else []
-    free = [
-        c for c in free if c not in [flag.column for flag in flags] and not (options.include and c.title.has(v.INCLUDE))
-    ]
+    flags = [flag_of(include)] if include else [] if options.include else find_flags(table, free)
+    free = [column for column in free if not _is_flag(column, flags, options)]
 
-    if options.value is None:
+    if value is None:
         doubts.refuse_transposed(table)
     if table.header is None:
         assign_roles(table, free, value, bool(terms))
     errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
     value = value or choose_value(table, free + [column for column in taken if column.has_errors], errors)
     free = [column for column in free if column is not value]
-    if terms:
-        budgets = [budget] if (budget := tuple(term for term in terms if term.plus is not value)) else []
+    inline, budgets = _choose_uncertainty(table, free, value, terms, options)
+    used = [term for budget in budgets for term in budget]
+    adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)
+
+    spare = [column for column in free if not any(column in (*term.columns, term.factor) for term in [*used, inline])]
+    label = label or choose_label(spare)
+    if label is None and group_option == "--group" and grouping and grouping.role is Role.LABEL:
+        label = grouping
+    _note_unused(table, [column for column in spare if column is not label])
+    units = [column for column in [*free, grouping] if column and column.role is Role.UNIT]
+    limits = [c for c in free if c.role is Role.LIMIT and (not c.numeric or {"0", "1"}.issuperset(c.sample))]
+    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags)
+
+
+def _is_flag(column: Column, flags: list[Flag], options: ReadOptions) -> bool:
+    overruled = options.include is not None and column.title.has(v.INCLUDE | v.EXCLUDE | v.FLAG)
+    return (overruled and column.role is Role.UNKNOWN) or any(column is flag.column for flag in flags)
+
+
+def _choose_uncertainty(
+    table: Table, free: list[Column], value: Column, named: list[Term], options: ReadOptions
+) -> tuple[Term, list[Budget]]:
+    if named:
+        budgets = [budget] if (budget := tuple(term for term in named if term.plus is not value)) else []
     else:
         budgets = find_budgets(table, free, value, options)
         _refuse_unnamed_numbers(table, free, value)
-    if not budgets and not terms:
-        _refuse_missing_uncertainty(table, free, value)
-
-    factors = [
-        c for c in free if c.role is Role.COVERAGE_FACTOR and c.sample and (c.index or not are_row_numbers(c.sample))
-    ]
-    if not terms and any(c.role is Role.UNCERTAINTY and c.title.expanded for c in free):
-        if not any(term.plus.title.expanded for budget in budgets for term in budget):
-            factors = []  # they belong to the expanded column, which is not used
-    if terms and any(c.role is Role.UNCERTAINTY and c.title.expanded for c in free) and not taken[0].title.expanded:
-        factors = []
+        if not budgets:
+            _refuse_missing_uncertainty(table, free, value)
+    factors = _factor_columns(free, [term for budget in budgets for term in budget])
     budgets = [tuple(interpret(term, value, factors, options) for term in budget) for budget in budgets]
-    inline = interpret(Term(value, value), value, factors, options) if value.has_errors or not budgets else None
     used = [term for budget in budgets for term in budget]
-    _check_doubts(table, free, value, used or [inline or Term(value, value)], options)
-    if inline is None and used:
+    if value.has_errors or not used:
+        inline = interpret(Term(value, value), value, factors, options)
+    else:
         inline = Term(value, value, factor=used[0].factor)
-    adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)
+    _check_doubts(table, free, value, used or [inline], options)
+    return inline, budgets
 
-    spare = [column for column in free if not any(column in (*term.columns, term.factor) for term in used)]
-    label = (
-        label
-        or choose_label(spare)
-        or (grouping if group_option == "--group" and grouping and grouping.role is Role.LABEL else None)
-    )
-    if unused := [
-        c
-        for c in spare
-        if c.numeric and c is not label and c.role in (Role.UNCERTAINTY, Role.VALUE, Role.UNKNOWN) and c.title.words
-    ]:
+
+def _factor_columns(free: list[Column], terms: list[Term]) -> list[Column]:
+    """Columns of coverage factors, unless they belong to an expanded uncertainty that is not used."""
+    expanded = any(column.role is Role.UNCERTAINTY and column.title.expanded for column in free)
+    if expanded and not any(term.plus.title.expanded for term in terms):
+        return []
+    factors = [column for column in free if column.role is Role.COVERAGE_FACTOR and column.sample]
+    return [column for column in factors if column.index or not are_row_numbers(column.sample)]
+
+
+def _note_unused(table: Table, spare: list[Column]) -> None:
+    roles = (Role.UNCERTAINTY, Role.VALUE, Role.UNKNOWN)
+    if unused := [column for column in spare if column.role in roles and column.title.words and column.numeric]:
         table.notes.append(f"Columns of numbers that were not used: {listing(unused)}.")
-    units = [column for column in [*free, grouping] if column and column.role is Role.UNIT]
-    limits = [
-        column
-        for column in free
-        if column.role is Role.LIMIT and not (column.numeric and {*column.sample} - {"0", "1"})
-    ]
-    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags)
 
 
 def _named_terms(table: Table, columns: list[Column], options: ReadOptions) -> list[Term]:

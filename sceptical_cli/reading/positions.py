@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.columns import Column
-from sceptical_cli.reading.headers import Role
+from sceptical_cli.reading.headers import Role, parse_title
 from sceptical_cli.reading.kinds import are_row_numbers, are_years, rough_numbers
 from sceptical_cli.reading.table import Table, listing
 
@@ -14,21 +14,34 @@ def assign_roles(table: Table, free: list[Column], value: Column | None, errors_
     numbers = [column for column in free if column.numeric]
     inline = value.has_errors if value else any(column.has_errors for column in numbers)
     needed = (value is None) + (not errors_named and not inline)
-    if not needed:
+    if value and not needed:
         return
     for column in list(numbers):
         if len(numbers) > needed and _counts_or_dates(column, first=column is numbers[0]):
             numbers.remove(column)
             column.role = Role.OTHER
+    if not (inline or errors_named) and len(numbers) == needed + 1 and _name_signed_pair(numbers[-2:]):
+        del numbers[-2:]
     if len(numbers) > needed or (len(numbers) == needed == 2 and _lack_uncertainty(*numbers)):
+        commas = " If the commas are decimal marks, give --decimal ," * (table.delimiter == ",")
         raise UserError(
             f"{table.place(table.rows[0])}: there is no header, and it is unclear what the numbers in columns "
             f"{listing(column.index + 1 for column in numbers)} are. Add a header, or choose columns by number, as in "
-            f"--value {numbers[0].key} --uncertainty {numbers[1].key}."
+            f"--value {(value or numbers[0]).key} --uncertainty {numbers[value is None].key}.{commas}"
         )
     roles = [Role.VALUE] * (value is None) + [Role.UNCERTAINTY]
     for column, role in zip(numbers, roles, strict=False):
         column.role = role
+
+
+def _name_signed_pair(pair: list[Column]) -> bool:
+    """As in 69.8 +2.4 -1.1."""
+    signs = ["".join({cell[0].replace("−", "-") for cell in column.sample}) for column in pair]
+    if sorted(signs) != ["+", "-"]:
+        return False
+    for column, sign in zip(pair, signs, strict=True):
+        column.title, column.role = parse_title(sign), Role.UNCERTAINTY
+    return True
 
 
 def _counts_or_dates(column: Column, first: bool) -> bool:

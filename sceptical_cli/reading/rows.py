@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from decimal import Context, Decimal
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
@@ -11,9 +11,10 @@ from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.columns import Column
 from sceptical_cli.reading.kinds import BLANKS, Kind, kind_of
 from sceptical_cli.reading.limits import MAX_EXPONENT
-from sceptical_cli.reading.numbers import EXACT, PLAIN, POINT, CellError, find_marks, in_range, last_place
+from sceptical_cli.reading.numbers import PLAIN, POINT, CellError, find_marks, in_range
 from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.plan import Plan
+from sceptical_cli.reading.sizes import ROUNDED, Sides, absolute, agree, in_quadrature
 from sceptical_cli.reading.table import Row, Table, quote
 from sceptical_cli.reading.terms import FORM_OF_UNIT, POWER_OF_FORM, Term
 from sceptical_cli.reading.uncertainties import Budget
@@ -22,9 +23,6 @@ from sceptical_cli.reading.units import same_unit
 if TYPE_CHECKING:
     from sceptical_cli.reading.cells import Cell
 
-Sides = tuple[Decimal, Decimal]  # plus, minus
-
-_ROUNDED = Context(prec=20)  # for uncertainties that are computed; values are never rounded
 _LEAVE_OUT = "to leave the row out, start it with #."
 _ZERO = Decimal(0)
 
@@ -91,8 +89,9 @@ class RowReader:
         return cells[:width] + [""] * (width - len(cells))
 
     def _read_fully(self, cells: list[str], line: int) -> tuple[Decimal, Decimal, Decimal, str | None]:
-        for self.column in self.plan.limits:
-            if (mark := cells[self.column.index]) not in BLANKS and mark.lower() not in v.NO | {"="}:
+        for column in self.plan.limits:
+            if (mark := cells[column.index]) not in BLANKS and mark.lower() not in v.NO | {"="}:
+                self.column = column
                 raise CellError(f"{quote(mark)} marks a limit, not a measurement; {_LEAVE_OUT}")
         cell = self._value_cell(cells)
         value, unit = in_range(cell.value), self._unit(cells, cell.unit)
@@ -101,7 +100,7 @@ class RowReader:
             (budget, sides) for budget in self.plan.budgets if (sides := self._budget(budget, cells, value, unit, line))
         ]
         for budget, sides in found[1:]:
-            if not _agree(found[0][1], sides):
+            if not agree(found[0][1], sides):
                 self.column = None
                 first, second = (" ⊕ ".join(map(str, one)) for one in (found[0][0], budget))
                 raise CellError(
@@ -109,11 +108,11 @@ class RowReader:
                     "Choose one with --uncertainty, or repeat it to add several in quadrature."
                 )
         if inline and found and self.plan.adds_to_inline:
-            inline = _in_quadrature([inline, found[0][1]])
-        elif inline and found and not _agree(inline, found[0][1]):
+            inline = in_quadrature([inline, found[0][1]])
+        elif inline and found and not agree(inline, found[0][1]):
             raise CellError(
-                f"the value's cell has another uncertainty. To add the two use --uncertainty {found[0][0][0].plus.key}; "
-                f"to take only the cell's use --uncertainty {self.plan.value.key}."
+                f"the value's cell has another uncertainty. To add the two use --uncertainty "
+                f"{found[0][0][0].plus.key}; to take only the cell's use --uncertainty {self.plan.value.key}."
             )
         if not inline and not found:
             raise self._missing(cells)
@@ -154,7 +153,6 @@ class RowReader:
 
     def _inline(self, cell: Cell, unit: str | None, cells: list[str]) -> Sides:
         term = self.plan.inline
-        assert term is not None
         form = "absolute" if term.form == "last-digits" else term.form
         if cell.error_unit and self.options.uncertainty_as is None and cell.error_unit != (unit or self.options.unit):
             if not unit:
@@ -165,14 +163,14 @@ class RowReader:
             form = FORM_OF_UNIT[cell.error_unit]
         elif cell.error_unit and form in POWER_OF_FORM:
             form = FORM_OF_UNIT[cell.error_unit]
-        plus, minus = (_absolute(size, form, cell.value) for size in _in_quadrature(list(cell.errors)))
+        plus, minus = (absolute(size, form, cell.value) for size in in_quadrature(list(cell.errors)))
         return self._standard((plus, minus), term, cells)
 
     def _budget(self, budget: Budget, cells: list[str], value: Decimal, unit: str | None, line: int) -> Sides | None:
         parts = [sides for term in budget if (sides := self._term(term, cells, value, unit))]
         if 0 < len(parts) < len(budget):
             self.blank_components.append(line)
-        return _in_quadrature(parts) if parts else None
+        return in_quadrature(parts) if parts else None
 
     def _term(self, term: Term, cells: list[str], value: Decimal, unit: str | None) -> Sides | None:
         blank = [column for column in term.columns if cells[column.index] in BLANKS]
@@ -188,7 +186,7 @@ class RowReader:
             return self._standard((plus, minus), term, cells)
         minus = self._size(term.minus, term.form, cells, value, unit)[1]
         if term.form == "ends":
-            plus, minus = _ROUNDED.subtract(plus, value), _ROUNDED.subtract(value, minus)
+            plus, minus = ROUNDED.subtract(plus, value), ROUNDED.subtract(value, minus)
             if plus < 0 or minus < 0:
                 raise CellError("the value is not inside its interval. Give --interval the lower end first.")
         elif plus < 0 <= minus or (self._hepdata and not plus and minus > 0):  # the shifts of a nuisance parameter
@@ -206,7 +204,7 @@ class RowReader:
             from sceptical_cli.reading.cells import parse_error
 
             cell = parse_error(text, self.marks)
-            plus, minus = _in_quadrature(list(cell.errors)) if cell.errors else (cell.value, cell.value)
+            plus, minus = in_quadrature(list(cell.errors)) if cell.errors else (cell.value, cell.value)
             if cell.unit in FORM_OF_UNIT and (form in POWER_OF_FORM or cell.unit != (unit or self.options.unit)):
                 if self.options.uncertainty_as != "absolute":
                     form = FORM_OF_UNIT[cell.unit]
@@ -216,8 +214,8 @@ class RowReader:
             raise CellError(
                 f"{unit} is also the unit of the value. Use --uncertainty-as absolute or --uncertainty-as {form}."
             )
-        size = _absolute(plus, form, value)
-        return size, size if minus is plus else _absolute(minus, form, value)
+        size = absolute(plus, form, value)
+        return size, size if minus is plus else absolute(minus, form, value)
 
     def _is_open(self, column: Column) -> bool:
         return self.options.uncertainty_as is None and not column.title.has(v.RELATIVE)
@@ -231,35 +229,4 @@ class RowReader:
                 raise CellError(f"{quote(text)} is not a coverage factor. Correct it, or give --coverage-factor.")
         if factor is None:
             return sides
-        return _ROUNDED.divide(sides[0], factor), _ROUNDED.divide(sides[1], factor)
-
-
-def _absolute(size: Decimal, form: str, value: Decimal) -> Decimal:
-    if form in POWER_OF_FORM:
-        return _ROUNDED.scaleb(_ROUNDED.multiply(size, value.copy_abs()), POWER_OF_FORM[form])
-    if form == "variance":
-        return _ROUNDED.sqrt(size.copy_abs()).copy_sign(size)
-    if form == "last-digits":
-        if last_place(size):
-            raise CellError(f"{size} is not a whole number of last digits. Leave out --uncertainty-as last-digits.")
-        return EXACT.scaleb(size, last_place(value))
-    return size
-
-
-def _in_quadrature(parts: list[Sides]) -> Sides:
-    if len(parts) == 1:
-        return parts[0]
-    plus = minus = _ZERO
-    for up, down in parts:
-        plus, minus = _ROUNDED.fma(up, up, plus), _ROUNDED.fma(down, down, minus)
-    root = _ROUNDED.sqrt(plus)
-    return root, root if minus == plus else _ROUNDED.sqrt(minus)
-
-
-def _agree(first: Sides, second: Sides) -> bool:
-    """Within 2%, or within rounding as long as that is under 20%."""
-    for a, b in zip(first, second, strict=True):
-        larger, digit = max(a, b), Decimal(1).scaleb(max(last_place(a), last_place(b)))
-        if abs(a - b) > max(larger / 50, min(digit * Decimal("0.6"), larger / 5)):
-            return False
-    return True
+        return ROUNDED.divide(sides[0], factor), ROUNDED.divide(sides[1], factor)

@@ -37,7 +37,7 @@ def open_table(source: Any, options: ReadOptions) -> Table:
 
             table = ncb_table(name, text)
         else:
-            table = text_table(name, text, options.delimiter)
+            table = text_table(name, text, options.delimiter, options.decimal)
         table.notes += notes
     table.sha256 = sha256
     return table

@@ -54,12 +54,7 @@ def _form(column: Column, value: Column, options: ReadOptions) -> str:
     if column is value:
         return "absolute"
     own = [word for word in title.words if word not in value.title.words]
-    numbered = any(word.isdigit() for word in own) and not title.has(v.COMPONENT)
-    if (
-        (numbered and not options.coverage_factor and len(options.uncertainty) < 2)
-        or (not v.TRANSFORMED.isdisjoint(own) and not title.has(v.COMPONENT))
-        or ("/" in title.name and not title.has(v.RELATIVE) and not re.search(r"\+/-", title.name))
-    ):
+    if _is_transformed(column, own, options):
         raise UserError(
             f"{_place(column)}: the title leaves open what the numbers are. If they are standard uncertainties, use "
             "--uncertainty-as absolute; else give their form there, or give --coverage-factor."
@@ -74,12 +69,23 @@ def _form(column: Column, value: Column, options: ReadOptions) -> str:
         return FORM_OF_UNIT[unit]
     if unit and title.squared:
         unit = re.sub(r"\^?\{?2\}?$", "", unit).strip("()")
-    if unit and (not same_unit(unit, value_unit) if value_unit else not is_unit(unit) and re.search("[0-9]", unit)):
+    scaled = unit in ("dex", "ppt", "dB") or bool(unit and not is_unit(unit) and re.search("[0-9]", unit))
+    if unit and (not same_unit(unit, value_unit) if value_unit else scaled):
         raise UserError(
             f"{_place(column)}: its unit, {unit}, is not that of the values ({value_unit or 'none'}). "
             "Convert one column; or, if the units are the same, use --uncertainty-as absolute."
         )
     return "variance" if title.squared else "absolute"
+
+
+def _is_transformed(column: Column, words: list[str], options: ReadOptions) -> bool:
+    """As in "1/sigma", "log error" or "error x 1000"; but sys1 and sys2 are only numbered."""
+    title = column.title
+    numbers = [word for word in words if word.isdigit()]
+    if title.has(v.COMPONENT) or len(options.uncertainty) > 1:
+        return any(number.startswith("10") and ("x" in words or len(number) > 2) for number in numbers)
+    divided = "/" in title.name.replace("+/-", "") and not title.has(v.RELATIVE)
+    return divided or not v.TRANSFORMED.isdisjoint(words) or bool(numbers and not options.coverage_factor)
 
 
 def _relative_form(column: Column) -> str:
@@ -90,7 +96,7 @@ def _relative_form(column: Column) -> str:
             return FORM_OF_UNIT[unit]
         if power := re.fullmatch(r"(?:10\^\{?|1?[eE])(-0?[2369])\}?", unit):
             return next(form for form, known in POWER_OF_FORM.items() if known == int(power[1]))
-        if not unit and title.has(frozenset({"frac", "fraction", "fractional"})):
+        if not unit and set(title.words) - v.UNCERTAINTY - v.STANDARD - v.SYMBOLS in ({"frac"}, {"fractional"}):
             return "fraction"
         if not unit and all(cell.endswith(tuple(RELATIVE)) for cell in column.sample):
             return "fraction"  # each cell then gives its own scale
@@ -102,12 +108,17 @@ def _relative_form(column: Column) -> str:
 
 def _factor(column: Column, value: Column, factors: list[Column], options: ReadOptions) -> Decimal | Column | None:
     title = column.title
-    stated = title.sigmas or (value.title.sigmas if not title.has(v.STANDARD) else None)
+    stated = title.sigmas
     if options.coverage_factor:
         if stated and stated != options.coverage_factor:
             warning = f"{_place(column)}: --coverage-factor {options.coverage_factor} overrides the title's {stated}."
             column.table.warnings.append(warning)
         return options.coverage_factor
+    if column is not value and value.title.sigmas not in (None, 1) and not re.search("σ|sigma|=", column.name):
+        raise UserError(
+            f"{_place(value)}: the title may say that {quote(column.name)} is not a standard uncertainty. "
+            f"Give --coverage-factor {value.title.sigmas} if so, else --coverage-factor 1."
+        )
     if stated and not factors:
         return stated
     if title.has(v.PROBABLE) or title.words == ("p", "e"):
@@ -115,9 +126,9 @@ def _factor(column: Column, value: Column, factors: list[Column], options: ReadO
             f"{_place(column)}: a probable error is not a standard uncertainty. "
             "If it is the half-width of a 50% interval, use --coverage-factor 0.6745."
         )
-    if len(factors) == 1 and (title.expanded or column is value or not title.has(v.STANDARD | v.SYMBOLS | v.COMPONENT)):
-        if "standard" not in title.words or title.expanded:
-            return factors[0]
+    generic = "standard" not in title.words and (column is value or not title.has(v.STANDARD | v.SYMBOLS | v.COMPONENT))
+    if len(factors) == 1 and (title.expanded or generic):
+        return factors[0]
     if title.expanded and (column is not value or title.has(v.UNCERTAINTY | {"ci"})):
         raise UserError(
             f"{_place(column)}: these are expanded uncertainties, and the file does not give one coverage factor. "

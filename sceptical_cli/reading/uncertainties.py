@@ -63,9 +63,6 @@ def find_budgets(table: Table, free: list[Column], value: Column, options: ReadO
     parts = [term for term in terms if _is_component(term)]
     wholes = [term for term in terms if term not in parts]
     if parts:
-        wholes += [
-            Term(c, c) for c in own if c.role is Role.UNKNOWN and c.numeric and v.TOTAL.issuperset(c.title.words or "-")
-        ]
         parts = _distinct(table, parts, value)
     best = min((_rank(term, value, options) for term in wholes), default=0)
     budgets: list[Budget] = [(term,) for term in wholes if _rank(term, value, options) == best]
@@ -83,7 +80,7 @@ def find_budgets(table: Table, free: list[Column], value: Column, options: ReadO
 def _may_hold_numbers(column: Column) -> bool:
     """All but columns such as "error source". A mistyped column stays, so that its cells are reported."""
     if column.title.has(v.ERROR_TYPE) or not column.numeric:
-        return not column.title.has(v.ERROR_TYPE | v.NEVER_VALUE | {*v.LABEL} - {"exp"})
+        return not column.title.has(v.ERROR_TYPE | v.NEVER_VALUE | {"mail", *v.LABEL} - {"exp"})
     return True
 
 
@@ -99,7 +96,7 @@ def _is_relative(term: Term, value: Column) -> bool:
 
 
 def _is_stated_total(term: Term) -> bool:
-    return term.plus.title.has(v.TOTAL) and term.plus.role is Role.UNCERTAINTY and bool(term.plus.sample)
+    return term.plus.title.has(v.TOTAL) and term.plus.title.role is Role.UNCERTAINTY and bool(term.plus.sample)
 
 
 def _rank(term: Term, value: Column, options: ReadOptions) -> float:
@@ -157,7 +154,11 @@ def _refuse_unknown_component(table: Table, free: list[Column], parts: list[Term
     used = [column for term in parts for column in term.columns]
     largest = max((abs(size) for column in used for size in rough_numbers(column.sample)), default=0)
     for column in free:
-        if column.role is Role.UNKNOWN and column.numeric and any(abs(column.index - c.index) == 1 for c in used):
+        if (
+            column.role in (Role.UNKNOWN, Role.END)
+            and column.numeric
+            and any(abs(column.index - c.index) == 1 for c in used)
+        ):
             sizes = rough_numbers(column.sample)
             if sizes and min(sizes) >= 0 and max(sizes) <= 10 * largest:
                 raise UserError(

@@ -13,12 +13,11 @@ VALUE = _words("""value values val result results estimate est mean average avg 
 USUAL_PAIRS = frozenset({("d", "s"), ("d", "σ"), ("d", "sigma"), ("x", "u")})
 
 # A better label comes first.
-LABEL = tuple(
-    """label labels lablabels lab labs laboratory laboratories labor laboratoire laboratorio nmi participant experiment
-    experiments expt exp collaboration study studlab author authors autor name names nom nome nombre institute
-    institution team sample probe specimen trial dataset id key code run source reference ref paper publication
-    citation method technique group index""".split()
-)
+_LABELS = """label labels lablabels lab labs laboratory laboratories labor laboratoire laboratorio nmi participant
+    experiment experiments expt exp collaboration study studlab author authors autor name names nom nome nombre
+    institute institution team sample probe specimen trial dataset id key code run source reference ref paper
+    publication citation method technique group index"""
+LABEL = tuple(_LABELS.split())
 NEVER_VALUE = _words("""year years yr jahr annee anno ano date datum fecha month timestamp row no nr num idx unnamed
     dof df ndf ndof nu ν veff νeff nueff freedom doi arxiv bibcode url page note notes comment comments
     remark remarks chi χ chisq pvalue""")
@@ -41,19 +40,19 @@ YES = _words("1 1.0 yes y true t x ✓ ✔ ja j wahr oui vrai si sì sí vero ve
 NO = _words("0 0.0 no n false f nein falsch non faux falso exclude excluded")
 
 # Words for an uncertainty. A coverage factor elsewhere in the table can only be meant for the first kind.
-UNCERTAINTY = _words("""uncertainty uncertainties unc uncert uncer uncrt error errors err errs fehler messfehler
-    unsicherheit messunsicherheit incertitude erreur incertezza errore incertidumbre incerteza erro onzekerheid fout ±""")
+UNCERTAINTY = _words("""uncertainty uncertainties unc uncert uncer uncrt error errors err errs ± fehler messfehler
+    unsicherheit messunsicherheit incertitude erreur incertezza errore incertidumbre incerteza erro onzekerheid""")
 DEVIATION = _words("sd std stdev stddev deviation dev standardabweichung stdabw ecart")
-STANDARD = DEVIATION | _words("""sigma sigmas σ se sem sei stderr stdunc esd su uc standardunsicherheit standardfehler
-    rsd cv""")
+STANDARD = DEVIATION | _words("""sigma sigmas σ se sem sei stderr stdunc esd su uc standardunsicherheit
+    standardfehler rsd cv""")
 SYMBOLS = _words("s u e ur")  # only alone or beside a qualifier, as in s_i, u(x), e_mass
 DIFFERENCE = _words("d δ delta")  # only before the name of another column, as in dm
-COMPONENT = _words("""stat stats statistical statistic statistics statistisch sys syst systematic systematics systematisch
-    theory theo theoretical lumi luminosity random ua ub typea typeb uncorrelated uncorr correlated""")
+COMPONENT = _words("""stat stats statistical statistic statistics statistisch sys syst systematic systematics
+    systematisch theory theo theoretical lumi luminosity random ua typea typeb uncorrelated uncorr correlated""")
 STATISTICAL = _words("stat stats statistical statistic statistics statistisch random ua typea")
 TOTAL = _words("total tot combined comb uc overall gesamt")
 VARIANCE = _words("variance variances var vi varianz")
-EXPANDED = _words("expanded exp erweiterte elargie ci confidence margin moe tolerance fwhm hwhm halfwidth limit")
+EXPANDED = _words("expanded erweiterte elargie ci confidence margin moe tolerance fwhm hwhm halfwidth limit")
 PROBABLE = _words("probable pe")
 RELATIVE = _words("rel relative relativ relativer ur frac fractional fraction rsd cv")
 RELATIVE_UNITS = {"%": "%", "‰": "‰", "ppm": "ppm", "ppb": "ppb", "permil": "‰", "permille": "‰"}

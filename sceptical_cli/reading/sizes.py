@@ -1,0 +1,44 @@
+"""Arithmetic on uncertainties, in a Decimal context of its own."""
+
+from __future__ import annotations
+
+from decimal import Context, Decimal
+
+from sceptical_cli.reading.numbers import EXACT, CellError, last_place
+from sceptical_cli.reading.terms import POWER_OF_FORM
+
+Sides = tuple[Decimal, Decimal]  # plus, minus
+
+ROUNDED = Context(prec=20)  # for uncertainties that are computed; values are never rounded
+
+
+def absolute(size: Decimal, form: str, value: Decimal) -> Decimal:
+    if form in POWER_OF_FORM:
+        return ROUNDED.scaleb(ROUNDED.multiply(size, value.copy_abs()), POWER_OF_FORM[form])
+    if form == "variance":
+        return ROUNDED.sqrt(size.copy_abs()).copy_sign(size)
+    if form == "last-digits":
+        if last_place(size):
+            raise CellError(f"{size} is not a whole number of last digits. Leave out --uncertainty-as last-digits.")
+        return EXACT.scaleb(size, last_place(value))
+    return size
+
+
+def in_quadrature(parts: list[Sides]) -> Sides:
+    if len(parts) == 1:
+        return parts[0]
+    plus = minus = Decimal(0)
+    for up, down in parts:
+        plus, minus = ROUNDED.fma(up, up, plus), ROUNDED.fma(down, down, minus)
+    root = ROUNDED.sqrt(plus)
+    return root, root if minus == plus else ROUNDED.sqrt(minus)
+
+
+def agree(first: Sides, second: Sides) -> bool:
+    """Within 2%, or within rounding as long as that is under 20%."""
+    for a, b in zip(first, second, strict=True):
+        if larger := max(a, b):
+            digit = float(ROUNDED.divide(Decimal(f"1E{max(last_place(a), last_place(b))}"), larger))
+            if 1 - float(ROUNDED.divide(min(a, b), larger)) > max(0.02, min(0.6 * digit, 0.2)):
+                return False
+    return True
