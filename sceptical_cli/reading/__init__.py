@@ -11,6 +11,9 @@ The parts are imported on first use, because `sceptical --help` imports this pac
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +25,19 @@ from sceptical_cli.reading.options import DEFAULTS, ReadOptions
 __all__ = ["ReadOptions", "from_arrays", "parse_number", "read", "read_groups", "with_matrix"]
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Reading makes many small objects and frees few; scanning them again and again takes a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_no_garbage_collection()
 def read(source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = None) -> Measurements:
     """Read a path, "-" (standard input) or a pandas DataFrame. `group` names a column to keep with each row."""
     from sceptical_cli.reading.collect import Collector
@@ -31,6 +47,7 @@ def read(source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = No
     return collector.collect(collector.entries)
 
 
+@_no_garbage_collection()
 def read_groups(source: Any, by: str, options: ReadOptions = DEFAULTS) -> list[tuple[str, Measurements | UserError]]:
     """Read many quantities, told apart by the column `by`. A bad row spoils only its own group."""
     from sceptical_cli.reading.collect import Collector

@@ -33,6 +33,8 @@ _VALUE = re.compile(rf"[+-]?{_SIZE}")
 _PAIR = rf"(?:\+(?P<plus>{_SIZE}) ?[/,]? ?-(?P<minus>{_SIZE})|-(?P<minus2>{_SIZE}) ?[/,]? ?\+(?P<plus2>{_SIZE}))"
 _ERROR = re.compile(rf" ?(?P<open>\()?(?:(?P<sign>±)?(?P<both>{_SIZE})|{_PAIR})(?(open)\))")
 _UNIT_BEFORE_ERROR = re.compile(r" ?([^0-9±(+ .][^±]*?) ?(?=±)")
+_SHORT = r"[0-9]{1,40}(?:\.[0-9]{1,40})?"
+_USUAL = re.compile(rf"(-?{_SHORT})(?: ?(?:±|\+/?-) ?({_SHORT})|\(([0-9]{{1,9}})\))")  # a short cut, for speed only
 _EXPONENT = re.compile(_POWER)
 
 
@@ -53,6 +55,9 @@ def parse_cell(text: str, marks: Marks = POINT, *, concise: bool = True) -> Cell
         marks = POINT
     if marks == POINT and PLAIN.fullmatch(text):
         return Cell(Decimal(text))
+    if marks == POINT and (usual := _USUAL.fullmatch(text)) and (concise or usual[2]):
+        size = Decimal(usual[2]) if usual[2] else _in_last_digits(usual[3], usual[1])
+        return Cell(Decimal(usual[1]), ((size, size),))
     return _parse(_normal_form(text, marks), text, concise)
 
 

@@ -11,7 +11,7 @@ from sceptical_cli.reading.layout import find_layout
 from sceptical_cli.reading.numbers import CellError
 from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.plan import make_plan
-from sceptical_cli.reading.review import Found, refuse_summary, warn
+from sceptical_cli.reading.review import Found, refuse_stray_mark, refuse_summary, warn
 from sceptical_cli.reading.rows import RowReader
 from sceptical_cli.reading.table import Row, Table, count, listing, quote
 from sceptical_cli.reading.units import same_unit
@@ -131,6 +131,7 @@ class Collector:
             else:
                 reasons.setdefault(f"{result.left_out}; in another unit, so not shown", []).append(result.label)
         refuse_summary(table, included)
+        refuse_stray_mark(table, included)
         notes = [
             f"Left out {count(len(names), 'row')} ({reason}): {listing(names)}." for reason, names in reasons.items()
         ]

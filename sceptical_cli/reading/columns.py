@@ -83,7 +83,7 @@ def _find_subject(column: Column, by_words: dict[tuple[str, ...], list[Column]])
         if not (others and rest and _NOT_A_SUBJECT.issuperset(rest)):
             continue
         other = others[0]
-        named = not (v.UNCERTAINTY.isdisjoint(rest) and v.DIFFERENCE.isdisjoint(rest))
+        named = not (v.UNCERTAINTY | v.DIFFERENCE).isdisjoint(rest) or column.name.startswith("u(")
         if other.title.role is Role.UNCERTAINTY and not (named and words[start:end] in _ALSO_QUANTITIES):
             continue
         marked = rest[0] in v.DIFFERENCE | v.SYMBOLS if start else len(rest) == 1 and rest[0] in _SUFFIXES

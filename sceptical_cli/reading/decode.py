@@ -74,7 +74,9 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
         raise UserError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        raise UserError(f"{name}, line {line}: this is binary data, not text. Save the table as CSV, xlsx or ods.")
+        raise UserError(
+            f"{name}, line {line}: there is a control character, as in binary data. Save it as CSV or xlsx."
+        )
     return text, notes
 
 

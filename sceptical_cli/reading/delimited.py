@@ -15,7 +15,7 @@ from sceptical_cli.reading.table import SAMPLE, Row, Table
 
 _DELIMITERS = (";", "\t", "|", "&", ",", *ALIGNED)  # the first wins a tie
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#+$)")
-_RULE = re.compile(r"[-=_+|: \t]*+|\\(?:hline|toprule|midrule|bottomrule|(?:begin|end)\{.*)\s*")
+_RULE = re.compile(r"[-=_+|: \t]*+|```\w*|\\(?:hline|toprule|midrule|bottomrule|(?:begin|end)\{.*)\s*")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _MAX_LINES_IN_CELL = 50
 
@@ -32,7 +32,10 @@ def text_table(name: str, text: str, delimiter: str | None, decimal: str | None)
     if delimiter is None or delimiter == " ":
         candidates = ALIGNED if delimiter else _DELIMITERS
         delimiter = _find_delimiter(lines, [one for one in candidates if one != decimal or '"' in text])
-    if text.count(delimiter) > MAX_CELLS:
+    if (
+        len(text) > MAX_CELLS
+        and sum(len(line.split(None if delimiter in ALIGNED else delimiter)) for line in lines) > MAX_CELLS
+    ):
         raise too_many_cells(name)
     table = Table(name, [], delimiter=" " if delimiter in ALIGNED else delimiter)
     cells = 0

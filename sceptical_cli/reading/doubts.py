@@ -59,12 +59,19 @@ def refuse_stated_levels(table: Table, free: list[Column]) -> None:
                 )
 
 
-def refuse_last_digits(table: Table, value: Column, error: Column) -> None:
+def refuse_last_digits(table: Table, value: Column, error: Column, decimal: str | None) -> None:
     """Nuclear data tables print 1.05 9 for 1.05 ± 0.09."""
     sizes = error.sample
     if table.delimiter is None or not sizes or not all(re.fullmatch("[1-9][0-9]?", size) for size in sizes):
         return
-    places = [len(match[1]) if (match := re.search("[.,]([0-9]+)", cell)) else 0 for cell in value.sample]
+    if (
+        decimal is None
+        and table.delimiter != " "
+        and all(re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in value.sample)
+    ):
+        return  # the decimal mark is asked for first
+    fraction = re.compile(f"[{decimal or '.,'}]([0-9]+)")
+    places = [len(match[1]) if (match := fraction.search(cell)) else 0 for cell in value.sample]
     values = rough_numbers(value.sample)
     if not values or 2 * sum(map(bool, places)) <= len(places):
         return
@@ -79,6 +86,8 @@ def refuse_last_digits(table: Table, value: Column, error: Column) -> None:
             f"{table.place(row)}: in {quote(value.sample[0] + ' ' + sizes[0])} the uncertainty may count in the last "
             "digits of the value, as in nuclear data. Use --uncertainty-as last-digits if so, else --uncertainty-as "
             "absolute."
+            + " If the point groups thousands, give --decimal ,"
+            * (table.delimiter == ";" and "." in value.sample[0])
         )
 
 

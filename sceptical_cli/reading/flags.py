@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
@@ -22,13 +23,19 @@ class Flag(NamedTuple):
 
     def left_out(self, cell: str) -> str | None:
         """Why this cell leaves its row out, if it does."""
-        word = cell.lower()
+        word = _answer(cell)
         if word not in v.YES and word not in v.NO and (word or not self.blank_is_no):
             raise CellError(
                 f"{quote(cell)} is neither yes nor no. Write 1 or 0, or use --include all to use every row."
             )
         kept = _SPELLED.get(word, (word in v.YES) == self.keeps)
         return None if kept else f"{self.column} is {cell or 'empty'}"
+
+
+def _answer(cell: str) -> str:
+    """numpy.savetxt writes 1 as 1.000000e+00."""
+    number = len(cell) > 1 and re.fullmatch(r"([01])(?:[.,]0*)?(?:[eE]\+?0+)?", cell)
+    return number[1] if number else cell.lower()
 
 
 def flag_of(column: Column) -> Flag:
@@ -39,7 +46,7 @@ def flag_of(column: Column) -> Flag:
 def find_flags(table: Table, free: list[Column]) -> list[Flag]:
     flags = []
     for column in free:
-        title, cells = column.title, {cell.lower() for cell in column.sample}
+        title, cells = column.title, set(map(_answer, column.sample))
         if not cells or column.role is Role.UNCERTAINTY:
             continue
         answers = cells <= v.YES | v.NO

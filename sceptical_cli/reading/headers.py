@@ -68,8 +68,8 @@ _GLUED = re.compile(
 _NUMBER = r"([0-9]+(?:[.,][0-9]+)?)"
 _STATED_K = re.compile(rf"(?<![A-Za-z])[kK] ?= ?{_NUMBER}|(?:(?<=^U[ _(])|(?<=^U \())k_?([1-3])\b")
 _SIGMAS = re.compile(  # 2s, but not the 2 s of cm-2 s-1, nor the 2S of a spectroscopic state
-    rf"(?<![A-Za-z0-9.^*])(?<![0-9e^{{]-)(?:{_NUMBER}[ _*×x-]?(?i:σ|sigmas?|sig|sd|se|sem|std)|([123])[su](?!\^|-[0-9]))"
-    r"(?![a-z])"
+    r"(?<![A-Za-z0-9.^*])(?<![0-9e^{]-)"
+    rf"(?:{_NUMBER}[ _*×x-]?(?i:σ|sigmas?|sig|sd|se|sem|std)|([123])[su](?!\^|-[0-9]))(?![a-z])"
 )
 _LEVEL = re.compile(r"(?<![0-9.])(68|9[059])(?:[.,][0-9]+)?(?![0-9]) ?%?(?: ?c\.?[li]\b\.?)?", re.IGNORECASE)
 _SQUARED = re.compile(
@@ -113,6 +113,9 @@ def parse_title(title: str) -> Title:
     name, unit = _split_unit(text)
     if squared := _SQUARED.search(name):
         name = name[: squared.start(1)] + name[squared.end(1) :]
+    if unit:  # with its superscripts, if it was written so
+        written = (match[1] or match[2] or "" for match in _BRACKETS.finditer(title[:200]))
+        unit = next((part for part in written if plain_text(part) == unit and "\\" not in part), unit)
     words = words_of(name)
     expanded = sigmas != 1 if sigmas else _is_expanded(name, words)
     is_variance = bool(squared) or not v.VARIANCE.isdisjoint(words)
@@ -122,9 +125,9 @@ def parse_title(title: str) -> Title:
 def _split_coverage(text: str) -> tuple[str, Decimal | None]:
     """Take out k=2, and put one word in place of 2σ or 95% CL."""
     sigmas = None
-    text = re.sub(r"(?<=[a-z])-(?=[123][ -]?(?:σ|s))", " ", text)  # the hyphen of error-2s is no minus
+    text = re.sub(r"(?<=[a-z])-(?=[123](?:[ -]?(?:σ|sig)|s[de]?$))", " ", text)  # the hyphen of error-2s is no minus
     for pattern, word in ((_SIGMAS, " sigma "), (_STATED_K, " ")):
-        if stated := pattern.search(text):
+        if (stated := pattern.search(text)) and (stated[1] or stated[2]).strip("0.,"):
             sigmas = Decimal((stated[1] or stated[2]).replace(",", "."))
             text = text[: stated.start()] + word + text[stated.end() :]
     level = _LEVEL.search(text)
@@ -152,9 +155,11 @@ def _split_unit(text: str) -> tuple[str, str | None]:
     def sort_out(match: re.Match[str]) -> str:
         kept = []
         for part in filter(None, map(str.strip, re.split("[,;]", match[1] or match[2] or ""))):
-            words = words_of(part)
+            words = [word for word in words_of(part) if word not in ("+", "-") or len(part) == 1]
             symbol = re.fullmatch(r"[uUsσ](?:_?[cr]|_?rel)?", text[: match.start()]) and match[1] and part not in "%‰"
-            if symbol and not (is_unit(part) and len(part) > 1):  # u(x)
+            if (
+                symbol and "/" not in part and not (is_unit(part) and len(part) > 1) and not _POWER_OF_TEN.search(part)
+            ):  # u(x)
                 kept.append(part)
             elif is_unit(part) or _QUALIFIERS.isdisjoint(words) or _POWER_OF_TEN.search(part):
                 units.append(part.removeprefix("in "))

@@ -71,7 +71,7 @@ def _past_numbered_titles(rows: list[Row], live: list[int], shape: frozenset[int
         if has_decimals(rows[i]) or kind_of(rows[i].cells[0]) > Kind.TEXT:
             break
         roles = [parse_title(cell).role for cell in rows[i].cells]
-        if not _number_columns(rows[i]) and len(roles) > max(shape) and Role.UNCERTAINTY in roles:
+        if not _number_columns(rows[i]) and len(roles) > max(shape, default=0) and Role.UNCERTAINTY in roles:
             return following if has_decimals(rows[following]) else live[0]
     return live[0]
 
@@ -79,7 +79,7 @@ def _past_numbered_titles(rows: list[Row], live: list[int], shape: frozenset[int
 def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadOptions) -> int:
     """Set the header, if there is one, and return the index at which the body starts."""
     asked = {options.value, *options.uncertainty, *options.plus}
-    candidates = []
+    candidates: list[tuple[tuple[int, ...], Row]] = []
     for i in range(max(0, first - SAMPLE), first):
         row = table.rows[i]
         if row.commented:
@@ -87,6 +87,8 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
         if _number_columns(row) & shape and holds_measurement(row.cells):
             continue
         titles = [row.cells[column] for column in shape if column < len(row.cells) and row.cells[column]]
+        if _only_units(row) and candidates:
+            continue
         roles = [parse_title(title).role for title in titles]
         known = sum(role is not Role.UNKNOWN for role in roles) + len(asked.intersection(row.cells))
         if row.commented:
@@ -143,19 +145,27 @@ def _is_pandas_header(table: Table, first: int) -> bool:
     return False
 
 
+def _only_units(row: Row) -> bool:
+    """Such as -,MeV,MeV. A unit in the first cell with nothing after it is more likely a label, as A is."""
+    cells = [cell.strip("()[]") for cell in row.cells]
+    units = [cell for cell in cells if kind_of(cell) is not Kind.BLANK]
+    return all(map(is_unit, units)) and (not units or kind_of(cells[0]) is Kind.BLANK) and any(row.cells)
+
+
 def _merge_second_header(table: Table, shape: frozenset[int]) -> None:
     """Take in a row of units, or of second names such as "stat" and "syst", under the header."""
     if table.header is None or not table.rows or _number_columns(row := table.rows[0]):
         return
     names = [row.cells[column].strip("()[]") for column in shape if column < len(row.cells)]
     names = [name for name in names if kind_of(name) is not Kind.BLANK]
-    if not names or not all(is_unit(name) or parse_title(name).role is not Role.UNKNOWN for name in names):
+    known = names and all(is_unit(name) or parse_title(name).role is not Role.UNKNOWN for name in names)
+    if not (known or _only_units(row)):
         return
-    if row.commented and not all(map(is_unit, names)):
+    if row.commented and not (names and all(map(is_unit, names))):
         return
     cells = []
     for column, (above, below) in enumerate(zip_longest(table.header.cells, row.cells, fillvalue="")):
-        if kind_of(below) is Kind.BLANK or (above and column not in shape) or above == below:
+        if kind_of(below.strip("()[]")) is Kind.BLANK or (above and column not in shape) or above == below:
             below = ""
         cells.append(f"{above} ({below})" if is_unit(below) else f"{above} {below}".strip())
     table.header = table.header._replace(cells=cells)

@@ -171,4 +171,4 @@ def _check_doubts(table: Table, free: list[Column], value: Column, terms: list[T
     if coverage_open and not standard:
         doubts.refuse_stated_levels(table, free)
     if form_open and len(terms) == 1 and terms[0].plus is terms[0].minus is not value:
-        doubts.refuse_last_digits(table, value, terms[0].plus)
+        doubts.refuse_last_digits(table, value, terms[0].plus, options.decimal)

@@ -28,6 +28,17 @@ def refuse_summary(table: Table, included: list[Found]) -> None:
             )
 
 
+def refuse_stray_mark(table: Table, included: list[Found]) -> None:
+    """A # before a label that is not in the first column may be meant to leave the row out."""
+    marked = [(row, result.label) for row, result, _ in included if result.label[0] == "#"]
+    for row, label in marked if len(marked) < len(included) and table.name != "arrays" else ():
+        if not label[1:2].isdigit():
+            raise UserError(
+                f"{table.place(row)}: the label {quote(label)} starts with #, but its row does not. "
+                f"Leave it out with --exclude {quote(label)}, or remove the #."
+            )
+
+
 def warn(table: Table, plan: Plan, included: list[Found], unit: str | None, given_unit: str | None) -> list[str]:
     warnings = []
     if twins := _duplicates(included, plan.label is not None):
@@ -48,13 +59,13 @@ def warn(table: Table, plan: Plan, included: list[Found], unit: str | None, give
 def _duplicates(included: list[Found], labelled: bool) -> list[str]:
     if labelled and len({result.label for _, result, _ in included}) == len(included):
         return []
-    first: dict[tuple[str, str], tuple[Row, Measurement]] = {}
+    first: dict[str, int] = {}
     twins = []
     for row, result, _ in included:
-        key = (result.label if labelled else "", _digits(result.value) + " " + _digits(result.plus))
-        earlier, twin = first.setdefault(key, (row, result))
-        if earlier is not row and twin.minus == result.minus:
-            twins.append(f"{row.line} repeats {earlier.line}")
+        minus = "" if result.minus == result.plus else _digits(result.minus)
+        key = f"{_digits(result.value)} {_digits(result.plus)} {minus} {result.label if labelled else ''}"
+        if first.setdefault(key, row.line) != row.line:
+            twins.append(f"{row.line} repeats {first[key]}")
     return twins
 
 

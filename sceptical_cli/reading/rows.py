@@ -42,7 +42,7 @@ class RowReader:
         self._error_unit = next((term.plus.title.unit for term in terms if term.form == "absolute"), None)
         self._concise = not (plan.value.title.has(v.DEVIATION | {"se", "sem"}) and "(" in plan.value.title.name)
         self._hepdata = table.is_hepdata
-        simple = len(terms) == 1 and terms[0].form == "absolute" and terms[0].factor is None and self.marks == POINT
+        simple = len(terms) == 1 and terms[0].form == "absolute" and terms[0].factor is None and not self.marks.doubtful
         self._simple = terms[0] if simple and not plan.limits and len(plan.units) < 2 else None
 
     def read(self, row: Row) -> tuple[Decimal, Decimal, Decimal, str | None]:
@@ -59,6 +59,10 @@ class RowReader:
         if (term := self._simple) is None:
             return None
         value, up, down = cells[self.plan.value.index], cells[term.plus.index], cells[term.minus.index]
+        if self.marks.decimal == ",":
+            if "." in value + up + down:
+                return None
+            value, up, down = value.replace(",", "."), up.replace(",", "."), down.replace(",", ".")
         if not (PLAIN.fullmatch(value) and PLAIN.fullmatch(up) and (down is up or PLAIN.fullmatch(down))):
             return None
         number, plus = Decimal(value), Decimal(up)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import csv
 import re
+from contextlib import suppress
 from itertools import takewhile
 
 from sceptical_cli.reading.kinds import Kind, kind_of
@@ -37,6 +39,9 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def _split_quoted(line: str, delimiter: str) -> list[str]:
+    with suppress(csv.Error):  # csv is quick; the loop below copes with spaces around the quotes
+        if ' "' not in line:
+            return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, strict=True))]
     cells, start = [], 0
     while start <= len(line):
         quoted = _QUOTED.match(line, start)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from functools import lru_cache
+
+from sceptical_cli.reading.typography import plain_text
 
 RELATIVE = {"%": -2, "‰": -3, "ppm": -6, "ppb": -9}  # powers of ten
 
@@ -34,4 +35,4 @@ def same_unit(a: str, b: str) -> bool:
 
 
 def _spelling(unit: str) -> str:
-    return re.sub(r"[\s^{}$]|\*\*", "", unicodedata.normalize("NFKC", unit).replace("−", "-"))
+    return re.sub(r"[\s^{}$]|\*\*", "", plain_text(unit))

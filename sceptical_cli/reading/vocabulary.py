@@ -36,8 +36,8 @@ EXCLUDE = _words(
 )
 FLAG = _words("flag flagged mask masked status")
 FLAG_FILLER = _words("in the for from is to do fit average mean analysis combination consensus row flag it y n yes no")
-YES = _words("1 1.0 yes y true t x ✓ ✔ ja j wahr oui vrai si sì sí vero verdadero include included")
-NO = _words("0 0.0 no n false f nein falsch non faux falso exclude excluded")
+YES = _words("1 yes y true t x ✓ ✔ ja j wahr oui vrai si sì sí vero verdadero include included")
+NO = _words("0 no n false f nein falsch non faux falso exclude excluded")
 
 # Words for an uncertainty. A coverage factor elsewhere in the table can only be meant for the first kind.
 UNCERTAINTY = _words("""uncertainty uncertainties unc uncert uncer uncrt error errors err errs ± fehler messfehler

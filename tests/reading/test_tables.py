@@ -26,6 +26,9 @@ DOUBLED = ("1.0", "2.0")
 PLAIN = "lab,value,u\nA,10.0,0.5\nB,20.0,1.0\n"
 
 CONTAINERS = [
+    f"```csv\n{PLAIN}```\n",
+    PLAIN.replace("u\n", "u\n-,-,-\n"),
+    "# value error use\n10 0.5 1.000e+00\n15 0.5 0.000e+00\n20 1 1.000e+00\n",
     *(PLAIN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
     *(PLAIN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",\n", ",,\n,,,,\n")),
     *(PLAIN.replace(",", delimiter) for delimiter in (";", "\t", "|", " ", "   ", ", ", " , ", ",\t", "\t\t", " & ")),
@@ -179,6 +182,9 @@ def test_marks_and_groups(read_text, content, value):
 
 # The table, the options that its refusal must name, and then its first value and uncertainty.
 AMBIGUOUS = [
+    ("d,s,lab\n1,0.1,#Old\n2,0.2,B\n", {"exclude": "#Old"}, "2 0.2"),
+    ("d;s\n5.973;17\n5.985;7\n", {"decimal": ","}, "5973 17"),
+    ('d,s\n"5,973",17\n"5,985",7\n', {"decimal": "."}, "5973 17"),
     ("value (k=2),error\n10,1\n", {"coverage_factor": 2}, "10 0.5"),
     ("value,mass fraction error\n10,1\n", {"uncertainty_as": "absolute"}, "10 1"),
     ("493,691(40)\n493,657(20)\n", {"decimal": ","}, "493.691 0.04"),
