@@ -130,7 +130,7 @@ class Collector:
                 reasons.setdefault(result.left_out, []).append(result.label)
             else:
                 reasons.setdefault(f"{result.left_out}; in another unit, so not shown", []).append(result.label)
-        refuse_summary(table, included)
+        refuse_summary(table, self.plan, included)
         refuse_stray_mark(table, included)
         notes = [
             f"Left out {count(len(names), 'row')} ({reason}): {listing(names)}." for reason, names in reasons.items()

@@ -127,8 +127,13 @@ def choose_value(table: Table, free: list[Column], errors: list[Column]) -> Colu
     inline = [column for column in free if column.has_errors and column.role not in (Role.LABEL, Role.OTHER)]
     named = [column for column in plain if column.role is Role.VALUE]
     subjects = [column for column in plain if any(error.subject is column for error in errors)]
-    orphans = [error for error in errors if error.subject is None and error not in inline]
-    if named and (orphans or named[0] in inline) and not inline[1:] and set(inline) <= set(named):
+    orphans = [error for error in errors if not (error.subject or error.title.expanded or error in inline)]
+    if (
+        named
+        and (any(not error.subject for error in errors) or named[0] in inline)
+        and not inline[1:]
+        and set(inline) <= set(named)
+    ):
         subjects = []  # value, u, T, T_err
     candidates = list(dict.fromkeys(inline + named + subjects))
     if len(named) > 1 and len(subjects) == 1 and subjects[0] in named and not inline and not orphans:

@@ -100,3 +100,19 @@ def refuse_transposed(table: Table) -> None:
                 f"{table.name}: a row is called {quote(start)}, so the results seem to run across the page. "
                 "Transpose the table: one result on each line."
             )
+
+
+def check_row_scales(table: Table, free: list[Column], grouped: bool) -> None:
+    """Columns that say that the rows are not on one scale, or not of one quantity."""
+    for column in free:
+        title = " ".join(column.title.words)
+        if title in v.POWER_OF_TEN and not column.title.unit and len(set(column.sample)) > 1:
+            raise UserError(
+                f"{table.place(table.header, column.index)}: this seems to scale each row, and is not applied. "
+                "Write the power of ten in the cells, as in 6.5e-3; or rename the column if it means something else."
+            )
+        if title in v.QUANTITY and not grouped and not column.numeric and len(set(column.sample)) > 1:
+            table.warnings.append(
+                f"{table.name}: the column {column} names several quantities, which are combined as one. "
+                f"To keep them apart use --by {column.key}."
+            )

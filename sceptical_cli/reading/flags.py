@@ -13,7 +13,7 @@ from sceptical_cli.reading.numbers import CellError
 from sceptical_cli.reading.table import Table, quote
 
 _TICKS = frozenset({"x", "✓", "✔"})
-_SPELLED = {"include": True, "included": True, "exclude": False, "excluded": False}
+_SPELLED = dict.fromkeys(v.INCLUDE, True) | dict.fromkeys(v.EXCLUDE, False)
 
 
 class Flag(NamedTuple):
@@ -24,11 +24,13 @@ class Flag(NamedTuple):
     def left_out(self, cell: str) -> str | None:
         """Why this cell leaves its row out, if it does."""
         word = _answer(cell)
+        if word in _SPELLED:
+            return None if _SPELLED[word] else f"{self.column} is {cell}"
         if word not in v.YES and word not in v.NO and (word or not self.blank_is_no):
             raise CellError(
                 f"{quote(cell)} is neither yes nor no. Write 1 or 0, or use --include all to use every row."
             )
-        kept = _SPELLED.get(word, (word in v.YES) == self.keeps)
+        kept = (word in v.YES) == self.keeps
         return None if kept else f"{self.column} is {cell or 'empty'}"
 
 
@@ -50,15 +52,16 @@ def find_flags(table: Table, free: list[Column]) -> list[Flag]:
         if not cells or column.role is Role.UNCERTAINTY:
             continue
         answers = cells <= v.YES | v.NO
-        named = title.has(v.INCLUDE | v.EXCLUDE)
+        mixed = bool(cells & v.NO and cells & v.YES)
+        named = title.has(v.INCLUDE | v.EXCLUDE) or (title.words[:1] == ("in",) and answers)
         if named and (v.INCLUDE | v.EXCLUDE | v.FLAG_FILLER | {"not"}).issuperset(title.words):
             if cells & (v.YES | v.NO) or not (column.numeric or title.words == ("use",)):  # KCRV may hold its value
                 flags.append(flag_of(column))
-        elif answers and (named or title.has(v.FLAG)) and ((cells & v.NO and cells & v.YES) or cells <= _TICKS):
+        elif (named or title.has(v.FLAG)) and ((answers and mixed) or cells <= _TICKS or cells & v.EXCLUDE):
             raise UserError(
                 f"{table.place(table.header, column.index)}: this may say which rows to use. To use the rows marked "
                 f"yes or 1, give --include {column.key}; to use every row, give --include all."
             )
-        elif answers and cells & v.NO and cells & v.YES and column.role is Role.UNKNOWN and column.index:
+        elif answers and mixed and column.role is Role.UNKNOWN and column.index:
             table.notes.append(f"The yes/no column {column} was not used; --include {column.key} would use it.")
     return flags

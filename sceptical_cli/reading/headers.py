@@ -62,6 +62,13 @@ _SPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"\bS\.E\.|\bs\.e\.", "se"),
     (r"(?<=[a-z])(?=[A-Z])", " "),
 )
+_SPELLED_OUT = (
+    (r"two[ _-]?(?=σ|sigma|s[de]\b)", "2"),
+    (r"three[ _-]?(?=σ|sigma|s[de]\b)", "3"),
+    (r"parts[ _]per[ _]([mb])illion", r"pp\1"),
+    (r"per[ _]?(cent|mil)", r"per\1"),
+    (r"half[ _-]width", "halfwidth"),
+)
 _GLUED = re.compile(
     "(.*?)(uncertainty|error|err|unc|sigma|σ|δ)(.*)|(stat|syst|sys|[eu])(plus|minus|up|down|stat|syst|sys|rel|tot|exp|p|m)"
 )
@@ -69,7 +76,7 @@ _NUMBER = r"([0-9]+(?:[.,][0-9]+)?)"
 _STATED_K = re.compile(rf"(?<![A-Za-z])[kK] ?= ?{_NUMBER}|(?:(?<=^U[ _(])|(?<=^U \())k_?([1-3])\b")
 _SIGMAS = re.compile(  # 2s, but not the 2 s of cm-2 s-1, nor the 2S of a spectroscopic state
     r"(?<![A-Za-z0-9.^*])(?<![0-9e^{]-)"
-    rf"(?:{_NUMBER}[ _*×x-]?(?i:σ|sigmas?|sig|sd|se|sem|std)|([123])[su](?!\^|-[0-9]))(?![a-z])"
+    rf"(?:{_NUMBER}[ _*×x-]?(?i:σ|sigmas?|sig|s\.?[de]\.?|sem|std)|([123])[su](?!\^|-[0-9]))(?![a-z])"
 )
 _LEVEL = re.compile(r"(?<![0-9.])(68|9[059])(?:[.,][0-9]+)?(?![0-9]) ?%?(?: ?c\.?[li]\b\.?)?", re.IGNORECASE)
 _SQUARED = re.compile(
@@ -125,6 +132,8 @@ def parse_title(title: str) -> Title:
 def _split_coverage(text: str) -> tuple[str, Decimal | None]:
     """Take out k=2, and put one word in place of 2σ or 95% CL."""
     sigmas = None
+    for spelled, replacement in _SPELLED_OUT:
+        text = re.sub(spelled, replacement, text, flags=re.IGNORECASE)
     text = re.sub(r"(?<=[a-z])-(?=[123](?:[ -]?(?:σ|sig)|s[de]?$))", " ", text)  # the hyphen of error-2s is no minus
     for pattern, word in ((_SIGMAS, " sigma "), (_STATED_K, " ")):
         if (stated := pattern.search(text)) and (stated[1] or stated[2]).strip("0.,"):
@@ -144,7 +153,7 @@ def _split_coverage(text: str) -> tuple[str, Decimal | None]:
 def _is_expanded(name: str, words: tuple[str, ...]) -> bool:
     if "exp" in words and v.COMPONENT.isdisjoint(words):  # beside "syst" it is experimental
         return True
-    capital = re.search(r"(?<![^\W_])U(?:rel|r|c|exp)?(?![^\W\d_])", name)
+    capital = re.search(r"(?<![^\W_])U(?:rel|r|c|i|x|exp)?(?![^\W\d_])", name)
     return bool(capital and {"std", "standard"}.isdisjoint(words)) or not (v.EXPANDED | v.PROBABLE).isdisjoint(words)
 
 
@@ -167,7 +176,7 @@ def _split_unit(text: str) -> tuple[str, str | None]:
                 kept.append(part)
         return f" ({' '.join(kept)}) " if kept else " "
 
-    name = _BRACKETS.sub(sort_out, text).strip()
+    name = " ".join(_BRACKETS.sub(sort_out, text).split())
     if (power := _POWER_OF_TEN.search(name)) and power.start():
         name, units = name[: power.start()], [power[0].strip(" _/"), *units]
     for cut in re.finditer(r" in | ?[/,] ?|[ _]|(?=[%‰])", name):

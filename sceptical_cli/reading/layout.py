@@ -30,7 +30,9 @@ def find_layout(table: Table, options: ReadOptions) -> None:
     rows = table.rows
     live = list(islice((i for i, row in enumerate(rows) if not row.commented), SAMPLE))
     shapes = {i: _number_columns(rows[i]) for i in live}
-    full = [shapes[i] for i in live if holds_measurement(rows[i].cells)] or [*filter(None, shapes.values())]
+    full = [shapes[i] for i in live if shapes[i] and holds_measurement(rows[i].cells)] or [
+        *filter(None, shapes.values())
+    ]
     if not full:
         raise no_rows(table)
     shape = Counter(full).most_common(1)[0][0]

@@ -77,6 +77,7 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
     value = value or choose_value(table, free + [column for column in taken if column.has_errors], errors)
     free = [column for column in free if column is not value]
+    doubts.check_row_scales(table, free, grouped=group_option == "--by")
     inline, budgets = _choose_uncertainty(table, free, value, terms, options)
     used = [term for budget in budgets for term in budget]
     adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)

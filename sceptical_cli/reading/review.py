@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
@@ -14,28 +15,34 @@ from sceptical_cli.reading.units import same_unit
 Found = tuple[Row, Measurement, str | None]  # with the row's unit
 
 _FLOAT_DIGITS = 15
+_SUMMARY = re.compile(rf"(?:{v.SUMMARY_LABEL})[.:]?", re.IGNORECASE)
 
 
-def refuse_summary(table: Table, included: list[Found]) -> None:
+def refuse_summary(table: Table, plan: Plan, included: list[Found]) -> None:
     """A spreadsheet's own average, above or under the results, would be counted as one more."""
-    if len(included) < 3 or table.name == "arrays" or included[1][1].label.lower() in v.SUMMARY_LABELS:
+    if len(included) < 3 or table.name == "arrays" or plan.label is None or _SUMMARY.fullmatch(included[1][1].label):
         return
-    for row, result, _ in (included[0], *included[-3:]):
-        if result.label.lower().rstrip(":") in v.SUMMARY_LABELS:
-            raise UserError(
-                f"{table.place(row)}: {quote(result.label)} seems to sum up the other rows. Leave it out with "
-                f"--exclude {quote(result.label)}; if it is a result of its own, give it another label."
-            )
+    suspects = [found for found in (included[0], *included[-3:]) if _SUMMARY.fullmatch(found[1].label)]
+    index = plan.label.index
+    if not any(included[-1][0].cells[index : index + 1]):  # no label, unlike the rest, and the smallest uncertainty
+        smallest = included[-1][1].plus
+        if all(any(row.cells[index : index + 1]) and result.plus > smallest for row, result, _ in included[:-1]):
+            suspects.append(included[-1])
+    for row, result, _ in suspects:
+        raise UserError(
+            f"{table.place(row)}: this row seems to sum up the others. Leave it out with "
+            f"--exclude {quote(result.label)}; if it is a result of its own, give it a label that says so."
+        )
 
 
 def refuse_stray_mark(table: Table, included: list[Found]) -> None:
-    """A # before a label that is not in the first column may be meant to leave the row out."""
-    marked = [(row, result.label) for row, result, _ in included if result.label[0] == "#"]
+    """A # before a label that is not in the first column, or a - as in an .ncb file, may mean "leave out"."""
+    marked = [(row, result.label) for row, result, _ in included if result.label[0] in "#-"]
     for row, label in marked if len(marked) < len(included) and table.name != "arrays" else ():
-        if not label[1:2].isdigit():
+        if label[1:].lstrip()[:1].isalpha():
             raise UserError(
-                f"{table.place(row)}: the label {quote(label)} starts with #, but its row does not. "
-                f"Leave it out with --exclude {quote(label)}, or remove the #."
+                f"{table.place(row)}: the {label[0]} of {quote(label)} may be meant to leave the row out. "
+                f"Do that with --exclude={quote(label)}, or remove the {label[0]}."
             )
 
 

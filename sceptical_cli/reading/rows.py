@@ -18,7 +18,7 @@ from sceptical_cli.reading.sizes import ROUNDED, Sides, absolute, agree, in_quad
 from sceptical_cli.reading.table import Row, Table, quote
 from sceptical_cli.reading.terms import FORM_OF_UNIT, POWER_OF_FORM, Term
 from sceptical_cli.reading.uncertainties import Budget
-from sceptical_cli.reading.units import same_unit
+from sceptical_cli.reading.units import is_unit, same_unit
 
 if TYPE_CHECKING:
     from sceptical_cli.reading.cells import Cell
@@ -39,7 +39,8 @@ class RowReader:
         self.column: Column | None = None
         self.blank_components: list[int] = []
         self._value_unit = plan.value.title.unit
-        self._error_unit = next((term.plus.title.unit for term in terms if term.form == "absolute"), None)
+        units = (term.plus.title.unit for term in terms if term.form == "absolute" and not options.uncertainty_as)
+        self._error_unit = next((unit for unit in units if unit and is_unit(unit)), None)
         self._concise = not (plan.value.title.has(v.DEVIATION | {"se", "sem"}) and "(" in plan.value.title.name)
         self._hepdata = table.is_hepdata
         simple = len(terms) == 1 and terms[0].form == "absolute" and terms[0].factor is None and not self.marks.doubtful

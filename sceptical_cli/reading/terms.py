@@ -54,6 +54,8 @@ def _form(column: Column, value: Column, options: ReadOptions) -> str:
     if column is value:
         return "absolute"
     own = [word for word in title.words if word not in value.title.words]
+    if unit and not is_unit(unit) and not value_unit:  # as in SE (log OR)
+        own += [word for word in re.findall("log|ln", unit.lower()) if word not in value.name.lower()]
     if _is_transformed(column, own, options):
         raise UserError(
             f"{_place(column)}: the title leaves open what the numbers are. If they are standard uncertainties, use "
@@ -69,6 +71,9 @@ def _form(column: Column, value: Column, options: ReadOptions) -> str:
         return FORM_OF_UNIT[unit]
     if unit and title.squared:
         unit = re.sub(r"\^?\{?2\}?$", "", unit).strip("()")
+    suffixes = _unit_or_suffix(column), _unit_or_suffix(value)
+    if all(suffixes) and suffixes[0][-1] == suffixes[1][-1] and not (unit and value_unit):  # length_m, error_mm
+        unit, value_unit = suffixes
     scaled = unit in ("dex", "ppt", "dB") or bool(unit and not is_unit(unit) and re.search("[0-9]", unit))
     if unit and (not same_unit(unit, value_unit) if value_unit else scaled):
         raise UserError(
@@ -76,6 +81,11 @@ def _form(column: Column, value: Column, options: ReadOptions) -> str:
             "Convert one column; or, if the units are the same, use --uncertainty-as absolute."
         )
     return "variance" if title.squared else "absolute"
+
+
+def _unit_or_suffix(column: Column) -> str:
+    suffix = re.search(r"[kKMGT]eV$|(?<=[_ ])[msgKVAWJ]$", column.title.name)
+    return column.title.unit or (suffix[0] if suffix else "")
 
 
 def _is_transformed(column: Column, words: list[str], options: ReadOptions) -> bool:

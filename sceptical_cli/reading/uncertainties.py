@@ -130,14 +130,16 @@ def _distinct(table: Table, parts: list[Term], value: Column) -> list[Term]:
 
 
 def _refuse_interval(table: Table, term: Term, value: Column) -> None:
-    if not term.plus.title.has(frozenset(v.ENDS)):
+    if term.plus is term.minus:
         return
     columns = (term.minus.index, value.index, term.plus.index)
     rows = (rough_numbers([row.cells[i] for i in columns if i < len(row.cells)]) for row in table.rows[:100])
     triples = [numbers for numbers in rows if len(numbers) == 3]
     inside = [low <= middle <= high for low, middle, high in triples]
     if term.plus.role is Role.END:
-        doubtful = any(inside) or not triples or term.plus.title.expanded
+        doubtful = any(inside) or not triples or term.plus.title.has(v.EXPANDED | {"bound", "max"})
+    elif not term.plus.title.has(frozenset(v.ENDS)):  # plus and minus are sizes, unless they hug every value
+        doubtful = bool(inside) and all(inside) and all(high - low < abs(middle) / 4 for low, middle, high in triples)
     else:
         doubtful = bool(inside) and all(inside) and any(low > 0 or high < 0 for low, _, high in triples)
     if doubtful:

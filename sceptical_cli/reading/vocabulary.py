@@ -34,6 +34,7 @@ INCLUDE = _words("include included incl use used keep kcrv accept accepted selec
 EXCLUDE = _words(
     "exclude excluded excl omit omitted outlier reject rejected ignore ignored skip drop discard superseded"
 )
+EXCLUDE |= _words("withdrawn retracted bad")
 FLAG = _words("flag flagged mask masked status")
 FLAG_FILLER = _words("in the for from is to do fit average mean analysis combination consensus row flag it y n yes no")
 YES = _words("1 yes y true t x ✓ ✔ ja j wahr oui vrai si sì sí vero verdadero include included")
@@ -47,17 +48,19 @@ STANDARD = DEVIATION | _words("""sigma sigmas σ se sem sei stderr stdunc esd su
     standardfehler rsd cv""")
 SYMBOLS = _words("s u e ur")  # only alone or beside a qualifier, as in s_i, u(x), e_mass
 DIFFERENCE = _words("d δ delta")  # only before the name of another column, as in dm
-COMPONENT = _words("""stat stats statistical statistic statistics statistisch sys syst systematic systematics
+COMPONENT = _words("""stat stats statistical statistics statistisch sys syst systematic systematics
     systematisch theory theo theoretical lumi luminosity random ua typea typeb uncorrelated uncorr correlated""")
-STATISTICAL = _words("stat stats statistical statistic statistics statistisch random ua typea")
+STATISTICAL = _words("stat stats statistical statistics statistisch random ua typea")
 TOTAL = _words("total tot combined comb uc overall gesamt")
-VARIANCE = _words("variance variances var vi varianz")
+VARIANCE = _words("variance variances squared var vi varianz")
 EXPANDED = _words("expanded erweiterte elargie ci confidence margin moe tolerance fwhm hwhm halfwidth limit")
 PROBABLE = _words("probable pe")
 RELATIVE = _words("rel relative relativ relativer ur frac fractional fraction rsd cv")
 RELATIVE_UNITS = {"%": "%", "‰": "‰", "ppm": "ppm", "ppb": "ppb", "permil": "‰", "permille": "‰"}
 RELATIVE_UNITS |= dict.fromkeys(("percent", "percentage", "pct", "perc", "prozent"), "%")
-TRANSFORMED = _words("inverse inv ivar log ln weight ratio corr correlation rho cov covariance factor")
+TRANSFORMED = _words(
+    "inverse inv ivar log ln weight ratio corr correlation rho cov covariance factor twice double times per"
+)
 SIDES = dict.fromkeys(_words("+ plus pos positive up p"), 1) | dict.fromkeys(
     _words("- minus neg negative down dn m"), -1
 )
@@ -66,16 +69,10 @@ ENDS = dict.fromkeys(_words("upper high hi max ub ucl uci"), 1) | dict.fromkeys(
 )
 FILLER = _words("standard abs absolute of the in on at i bar bars associated reported quoted bound")
 
-SUMMARY_LABELS = frozenset(
-    {"mean", "average", "avg", "weighted mean", "weighted average", "median", "total", "sum", "kcrv", "mittelwert"}
-    | {
-        "summe",
-        "moyenne",
-        "std dev",
-        "stdev",
-        "standard deviation",
-        "consensus value",
-        "reference value",
-        "grand total",
-    }
+POWER_OF_TEN = frozenset({"exponent", "power of ten", "power", "multiplier", "prefix"})
+QUANTITY = frozenset({"quantity", "observable", "parameter", "measurand", "analyte", "nuclide"})
+
+SUMMARY_LABEL = (
+    r"(?:(?:un)?weighted |grand |overall )?(?:mean|average|avg|median|total|sum)|kcrv|mittelwert|summe|moyenne"
+    r"|std\.? ?dev|standard deviation|(?:consensus|reference) value"
 )

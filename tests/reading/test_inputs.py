@@ -88,6 +88,7 @@ def test_default_labels_count_left_out_rows(read_text):
 
 
 def test_warnings(read_text):
+    assert "--by" in read_text("quantity,d,s\nmass,1,1\nwidth,2,1\n").source.warnings[0]
     assert "line 4 repeats 2" in read_text("d,s\n1.5,0.1\n2,0.1\n1.50,0.1\n").source.warnings[0]
     assert not read_text("lab,d,s\nA,1.5,0.1\nB,1.5,0.1\n").source.warnings
     assert "nothing is converted" in read_text("d (MeV),s\n1,1\n", unit="GeV").source.warnings[0]

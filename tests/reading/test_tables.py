@@ -68,6 +68,12 @@ CONTAINERS = [
     "NICOB version=1.3\nlablabels=A, -X, B\nmean=10, 15, 20\nse=0.5, 1, 1\ndf=\nunits=\ncoverage=0.95\n",
 ]
 COLUMNS = [
+    *titled("two sigma", "± (2 s.d.)", "2 S.E.", cells=DOUBLED),
+    *titled("error (per cent)", cells=("5", "5")),
+    *titled("error (parts per million)", cells=("50000", "50000")),
+    *titled("squared error", cells=("0.25", "1.0")),
+    "Lab,xi / kBq,u(xi) / kBq,Di,Ui\nA,10.0,0.5,-5,1.1\nB,20.0,1.0,5,2.1\n",
+    "logOR,SE(logOR)\n10.0,0.5\n20.0,1.0\n",
     *titled("Uncertainty", "ERR", "Std. Dev.", "StdErr", "standard uncertainty", "SE", "σ", "1σ", "±", "+/-", "u_c"),
     *titled("u(mass)", "u(x)", "mass_err", "dmass", "e_mass", "Δmass", "sigma_m", "Fehler", "écart-type", "U (k=1)"),
     *titled("error (68% CL)", "total uncertainty", "stat", r"$\sigma$", "err_MeV", "error [MeV]", "u / MeV", "MassErr"),
@@ -135,6 +141,7 @@ LEFT_OUT = [
     for title, yes, no in [
         ("Include", "yes", "No"),
         ("KCRV", "1", "0"),
+        ("in_average", "1", "0"),
         ("used in average", "WAHR", "FALSCH"),
         ("use", "x", ""),
         ("exclude", "", "x"),
@@ -182,6 +189,15 @@ def test_marks_and_groups(read_text, content, value):
 
 # The table, the options that its refusal must name, and then its first value and uncertainty.
 AMBIGUOUS = [
+    ("lab,d,s\n-Old,1,0.1\nB,2,0.2\n", {"exclude": "-Old"}, "2 0.2"),
+    ("lab,d,s\nA,1,0.1\nB,3,0.1\n,2,0.07\n", {"exclude": "3"}, "1 0.1"),
+    ("d,s,status\n1,0.1,withdrawn\n2,0.2,ok\n", {"include": "status"}, "2 0.2"),
+    ("Di,Ui\n1,0.2\n", {"coverage_factor": 2}, "1 0.1"),
+    ("d,-1σ,+1σ\n65,64,66\n", {"interval": [2, 3]}, "65 1"),
+    *(
+        (f"{header}\n1,0.2\n", {"uncertainty_as": "absolute"}, "1 0.2")
+        for header in ["length_m,error_mm", "length_mm,error_m", "T_K,u_mK", "MassMeV,ErrorKeV", "OR,SE(logOR)"]
+    ),
     ("d,s,lab\n1,0.1,#Old\n2,0.2,B\n", {"exclude": "#Old"}, "2 0.2"),
     ("d;s\n5.973;17\n5.985;7\n", {"decimal": ","}, "5973 17"),
     ('d,s\n"5,973",17\n"5,985",7\n', {"decimal": "."}, "5973 17"),
@@ -279,6 +295,8 @@ def test_refusal_names_the_option_that_settles_it(read_text, content, options, f
         ("1,0.1\nd,s\n2,0.1\n", "line 2"),
         ("value,1.0,1.1\nerror,0.1,0.2\n", "Transpose"),
         ("0,1\n493.6,0.1\n493.7,0.2\n", "line 1.*header"),
+        ("d,s,exponent\n6.5,0.1,-3\n0.66,0.02,-2\n", "power of ten"),
+        ("A,1stat ± 2%\n", "no measurements"),
         ("d,plus\n1,0.1\n", "--minus"),
         ("d,plus,minus\n1,0.1,0\n", "line 2.*downward error is 0"),
         ("d,plus,minus\n1,0.1,\n", "line 2.*missing"),
