@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 from decimal import Decimal
-from importlib.resources import files
 from pathlib import Path
 
 import sceptical_cli
@@ -17,7 +16,7 @@ QUICK = ("--engine", "exact", "--no-files")
 
 
 def example(name):
-    return str(files("sceptical_cli.data") / f"{name}.csv")
+    return str(ROOT / "data" / f"{name}.csv")
 
 
 def exact(*data, **options):

@@ -31,10 +31,11 @@ def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> Non
     """
     from ..api import load
     from ..jobs import combination
+    from ..output.views.groups import Groups
     from ..result import Result
     from .delivery import Delivery
 
-    delivery = Delivery.take(given, Result, file)
+    delivery = Delivery.take(given, Result if by is None else Groups, file)
     if by is not None:
         from .groups import combine_groups
 

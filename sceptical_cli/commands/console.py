@@ -13,7 +13,7 @@ from .. import interrupts
 from ..errors import UserError
 from ..progress import Advance, Reporter
 
-_PLAIN = str.maketrans({"±": "+/-", "×": "x", "²": "2", "σ": "sigma", "…": "..."})
+_PLAIN = str.maketrans({"±": "+/-", "×": "x", "²": "2", "σ": "sigma", "⊕": "(+)", "…": "..."})
 
 
 def emit(text: str, *, for_people: bool = False) -> None:

@@ -14,6 +14,7 @@ from ..errors import UserError
 from ..measurements import Measurements
 from ..output.formats import Answer, render, save, view_of
 from ..output.numbers import Style
+from ..output.views.groups import Groups
 from ..result import Result
 from ..settings import Settings
 from .console import Console, emit, say
@@ -37,10 +38,10 @@ class Delivery:
         inputs = (file, *(options.get(name) for name in ("correlation", "covariance", "model")))
         name = "prior" if file is None else "stdin" if file == "-" else Path(file).stem
         delivery = cls(**own, name=name, inputs=inputs)
-        delivery._check(kind)
+        delivery._check(kind, slow=options.get("engine") != "exact")
         return delivery
 
-    def _check(self, kind: type) -> None:
+    def _check(self, kind: type, *, slow: bool) -> None:
         Style(self.digits)
         if self.no_files:
             for option, value in ("--out", self.out), ("--plot-format", self.plot_format):
@@ -52,8 +53,10 @@ class Delivery:
         from ..output.files import FAMILIES
         from ..output.folder import Folder
 
+        # A run that writes only some of the names meets anything in its way when it writes them.
         family = FAMILIES[kind]
-        Folder(self.folder, family, self.inputs).check(family.names_in(self.plot_format or "png"))
+        names = family.names_in(self.plot_format or "png") if slow and kind is not Groups else [family.main]
+        Folder(self.folder, family, self.inputs).check(names)
 
     @property
     def folder(self) -> Path:

@@ -8,19 +8,19 @@ from .console import emit
 
 
 def _complete(ctx: click.Context, param: click.Parameter, start: str) -> list[str]:
-    from .. import examples
+    from .. import bundled
 
-    return [name for name in examples.texts() if name.startswith(start)]
+    return [name for name in bundled.examples() if name.startswith(start)]
 
 
 @click.command(short_help="List the bundled data sets, or print one.")
 @click.argument("name", required=False, shell_complete=_complete)
 def example(name: str | None) -> None:
     """Print the data set NAME as CSV, with its sources. With no NAME, list them."""
-    from .. import examples
+    from .. import bundled
 
     if name is not None:
-        return emit(examples.text(name))
-    titles = {name: text.splitlines()[0].lstrip("# ") for name, text in examples.texts().items()}
+        return emit(bundled.example(name))
+    titles = {name: text.splitlines()[0].lstrip("# ") for name, text in bundled.examples().items()}
     width = max(map(len, titles))
     emit("".join(f"{name:{width}}  {title}\n" for name, title in titles.items()), for_people=True)

@@ -80,7 +80,8 @@ def inaccuracies(answer: ExactDistribution) -> list[str]:
     notes = []
     if answer.error > exact.TARGET:
         notes.append(f"The integration is good to {answer.error:.1g} sd only, not to the usual {exact.TARGET:g}.")
-    errors = answer.quantile_and_error(np.array(QUANTILES))[1] / answer.width
+    places, errors = answer.quantile_and_error(np.array(QUANTILES))
+    errors /= answer.sd or np.maximum(answer.width, np.abs(places - answer.centre))
     if errors.max() > exact.TARGET:
         notes.append(
             f"The {QUANTILES[errors.argmax()]:.1%} quantile lies where there is almost no probability, "

@@ -7,11 +7,11 @@ import traceback
 import types
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from importlib.resources import files
 from pathlib import Path
 
 import pymc as pm
 
+from ... import bundled
 from ...errors import UserError
 from ...problem import Problem
 from ...settings import Settings
@@ -19,7 +19,7 @@ from .model_data import ModelData, true_value
 
 
 def path_of(settings: Settings) -> Path:
-    return Path(settings.model if settings.own_model else str(files("sceptical_cli.models") / f"{settings.model}.py"))
+    return Path(settings.model) if settings.own_model else bundled.folder("models") / f"{settings.model}.py"
 
 
 @contextmanager

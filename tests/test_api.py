@@ -1,0 +1,39 @@
+import dataclasses
+import doctest
+import importlib
+import pkgutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from support import arrays, exact, example
+
+import sceptical_cli
+
+
+def test_arrays_frames_and_files_give_the_same():
+    d, s = arrays("kaon")
+    frame = pd.DataFrame({"mass": d, "error": s})
+    results = [exact(np.array(d), s), exact(d, plus=s, minus=s), exact(frame), exact(example("kaon"))]
+    assert [result.mu.mean for result in results] == approx([493.6678391] * 4, abs=1e-7)
+    assert results[0].summary.loc["mu", "sd"] == approx(0.0160901, abs=1e-7) and results[0].idata is None
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        results[0].engine = "nuts"
+
+
+def test_the_arviz_object_is_in_the_users_units():
+    result = sceptical_cli.combine(example("kaon_gall"))
+    assert float(result.idata.posterior["mu"].mean()) == approx(493.6417953, abs=5 * result.sampler.mcse)
+
+
+def test_bad_input_raises_the_users_error():
+    with pytest.raises(sceptical_cli.UserError, match="positive"):
+        exact([1, 2], [1, 0])
+
+
+def test_docstring_examples():
+    names = [module.name for module in pkgutil.walk_packages(sceptical_cli.__path__, "sceptical_cli.")]
+    outcomes = [doctest.testmod(importlib.import_module(name)) for name in names]
+    assert sum(outcome.attempted for outcome in outcomes) > 10
+    assert not any(outcome.failed for outcome in outcomes)

@@ -1,0 +1,49 @@
+import csv
+import io
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from support import contents, run, run_json, strict_json
+
+from sceptical_cli import UserError, combine_groups
+
+GOOD = "q,value,uncertainty\na,1,1\n../b,10,2\na,3,1\n"
+BAD = GOOD + "c,5,0\n"
+
+
+@pytest.fixture(autouse=True)
+def _tables(_own_folder):
+    Path("good.csv").write_text(GOOD)
+    Path("bad.csv").write_text(BAD)
+
+
+def test_one_row_each_and_no_plots():
+    found = run_json("combine", "good.csv", "--by", "q")
+    assert [(row["group"], row["mu"]["mean"], row["engine"], row["sampler"]) for row in found] == [
+        ("a", approx(2), "exact", None),
+        ("../b", approx(10), "exact", None),
+    ]
+    files = contents("good-results")
+    assert set(files) == {"result.json", "summary.csv"} and strict_json(files["result.json"]) == found
+
+
+def test_a_bad_group_is_reported_and_the_rest_are_done():
+    found = run_json("combine", "bad.csv", "--by", "q", status=3)
+    assert found[1]["mu"]["sd"] == approx(8**0.5) and set(found[2]) == {"group", "error"}
+    done = run("combine", "bad.csv", "--by", "q", "--format", "csv", "--quiet", status=3)
+    assert [row["ok"] for row in csv.DictReader(io.StringIO(done.stdout))] == ["1", "1", "0"]
+    assert 'Group "c"' in done.stderr and "line 5" in done.stderr
+    assert "failed" in run("combine", "bad.csv", "--by", "q", "--no-files", status=3).stdout
+
+
+def test_folders_only_when_asked_and_stale_ones_go():
+    run("combine", "good.csv", "--by", "q", "--group-folders", "--out", "out")
+    assert {"groups/1-a/report.html", "groups/2-.._b/posterior.png"} <= set(contents("out"))
+    run("combine", "good.csv", "--by", "q", "--out", "out")
+    assert sorted(path.name for path in Path("out").iterdir()) == ["result.json", "summary.csv"]
+
+
+def test_from_python():
+    results = combine_groups("bad.csv", "q", model="weighted")
+    assert results["a"].mu.sd == approx(0.5**0.5) and isinstance(results["c"], UserError)
