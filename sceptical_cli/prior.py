@@ -83,7 +83,7 @@ class Prior:
 
 
 PAPER = Prior(1.3, 0.6, "paper")
-CALIBRATED = Prior(1.3, 1.3, "calibrated")  # chosen by benchmarks/hindcast; see docs/calibration.md
+CALIBRATED = Prior(5.0, 8.0, "calibrated")  # chosen by benchmarks/hindcast.py; see docs/calibration.md
 NAMED = {"paper": PAPER, "calibrated": CALIBRATED}
 
 
