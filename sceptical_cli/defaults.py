@@ -8,9 +8,9 @@ PRIORS = ("paper", "calibrated")
 
 LEVEL = 0.95
 SEED = 1
-DRAWS = 1750
+DRAWS = 1500
 CHAINS = 4
-TUNE = 300
+TUNE = 250
 TARGET_ACCEPT = 0.85
 
 MAX_RESULTS_AUTO_NUTS = 200  # above this, --engine auto only integrates

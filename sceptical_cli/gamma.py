@@ -55,14 +55,17 @@ class LogGamma:
         f, cells = f / cells.sum(), cells / cells.sum()
         self.cumulative = np.concatenate([[0.0], np.cumsum(cells)])
         self.cubic = (f[:-1], 3 * cells - 2 * f[:-1] - f[1:], f[:-1] + f[1:] - 2 * cells)
-        self.sd = math.sqrt(f @ self.t**2 - (f @ self.t) ** 2)
+        self.mean = float(f @ self.t)
+        self.sd = math.sqrt(f @ self.t**2 - self.mean**2)
 
     def cdf_and_pdf(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        place = np.clip((t - self.t[0]) / self.step, 0, _TABLE_SIZE - 1.000001)
+        """The pdf is good to 1e-3 only, which is enough to steer a search."""
+        place = np.minimum(np.maximum((t - self.t[0]) / self.step, 0.0), _TABLE_SIZE - 1.000001)
         cell = place.astype(np.intp)
         u = place - cell
-        c1, c2, c3 = (c[cell] for c in self.cubic)
-        return self.cumulative[cell] + u * (c1 + u * (c2 + u * c3)), (c1 + u * (2 * c2 + 3 * u * c3)) / self.step
+        c1, c2, c3 = (c.take(cell, mode="clip") for c in self.cubic)
+        bend = u * (c2 + u * c3)
+        return self.cumulative.take(cell, mode="clip") + u * (c1 + bend), (c1 + 2 * bend) / self.step
 
     def rough_quantile(self, p: np.ndarray) -> np.ndarray:
         """Within one step of the table."""

@@ -66,7 +66,7 @@ class Problem:
     def n(self) -> int:
         return len(self.d)
 
-    @property
+    @cached_property
     def bounds(self) -> list[float]:
         return [bound for bound in (self.lower, self.upper) if math.isfinite(bound)]
 
@@ -87,7 +87,7 @@ class Problem:
         if not self.asymmetric:
             return self.plus
         p, m = self.plus, self.minus
-        return m + (np.clip(distance, -m, p) + m) * ((p - m) / (p + m))
+        return m + np.minimum(np.maximum(distance + m, 0.0), p + m) * ((p - m) / (p + m))
 
     def distances(self, anchor: np.ndarray | float, offset: np.ndarray | float = 0.0) -> np.ndarray:
         """mu - d_i along a new last axis, at mu = anchor + offset: a small offset keeps its digits."""

@@ -24,9 +24,10 @@ def solve(
     not shrink, gives way to bisection.
     """
     low, high = np.asarray(lo, float), np.asarray(hi, float)
-    x = (low + high) / 2 if start is None else np.clip(start, low, high)
-    done = np.zeros(x.shape, bool)
-    last_x = last_value = np.full(x.shape, np.nan)
+    x = (low + high) / 2 if start is None else np.minimum(np.maximum(start, low), high)
+    done: np.ndarray | bool = False
+    last_x: np.ndarray | float = np.nan
+    last_value = last_x
     step = older_step = high - low
     for _ in range(_MAX_STEPS):
         value, slope = f(x)
@@ -38,6 +39,6 @@ def solve(
         older_step, step = step, np.abs(new - x)
         last_x, last_value, x = x, value, new
         done = step <= tolerance
-        if done.all():
+        if np.count_nonzero(done) == x.size:
             break
     return x

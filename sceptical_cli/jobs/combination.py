@@ -60,7 +60,8 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
     if quoted:
         density = quoted.density
         rescalings = Rescalings(quoted.panels, density) if isinstance(density, Sceptical | Common) else None
-        mu, notes = Posterior(quoted, problem, settings.level), (*cautions, *inaccuracies(quoted))
+        mu = Posterior(quoted, problem, settings.level)
+        notes = (*cautions, *inaccuracies(mu))
         return Result(data, settings, "exact", mu, *averages, report, draws, rescalings, notes)
     assert draws and report
     sampled = SampledDistribution(draws.mu, problem, moments=moments, ess=report.ess or 1)
@@ -75,12 +76,13 @@ def missing_moments(moments: int) -> list[str]:
     return [f"{what} not exist: with so few results the tails of the posterior are too heavy. Quote an interval."]
 
 
-def inaccuracies(answer: ExactDistribution) -> list[str]:
+def inaccuracies(mu: Posterior) -> list[str]:
     """Where the integrator's own estimate of its error is above the promised one."""
-    notes = []
+    answer, notes = mu.scaled, []
+    assert isinstance(answer, ExactDistribution)
     if answer.error > exact.TARGET:
         notes.append(f"The integration is good to {answer.error:.1g} sd only, not to the usual {exact.TARGET:g}.")
-    places, errors = answer.quantile_and_error(np.array(QUANTILES))
+    places, errors = answer.quantile_and_error(np.array(list(mu.quantiles)))
     errors /= answer.sd or np.maximum(answer.width, np.abs(places - answer.centre))
     if errors.max() > exact.TARGET:
         notes.append(

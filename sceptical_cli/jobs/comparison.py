@@ -67,7 +67,7 @@ def compare(
             return Estimate(None, None, cautions=("The posterior is improper: it needs two results.",))
         answer = exact.posterior(name, replace(data, correlation=None), settings)
         mu = Posterior(answer, answer.problem, settings.level)
-        cautions = (*missing_moments(answer.density.moments), *inaccuracies(answer))
+        cautions = (*missing_moments(answer.density.moments), *inaccuracies(mu))
         return Estimate(mu.mean, mu.sd, {}, no_matrix, cautions, mu)
 
     def recipe(mean: float, sd: float | None, **details: float) -> Estimate:

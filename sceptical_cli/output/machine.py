@@ -13,6 +13,7 @@ from typing import Any
 from ..precise import Precise
 
 Record = Mapping[str, Any]
+_NUMBERS = (float, Decimal)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -37,16 +38,19 @@ def as_json(value: Any, depth: int = 0) -> str:
       "x": [429228004229873.01, null]
     }
     """
-    if isinstance(value, float | Decimal):
+    if isinstance(value, _NUMBERS):
         return number_text(value) or "null"
-    inside, outside = "\n" + "  " * (depth + 1), "\n" + "  " * depth
-    if isinstance(value, dict) and value:
-        items = (f'"{key}": {as_json(item, depth + 1)}' for key, item in value.items())  # keys are never users' text
-        return "{" + inside + f",{inside}".join(items) + outside + "}"
-    if isinstance(value, list | tuple) and value:
-        if isinstance(value[0], float | Decimal):
-            return f"[{', '.join(map(as_json, value))}]"
-        return "[" + inside + f",{inside}".join(as_json(item, depth + 1) for item in value) + outside + "]"
+    if value is None:
+        return "null"
+    if isinstance(value, (dict, list, tuple)):
+        outside = "\n" + "  " * depth
+        if isinstance(value, dict):  # its keys are never users' text
+            ends, items = "{}", [f'"{key}": {as_json(item, depth + 1)}' for key, item in value.items()]
+        else:
+            ends, items = "[]", [as_json(item, depth + 1) for item in value]
+            if not value or isinstance(value[0], _NUMBERS):
+                return f"[{', '.join(items)}]"
+        return f"{ends[0]}{outside}  {f',{outside}  '.join(items)}{outside}{ends[1]}"
     return value if isinstance(value, Verbatim) else json.dumps(value)
 
 
@@ -68,4 +72,4 @@ def _field(value: Any) -> Any:
         return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
     if isinstance(value, bool):
         return int(value)
-    return number_text(value) if isinstance(value, float | Decimal) else value
+    return number_text(value) if isinstance(value, _NUMBERS) else value

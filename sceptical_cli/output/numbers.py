@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
 from functools import cached_property
 from typing import Any
 
@@ -39,16 +39,16 @@ class Style:
             raise UserError(f'--digits is "{self.digits}". It must be a whole number from 1 to 12, or pdg.')
 
     @cached_property
-    def _rounder(self) -> Any:
+    def _pdg_rounding(self) -> Any:
         from sciform import Formatter
 
-        if self.digits == "pdg":
-            return Formatter(exp_mode="scientific", round_mode="pdg")
-        return Formatter(exp_mode="scientific", round_mode="sig_fig", ndigits=int(self.digits))
+        return Formatter(exp_mode="scientific", round_mode="pdg")
 
     def _last_place(self, width: Number) -> int:
+        if self.digits != "pdg":
+            return Context(int(self.digits), ROUND_HALF_UP).plus(as_decimal(width)).adjusted() + 1 - int(self.digits)
         with localcontext(WIDE):
-            return int(Decimal(str(self._rounder(as_decimal(width)))).as_tuple().exponent)
+            return int(Decimal(str(self._pdg_rounding(as_decimal(width)))).as_tuple().exponent)
 
     def quote(self, value: Number | None, plus: Number | None, minus: Number | None = None) -> Figure:
         """

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -45,10 +45,13 @@ class Density:
         nearest = np.clip(0.0, rows.distances(lo), rows.distances(hi))
         return self.term(nearest / rows.error_at(nearest)).sum(-1)
 
+    def _total(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
+        blocks = self.rows.blocks(BLOCK // max(anchor.size, offset.size, 1))
+        return reduce(np.add, (self._sum(rows, anchor, offset) for rows in blocks))
+
     def log_f(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
         """At mu = anchor + offset, which broadcast."""
-        blocks = self.rows.blocks(BLOCK // max(anchor.size, offset.size, 1))
-        log_f = self.link(sum((self._sum(rows, anchor, offset) for rows in blocks), np.zeros(())))
+        log_f = self.link(self._total(anchor, offset))
         if self.problem.mu_prior:
             mean, sd = self.problem.mu_prior
             log_f = log_f - ((anchor - mean + offset) / sd) ** 2 / 2
@@ -57,7 +60,7 @@ class Density:
     def log_bound(self, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
         """No less than log_f anywhere in [lo, hi]."""
         blocks = self.rows.blocks(BLOCK // len(lo))
-        bound = self.link(sum((self._least_sum(rows, lo, hi) for rows in blocks), np.zeros(())))
+        bound = self.link(reduce(np.add, (self._least_sum(rows, lo, hi) for rows in blocks)))
         if self.problem.mu_prior:
             mean, sd = self.problem.mu_prior
             bound = bound - (np.clip(0.0, lo - mean, hi - mean) / sd) ** 2 / 2
@@ -78,12 +81,12 @@ class Density:
         lopsided = rows.plus != rows.minus
         return np.sort(np.concatenate([(rows.d - rows.minus)[lopsided], (rows.d + rows.plus)[lopsided]]))
 
-    @property
+    @cached_property
     def tail(self) -> float:
         """The posterior falls as |mu|^(-tail)."""
         return math.inf if self.problem.mu_prior or len(self.problem.bounds) == 2 else self.power
 
-    @property
+    @cached_property
     def moments(self) -> int:
         """How many of the mean and the variance exist."""
         return sum(self.tail > k + 1 + 1e-12 for k in (1, 2))
@@ -155,8 +158,7 @@ class Common(Weighted):
         return -self.shape * np.log1p(np.maximum(total / (2 * self.reference_rate), least))
 
     def rate(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
-        blocks = self.rows.blocks(BLOCK // offset.size)
-        return self.reference_rate + sum((self._sum(rows, anchor, offset) for rows in blocks), np.zeros(())) / 2
+        return self.reference_rate + self._total(anchor, offset) / 2
 
 
 class Conservative(Density):

@@ -37,6 +37,7 @@ class ExactDistribution:
         self.centre, self.width = self.panels.moments
         self.mean = self.centre if self.density.moments >= 1 else None
         self.sd = self.width if self.density.moments == 2 else None
+        self._quantiles: dict[float, np.ndarray] = {}
 
     @property
     def rounding(self) -> float:
@@ -60,7 +61,8 @@ class ExactDistribution:
         left, integral, _ = self._series
         lo, hi = self.panels.lo, self.panels.hi
         k = np.minimum(hi.searchsorted(x), len(hi) - 1)
-        return np.clip(left[k] + (chebyshev((x - lo[k]) / (hi[k] - lo[k]), ORDER + 1) * integral[k]).sum(-1), 0, 1)
+        mass = left[k] + np.vecdot(chebyshev((x - lo[k]) / (hi[k] - lo[k]), ORDER + 1), integral[k])
+        return np.minimum(np.maximum(mass, 0.0), 1.0)
 
     def pdf(self, x: np.ndarray) -> np.ndarray:
         inside = np.clip(x, self.problem.lower, self.problem.upper)
@@ -84,9 +86,11 @@ class ExactDistribution:
 
         Between two far peaks of equal mass that stretch is wide, and its middle is the natural median.
         """
-        panels = self.panels
-        slack = min(1e-9, float(np.exp(np.minimum(panels.log_error - panels.log_mass, 0)).sum()) + 1e-13)
-        below, above = self._invert(np.array([p - slack, p + slack]))
+        if new := [x for x in p.tolist() if x not in self._quantiles]:
+            panels = self.panels
+            slack = min(1e-9, float(np.exp(np.minimum(panels.log_error - panels.log_mass, 0)).sum()) + 1e-13)
+            self._quantiles.update(zip(new, self._invert(np.add(new, [[-slack], [slack]])).T, strict=True))
+        below, above = np.array([self._quantiles[x] for x in p.tolist()]).T
         return (below + above) / 2, (above - below) / 2
 
     def _invert(self, p: np.ndarray) -> np.ndarray:
@@ -101,10 +105,10 @@ class ExactDistribution:
 
         def excess(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             basis = chebyshev(u, ORDER + 1)
-            return (basis * integral).sum(-1) - rest, (basis[..., :-1] * slope).sum(-1)
+            return np.vecdot(basis, integral) - rest, np.vecdot(basis[..., :-1], slope)
 
         start = rest / np.maximum(left[k + 1] - left[k], 1e-300)
-        u = solve(excess, np.zeros(p.shape), np.ones(p.shape), start=start, tolerance=1e-8)
+        u = solve(excess, np.zeros(p.shape), np.ones(p.shape), start=start, tolerance=1e-7)
         return self.panels.lo[k] + u * (self.panels.hi[k] - self.panels.lo[k])
 
     def modes(self) -> list[tuple[float, float]]:

@@ -23,6 +23,7 @@ TOLERANCE = 2e-11  # for each panel, as a share of the mass
 _MAX_PANELS = 20_000
 _MAX_ROUNDS = 150
 _WIDEST = 6.0  # a panel this many times wider than a feature still has a node on it
+_DEGREES = np.arange(ORDER + 1.0)
 _FARTHEST = 1e130  # z² must not overflow
 
 
@@ -35,7 +36,7 @@ def _gauss_legendre() -> tuple[np.ndarray, np.ndarray]:
 
 def chebyshev(u: np.ndarray, count: int = ORDER) -> np.ndarray:
     """The first Chebyshev polynomials at u in [0, 1], along a new last axis."""
-    return np.cos(np.arccos(np.clip(2 * u - 1, -1, 1))[..., None] * np.arange(count))
+    return np.cos(np.arccos(np.minimum(np.maximum(2 * u - 1, -1.0), 1.0))[..., None] * _DEGREES[:count])
 
 
 NODES, WEIGHTS = _gauss_legendre()
@@ -64,30 +65,35 @@ class Panels:
     def _log_weights(self) -> np.ndarray:
         return self.log_f + np.log((self.hi - self.lo)[:, None] * WEIGHTS)
 
-    def _log_beyond(self, growth: int) -> np.ndarray:
+    def _log_beyond(self, growth: int) -> list[float]:
         """∫ f |x|^growth past the left and the right end, in units of the outermost node's |x|^growth."""
-        density = self.density
-        excess = density.tail - growth - 1
-        log_beyond = np.full(2, -np.inf)
-        for side, (node, edge) in enumerate([(0, self.lo[0]), (-1, self.hi[-1])]):
-            if math.isfinite(excess) and edge not in density.problem.bounds:
-                at_node = self.log_f[node, node] + math.log(abs(self.x[node]) / excess)
-                log_beyond[side] = at_node - excess * math.log(abs(edge / self.x[node]))
+        excess, bounds = self.density.tail - growth - 1, self.density.problem.bounds
+        log_beyond = [-math.inf, -math.inf]
+        for side, edge in (0, self.lo.item(0)), (-1, self.hi.item(-1)):
+            if math.isfinite(excess) and edge not in bounds:
+                x = abs(self.x.item(side))
+                log_beyond[side] = self.log_f.item(side) + math.log(x / excess) - excess * math.log(abs(edge) / x)
         return log_beyond
 
     @cached_property
     def log_mass(self) -> float:
         logs = np.concatenate([self._log_weights.ravel(), self._log_beyond(0)])
-        return float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
+        top = float(logs.max())
+        return top + math.log(np.exp(logs - top).sum())
 
     @cached_property
     def mass_beyond(self) -> np.ndarray:
-        return np.exp(self._log_beyond(0) - self.log_mass)
+        return np.exp(np.subtract(self._log_beyond(0), self.log_mass))
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
+        return np.exp(self._log_weights.ravel() - self.log_mass)
 
     def weights(self, growth: int) -> np.ndarray:
         """E[g] = weights @ g(x) for a g that grows as |x|^growth. The outermost nodes stand in for the tails."""
-        weights = np.exp(self._log_weights.ravel() - self.log_mass)
-        weights[[0, -1]] += np.exp(self._log_beyond(growth) - self.log_mass)
+        weights, (left, right) = self._weights.copy(), self._log_beyond(growth)
+        weights[0] += math.exp(left - self.log_mass)
+        weights[-1] += math.exp(right - self.log_mass)
         return weights
 
     @cached_property

@@ -64,7 +64,7 @@ class Rescalings:
 
     def _quantiles(self, u: np.ndarray) -> np.ndarray:
         """log r² = u(mu) - t, where u = log(b / a) and t is log-gamma whatever mu: a convolution."""
-        kept = self.weights[0] > 1e-13
+        kept = self.weights[0] > 1e-11
         w, u = self.weights[0][kept], u[kept]
         mean = w @ u
         square = (u - mean) ** 2
@@ -83,15 +83,17 @@ class Rescalings:
 
     def _invert(self, u: np.ndarray, w: np.ndarray) -> np.ndarray:
         t = log_gamma(self.a)
-        u, w = u[..., None], w[..., None]
+        u, w = u.T[:, None].copy(), w.T[:, None].copy()  # axes: result, quantile, node
 
         def excess(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            cdf, pdf = t.cdf_and_pdf(u - v)
-            return 1 - _P - (w * cdf).sum(0), (w * pdf).sum(0)
+            cdf, pdf = t.cdf_and_pdf(u - v[..., None])
+            return 1 - _P - np.vecdot(w, cdf), np.vecdot(w, pdf)
 
-        shift = t.rough_quantile(1 - _P)
-        lo, hi = u.min(0) - shift - t.step, u.max(0) - shift + t.step
-        return np.exp(solve(excess, lo, hi, start=(w * u).sum(0) - shift, tolerance=1e-5 * t.sd) / 2)
+        shift, mean = t.rough_quantile(1 - _P), np.vecdot(w, u)
+        widening = np.sqrt(1 + np.vecdot(w, (u - mean[..., None]) ** 2) / t.sd**2)
+        start = mean - t.mean - (shift - t.mean) * widening
+        lo, hi = u.min(-1) - shift - t.step, u.max(-1) - shift + t.step
+        return np.exp(solve(excess, lo, hi, start=start, tolerance=2e-4 * t.sd) / 2)
 
     def correlation(self) -> np.ndarray:
         """Of mu and the r, with NaN where a variance does not exist."""

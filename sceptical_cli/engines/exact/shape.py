@@ -35,7 +35,7 @@ class Shape:
         return self.panels.density.log_f(x, np.zeros(()))
 
     def _masses(self, valleys: np.ndarray) -> np.ndarray:
-        return np.diff(np.concatenate([[0.0], self.cdf(self.x[valleys]), [1.0]]))
+        return np.diff([0.0, *self.cdf(self.x[valleys]), 1.0]) if valleys.size else np.ones(1)
 
     def _sharpen(self, points: np.ndarray, sign: int) -> None:
         """Move these grid points onto the maxima (sign 1) or minima (-1) beside them. They may be kinks or ends."""
@@ -78,6 +78,6 @@ class Shape:
             return level - (mass[1::2] - mass[::2]).sum(), spread * np.exp(height - self.panels.log_mass)
 
         lowest, top = max(self.log_f.min(), guess - 1000), self.log_f.max()
-        height = solve(shortfall, lowest, top, start=guess, tolerance=1e-9 * (top - guess) + 1e-13)
+        height = solve(shortfall, lowest, top, start=guess, tolerance=1e-6 * (top - guess) + 1e-13)
         ends = self._region(float(height))[0].tolist()
         return list(zip(ends[::2], ends[1::2], strict=True))
