@@ -24,7 +24,8 @@ _SAMPLING = ("pymc", "pytensor", "arviz")
 
 def heading(data: Measurements) -> list[str]:
     source, n, left_out = data.source, len(data.included), len(data.rows) - len(data.included)
-    details = ", ".join(filter(None, [source.columns, data.unit and f"in {data.unit}"]))
+    columns = source.columns.replace(f" ({data.unit})", "")
+    details = ", ".join(filter(None, [columns, data.unit and f"in {data.unit}"]))
     line = f"{n:,} result{'s' * (n > 1)} from {source.name}" + (f" ({details})" if details else "")
     return [line + (f"; {left_out:,} left out" if left_out else ""), *source.notes]
 

@@ -15,7 +15,7 @@ from ...precise import WIDE, Frame, Precise, as_decimal, difference
 from ..page import shorten
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MOST_DIGITS = 1e4  # of a tick, beyond the span of the axis
+_MOST_DIGITS = 1e5  # of a tick, beyond the span of the axis
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ def forest(axes: Axes, axis: Axis, lines: Sequence[Line]) -> None:
             min(max(x, left), right), y, marker, ms=4.5, color=line.colour, mfc=face, clip_on=False, in_layout=False
         )
     axes.set_yticks(range(len(lines)), [line.label for line in lines])
-    axes.tick_params(axis="y", length=0)
+    axes.tick_params(axis="y", length=0, pad=7)
     axes.locator_params(axis="x", nbins=6)
     axes.spines["left"].set_visible(False)
     axes.set(xlim=axis.limits, ylim=(len(lines) - 0.4, -0.6), xlabel=axis.label)

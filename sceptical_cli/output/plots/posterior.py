@@ -11,7 +11,7 @@ from ...measurements import Measurements
 from ...posterior import Posterior
 from ...precise import as_decimal, difference
 from ...result import Result
-from ..numbers import Style, percent
+from ..numbers import Style, percent, plain
 from ..page import cell_text, shorten
 from ..views import combination, shared
 from .axis import Axis
@@ -50,15 +50,21 @@ def plot(result: Result, style: Style) -> Figure:
     name = shorten(Path(result.settings.model).name, 24)
     averages = [
         Line("weighted average", weighted.mean, weighted.sd, weighted.sd, ORANGE, "s"),
-        Line(f"PDG, S = {pdg.scale:.3g}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"),
+        Line(f"PDG, S = {plain(pdg.scale, 2)}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"),
     ]
     lines = [Line.of_result(result.data.rows[k]) for k in combination.shown_rows(result)]
     lines += [*averages, Line.of_posterior(name, mu, BLUE)]
-    axis = axis_for(mu, lines, result.data)
+    axis = forest_axis = axis_for(mu, lines, result.data)
+    beyond = [not axis.limits[0] < axis.place(line.value) < axis.limits[1] for line in lines]
+    if sum(beyond) > max(1, len(lines) / 10):  # many results make a posterior much narrower than their scatter
+        ends = sorted(end for line in lines for end in line.ends)
+        trim = len(ends) // 50
+        axis = axis_for(mu, lines[-3:], result.data)
+        forest_axis = Axis.over([*ends[trim : len(ends) - trim], *mu.interval], result.data)
 
     heights = [2.5, ROW * (len(lines) + 0.5)]
     plot = figure(sum(heights) + 1.0)
-    top, bottom = plot.subplots(2, 1, sharex=True, height_ratios=heights)
+    top, bottom = plot.subplots(2, 1, height_ratios=heights)
     value = cell_text(shared.mean_and_sd(mu, style))
     x, f = density(top, axis, mu, color=BLUE, linewidth=1.8, zorder=4, label=f"{name}: {value}")
     low, high = map(axis.place, mu.interval)
@@ -72,20 +78,22 @@ def plot(result: Result, style: Style) -> Figure:
         start = max(axis.limits[0], float(axis.scaled(np.array(mu.problem.lower), mu.frame)))
         counts, edges = np.histogram(draws, np.arange(start, axis.limits[1] + width, width))
         top.stairs(counts / (draws.size * width), edges, color=GREY, linewidth=0.8, label="NUTS draws")
-    for line, dashes in zip(averages, ("--", ":"), strict=True):
-        _gaussian(top, axis, line, dashes)
-    top.set_ylim(0, f.max() * 1.25)
-    top.tick_params(labelbottom=True)
+    peaks = [_gaussian(top, axis, line, dashes) for line, dashes in zip(averages, ("--", ":"), strict=True)]
+    top.set(xlim=axis.limits, ylim=(0, 1.08 * max([f.max(), *(peak for peak in peaks if peak < 2 * f.max())])))
+    top.locator_params(axis="x", nbins=6)
+    top.set_xlabel("" if axis is forest_axis else f"{axis.label}, magnified")
     plot.legend(loc="outside upper center", ncols=3 if len(value) < 30 else 2)
-    forest(bottom, axis, lines)
+    forest(bottom, forest_axis, lines)
     if len(lines) - 3 < len(result.data.rows):
         bottom.set_title(f"the {len(lines) - 3} of {len(result.data.rows):,} results with the largest pulls", size=9)
     return plot
 
 
-def _gaussian(axes: Axes, axis: Axis, line: Line, dashes: str) -> None:
+def _gaussian(axes: Axes, axis: Axis, line: Line, dashes: str) -> float:
+    """Draw it, and return its height."""
     z = np.linspace(-5, 5, 201)
     plus, minus = float(line.plus) / axis.step, float(line.minus) / axis.step
     height = np.exp(-z * z / 2) / (np.sqrt(2 * np.pi) * (plus + minus) / 2)
     x = axis.place(line.value) + z * np.where(z > 0, plus, minus)
     axes.plot(x, height, dashes, color=line.colour, linewidth=1.3, label=line.label)
+    return float(height.max())
