@@ -139,7 +139,8 @@ def _refuse_interval(table: Table, term: Term, value: Column) -> None:
     if term.plus.role is Role.END:
         doubtful = any(inside) or not triples or term.plus.title.has(v.EXPANDED | {"bound", "max"})
     elif not term.plus.title.has(frozenset(v.ENDS)):  # plus and minus are sizes, unless they hug every value
-        doubtful = bool(inside) and all(inside) and all(high - low < abs(middle) / 4 for low, middle, high in triples)
+        hugging = all(low < middle < high < low + abs(middle) / 4 for low, middle, high in triples)
+        doubtful = hugging and bool(triples) and (term.plus.name, term.minus.name) != ("plus", "minus")
     else:
         doubtful = bool(inside) and all(inside) and any(low > 0 or high < 0 for low, _, high in triples)
     if doubtful:

@@ -69,3 +69,8 @@ def test_frames():
         read(frame.drop(columns="use"))
     with pytest.raises(UserError, match="DataFrame"):
         read([1, 2])
+
+
+def test_errors_as_large_as_the_value_are_sizes():
+    rows = from_arrays([5, 10], plus=[5, 10.5], minus=[5, 9.5]).rows
+    assert [(float(row.plus), float(row.minus)) for row in rows] == [(5, 5), (10.5, 9.5)]
