@@ -1,0 +1,39 @@
+# `make demo` and `make test` do all set-up, in $(VENV). Choose the Python with PYTHON=python3.12.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(abspath $(VENV))/bin
+
+demo: $(VENV)/installed
+	$(BIN)/sceptical combine data/kaon.csv
+
+test: $(VENV)/installed-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lint: $(VENV)/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+paper: $(VENV)/installed
+	mkdir -p paper-results
+	$(MAKE) -C paper-results -f ../docs/examples/paper.mk SCEPTICAL=$(BIN)/sceptical
+
+bench: $(VENV)/installed-test
+	$(BIN)/python benchmarks/speed.py
+
+false-alarms: $(VENV)/installed-test
+	$(BIN)/python benchmarks/false_alarms.py
+
+hindcast: $(VENV)/installed-test
+	$(BIN)/python benchmarks/hindcast.py docs/images/coverage.png
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-test: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	touch $@
+
+.PHONY: demo test lint paper bench false-alarms hindcast
