@@ -74,6 +74,7 @@ def test_python_users_are_warned_of_a_failure():
         ([example("neutron")], {"model": "weighted", "mu_prior": (879, 0.3), "upper": 878.7}),
         ([[-0.5, 0.2, -1], [0.4, 0.5, 1]], {"lower": 0}),
         ([[0, 0.5, 1000, 1001], [1, 1, 1, 1]], {}),
+        ([[0, 1, -1, 30], [1, 1, 1, 1e-3]], {}),
         ([LIFETIMES, np.diag(COVARIANCE) ** 0.5], {"model": "common", "covariance": COVARIANCE}),
     ],
 )
@@ -98,6 +99,13 @@ def test_correlated_lifetimes():
     assert (result.weighted.mean, result.weighted.sd) == approx((11.1598, 1.13404), abs=5e-5)
     assert result.weighted.weights == approx([0.14507, 0.46958, 0.34730, 0.03805], abs=6e-6)
     assert "PDG average does not use the correlations" in render(result)
+
+
+def test_strong_correlations_put_a_mode_on_each_side_of_the_data():
+    """0.36399 ± 1.01142 is a sum over a 230³ grid of log omega from -18 to 4, with mu integrated in closed form."""
+    result = combine([1, 2, 3], [1, 1.2, 2], correlation=0.99 + 0.01 * np.eye(3))
+    assert_moments(result, 0.36399, 1.01142)
+    assert [mode.value > 3 for mode in result.mu.modes] == [False, True]
 
 
 def test_correlated_clusters_keep_both_modes():

@@ -21,6 +21,8 @@ from .bounds import Bounds
 from .jump import Jump, Mixture
 from .shifts import Guide, fitted_guide, omega_guide, still
 from .target import Target
+from .transport import Transport
+from .zones import Zones
 
 # Our names for the statistics of a step, which are ArviZ's, and PyMC's.
 _STATS = {"diverging": "diverging", "energy": "energy", "n_steps": "tree_size", "acceptance_rate": "mean_tree_accept"}
@@ -40,19 +42,29 @@ class LocalMass(QuadPotentialDiag):
 
     def __init__(self, variances: np.ndarray, tune: int, rng: np.random.Generator) -> None:
         super().__init__(variances, dtype="float64", rng=rng)
+        self.variances, self.factors = variances, np.ones(len(variances))
         self.gradients: list[np.ndarray] = []
         self.last_update = 0.7 * tune  # the step size needs the rest of the tuning to settle
+
+    def stretch_mu(self, factor: float) -> None:
+        if factor != self.factors[0]:
+            self.factors[0] = factor
+            self._apply()
 
     def update(self, sample: np.ndarray, grad: np.ndarray, tune: bool) -> None:
         if not tune or len(self.gradients) >= self.last_update:
             return
-        self.gradients.append(grad.copy())
+        self.gradients.append(grad * self.factors)
         count = len(self.gradients)
         if count % 10 == 0:
             variances = 1 / np.mean(np.square(self.gradients[count // 3 :]), axis=0)
-            self.v: np.ndarray = np.where(np.isfinite(variances) & (variances > 0), variances, self.v)
-            self.s = np.sqrt(self.v)
-            self.inv_s = 1 / self.s
+            self.variances = np.where(np.isfinite(variances) & (variances > 0), variances, self.variances)
+            self._apply()
+
+    def _apply(self) -> None:
+        self.v = self.variances * self.factors**2
+        self.s = np.sqrt(self.v)
+        self.inv_s = 1 / self.s
 
 
 class Sampler:
@@ -62,13 +74,17 @@ class Sampler:
         self.at_data = Mixture.at_data(problem)
         omega = omega_guide(target, problem, settings.prior)
         self.guides: list[Guide] = [omega or still(target)]
+        place = target.places.get("omega_log__", slice(0, 0))
+        self.omega_each = place.stop - place.start == problem.n and settings.model != "common"
+        self.zones = Zones.of(problem, settings.prior) if self.omega_each else Zones()
         if settings.own_model:
             self.guides = [fitted_guide(target, problem, self.bounds), *self.guides]
 
     def _start(self, index: int) -> np.ndarray:
-        """The chains start at results spread from the lowest to the highest, so that R-hat sees a missed mode."""
+        """The chains start from below the lowest result to above the highest, so that R-hat sees a missed mode."""
         problem = self.problem
-        mu = np.quantile(problem.d, index / max(self.settings.chains - 1, 1), method="nearest")
+        share = index / max(self.settings.chains - 1, 1)
+        mu = np.quantile(problem.d + (2 * share - 1) * problem.s, share, method="nearest")
         margin = min(0.1, (problem.upper - problem.lower) / 4)
         mu = np.asarray(np.clip(mu, problem.lower + margin, problem.upper - margin))
         q = self.guides[0](mu)
@@ -80,24 +96,32 @@ class Sampler:
         tree_rng, momentum_rng, jump_rng = np.random.default_rng([settings.seed, index]).spawn(3)
         q = self._start(index)
         variances = np.append(weighted(self.problem).sd ** 2, np.ones(len(q) - 1))
+        mass, logp = LocalMass(variances, settings.tune, momentum_rng), target.logp(q)
         nuts = pm.NUTS(
             model=target.model,
             logp_dlogp_func=target,
             initial_point=target.point,
-            potential=LocalMass(variances, settings.tune, momentum_rng),
+            potential=mass,
             target_accept=settings.target_accept,
             rng=tree_rng,
         )
         jump = Jump(target, self.bounds, self.guides if settings.jump else [], self.at_data, jump_rng)
+        tied = settings.jump and self.omega_each and self.problem.correlation is not None
+        transport = Transport(jump, self.problem, settings.prior) if tied else None
         draws = np.empty((settings.tune + settings.draws, len(q)))
         stats = np.empty((len(draws), len(_STATS) + 1))
         for k in range(len(draws)):
             if k >= 50 and k in (settings.tune // 3, settings.tune):
                 jump.propose_from(self.at_data.joined_with(self.bounds.to_mu(draws[k // 5 : k, 0])))
+                if transport:
+                    transport.restart()
             if k == settings.tune:
                 nuts.stop_tuning()
+            mass.stretch_mu(stretch := self.zones.stretch(self.bounds.to_mu(q[0])))
             moved, [stat] = nuts.astep(RaveledVars(q, target.start.point_map_info))
-            q, logp = jump.step(moved.data, float(stat["model_logp"]))
+            if self.zones.stretch(self.bounds.to_mu(moved.data[0])) == stretch:
+                q, logp = moved.data, float(stat["model_logp"])
+            q, logp = jump.step(*(transport.step(q, logp) if transport else (q, logp)))
             draws[k], stats[k] = q, (logp, *(stat[name] for name in _STATS.values()))
             advance(1)
         return Chain(

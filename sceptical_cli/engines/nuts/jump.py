@@ -67,27 +67,32 @@ class Jump:
         self.mixture = mixture
         self.proposals = [self._proposals(guide) for guide in self.guides]
 
+    def log_proposal(self, x: float) -> float:
+        """The density of proposals in the free coordinate."""
+        return float(self.mixture.log_pdf(np.asarray(self.bounds.to_mu(x))) + self.bounds.log_slope(x))
+
+    def batch(self, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Proposals do not depend on the chain: mu, x, log_proposal, and -log of the uniform number that decides."""
+        mu = self.mixture.draw(self.rng, size)
+        x = self.bounds.to_x(mu)
+        return mu, x, self.mixture.log_pdf(mu) + self.bounds.log_slope(x), self.rng.exponential(size=size)
+
+    def logp_if_above(self, trial: np.ndarray, threshold: float) -> float | None:
+        logp = self.target.logp(trial) if math.isfinite(trial[0]) else math.nan  # else it lies out of bounds
+        return logp if threshold < logp < math.inf else None
+
     def _proposals(self, guide: Guide) -> Iterator[tuple[float, np.ndarray, float, float]]:
-        """They do not depend on the chain, so they are made in batches."""
-        size = max(8, 2**16 // (len(self.mixture.shares) + self.target.start.data.size))
         while True:
-            mu = self.mixture.draw(self.rng, size)
-            x = self.bounds.to_x(mu)
-            log_q = self.mixture.log_pdf(mu) + self.bounds.log_slope(x)
-            yield from zip(x.tolist(), guide(mu), log_q.tolist(), self.rng.exponential(size=size).tolist(), strict=True)
+            mu, x, log_q, luck = self.batch(max(8, 2**16 // (len(self.mixture.shares) + self.target.start.data.size)))
+            yield from zip(x.tolist(), guide(mu), log_q.tolist(), luck.tolist(), strict=True)
 
     def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
         for guide, proposals in zip(self.guides, self.proposals, strict=True):
-            mu = np.asarray(self.bounds.to_mu(q[0]))
-            residual = q - guide(mu)
-            score = logp - float(self.mixture.log_pdf(mu) + self.bounds.log_slope(q[0]))
+            residual, score = q - guide(np.asarray(self.bounds.to_mu(q[0]))), logp - self.log_proposal(q[0])
             for _ in range(TRIES):
                 x, typical, log_q, luck = next(proposals)
-                if not math.isfinite(x):
-                    continue
                 trial = residual + typical
                 trial[0] = x
-                trial_logp = self.target.logp(trial)
-                if math.isfinite(trial_logp) and trial_logp - log_q + luck > score:
+                if (trial_logp := self.logp_if_above(trial, score + log_q - luck)) is not None:
                     q, logp, score = trial, trial_logp, trial_logp - log_q
         return q, logp
