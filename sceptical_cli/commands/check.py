@@ -10,7 +10,7 @@ from . import options
 from .reading_options import reading_options
 
 
-@click.command(short_help="Which result drives it, and does the prior matter?")
+@click.command(cls=options.Sectioned, short_help="Which result drives it, and does the prior matter?")
 @options.file
 @options.model
 @options.prior

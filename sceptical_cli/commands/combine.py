@@ -11,7 +11,7 @@ from . import options
 from .reading_options import reading_options
 
 
-@click.command(short_help="Combine the results in FILE.")
+@click.command(cls=options.Sectioned, short_help="Combine the results in FILE.")
 @options.file
 @options.model
 @options.prior

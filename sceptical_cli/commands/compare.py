@@ -10,7 +10,7 @@ from . import options
 from .reading_options import reading_options
 
 
-@click.command(short_help="The usual methods beside the sceptical one.")
+@click.command(cls=options.Sectioned, short_help="The usual methods beside the sceptical one.")
 @options.file
 @click.option("--group", metavar="COL", help="Also average each group first, scaled by its Birge ratio.")
 @options.prior

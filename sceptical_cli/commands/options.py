@@ -12,6 +12,23 @@ from .. import defaults
 Decorator = Callable[[Any], Any]
 _PATH = click.Path(readable=False)  # for shell completion only
 
+_HEADINGS = {"--format": "Output", "--value": "Reading FILE", "--engine": "Engine", "-h": "Help"}  # by first option
+
+
+class Sectioned(click.Command):
+    """A command whose --help puts its many options under headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        heading = "Options"
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                heading = _HEADINGS.get(min(parameter.opts, key=len), heading)
+                sections.setdefault(heading, []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=22)
+
 
 def _all(*decorators: Decorator) -> Decorator:
     def apply(command: Any) -> Any:
@@ -68,10 +85,12 @@ sampling = _all(
 )
 
 output = _all(
-    click.option("--format", type=click.Choice(defaults.FORMATS), default="text", help="Of standard output."),
+    click.option(
+        "--format", type=click.Choice(defaults.FORMATS), default="text", help="Of standard output.  [default: text]"
+    ),
     click.option("--digits", default="2", metavar="N|pdg", help="Digits of an uncertainty in text.  [default: 2]"),
-    click.option("--out", type=_PATH, metavar="DIR", help="The folder for the files.  [default: NAME-results]"),
+    click.option("--out", type=_PATH, metavar="DIR", help="The folder; by default x-results for x.csv."),
     click.option("--no-files", is_flag=True, help="Write no folder."),
-    click.option("--plot-format", type=click.Choice(defaults.PLOT_FORMATS), help="[default: png]"),
+    click.option("--plot-format", type=click.Choice(defaults.PLOT_FORMATS), help="Of the plots.  [default: png]"),
     click.option("--quiet", "-q", is_flag=True, help="No notes and no progress on standard error."),
 )

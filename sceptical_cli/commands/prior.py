@@ -9,7 +9,7 @@ import click
 from . import options
 
 
-@click.command(short_help="Show the prior of the rescalings r.")
+@click.command(cls=options.Sectioned, short_help="Show the prior of the rescalings r.")
 @options.prior
 @options.output
 def prior(**given: Any) -> None:
