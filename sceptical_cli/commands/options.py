@@ -22,7 +22,7 @@ class Sectioned(click.Command):
         sections: dict[str, list[tuple[str, str]]] = {}
         heading = "Options"
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 heading = _HEADINGS.get(min(parameter.opts, key=len), heading)
                 sections.setdefault(heading, []).append(record)
         for heading, records in sections.items():
