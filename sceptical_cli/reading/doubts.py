@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from itertools import pairwise
 
@@ -40,6 +41,15 @@ def refuse_contrary_remarks(table: Table, coverage_open: bool, form_open: bool) 
                 f"{table.place(row)}: {quote(text)} suggests that the uncertainties are not in the unit of the values. "
                 "Give --uncertainty-as: absolute, percent, fraction, ppm or variance."
             )
+
+
+def warn_of_name(table: Table) -> None:
+    """A file such as ages_2sigma.csv may say nowhere else what it holds. But a name may be about anything."""
+    if re.search(r"(?i)(?<![0-9])(?:[23]|two)[ _-]?(?:σ|sigma|s[de](?![a-z]))", os.path.basename(table.name)):
+        table.warnings.append(
+            f"The name of {table.name} suggests that its uncertainties are not standard ones, as they are taken to be. "
+            "Give --coverage-factor: 2 for 2σ, 1 if they are."
+        )
 
 
 def refuse_stated_levels(table: Table, free: list[Column]) -> None:

@@ -171,5 +171,6 @@ def _check_doubts(table: Table, free: list[Column], value: Column, terms: list[T
     doubts.refuse_contrary_remarks(table, coverage_open and alone and not standard, form_open and alone)
     if coverage_open and not standard:
         doubts.refuse_stated_levels(table, free)
+        doubts.warn_of_name(table)
     if form_open and len(terms) == 1 and terms[0].plus is terms[0].minus is not value:
         doubts.refuse_last_digits(table, value, terms[0].plus, options.decimal)

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading import ReadOptions, read
 
 
 def under(header, *rows):
@@ -332,3 +333,18 @@ def test_a_named_column_keeps_the_meaning_of_its_title(read_text):
 def test_delimiter_and_encoding(read_text):
     measurements = read_text("lab:d:s\nŁódź:10:0.5\nB:20:1\n".encode("cp1250"), delimiter=":", encoding="cp1250")
     assert (measurements.rows[0].label, numbers(measurements)) == ("Łódź", SYMMETRIC)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options", "warns"),
+    [
+        ("ages_2sigma.csv", "10.0,0.5\n20.0,1.0\n", {}, True),
+        ("ages-2SE.csv", PLAIN, {}, True),
+        ("ages_2sigma.csv", PLAIN, {"coverage_factor": "1"}, False),
+        ("two_sigma.csv", titled("2σ", cells=DOUBLED)[0], {}, False),
+        ("run2_sets_12sigma.csv", PLAIN, {}, False),
+    ],
+)
+def test_a_name_that_says_two_sigma_warns_unless_that_is_settled(save, name, content, options, warns):
+    data = read(save(content, name), ReadOptions(**options))
+    assert numbers(data) == SYMMETRIC and bool(data.source.warnings) == warns
