@@ -101,3 +101,13 @@ def test_latex_escapes():
 def test_a_narrow_result_points_to_the_calibrated_prior():
     assert "--prior calibrated" in render(exact([1, 1.1, 0.9], [1, 1, 1]))
     assert "--prior calibrated" not in render(exact([1, 9, 5], [1, 1, 1]))
+
+
+@pytest.mark.parametrize(
+    ("kept", "words"), [(30, "30 of 40 left out"), (61, "the 60 of 61 results with the largest pulls")]
+)
+def test_of_many_rows_the_left_out_ones_give_way_first(kept, words):
+    values, labels = [0.01 * k for k in range(kept)] + list(range(10, 50)), ["kept"] * kept + ["gone"] * 40
+    result = exact(values, [1] * len(values), labels=labels, exclude=["gone"])
+    assert len(re.findall(r"^  kept", render(result), re.M)) == min(kept, 60) and words in render(result)
+    assert words in (save(result, "out", plot_format="svg") / "posterior.svg").read_text()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
 from functools import cached_property
@@ -94,6 +95,20 @@ def plain(x: float | None, digits: int = 3) -> Figure:
 def percent(fraction: float) -> str:
     """A level as it was given: 0.9973 is 99.73%."""
     return f"{100 * fraction:.10g}%"
+
+
+def with_unit(number: object, unit: str | None) -> str:
+    """A unit that holds a power of ten must not seem to be part of the last number.
+
+    >>> with_unit("10.7 ± 1.5", "1e-13 s"), with_unit("+0.2", "e-11"), with_unit("5 ± 1", "eV")
+    ('(10.7 ± 1.5) × 1e-13 s', '+0.2 × 1e-11', '5 ± 1 eV')
+    """
+    text = str(number)
+    if not unit or not (power := re.match(r"[x×*]? ?(?=[0-9])|(?=[eE][-+−]?[0-9])", unit)):
+        return f"{text} {unit}" if unit else text
+    unit = unit[power.end() :]
+    text = f"({text})" if " " in text and text[0] != "[" else text
+    return f"{text} × {'' if unit[0].isdigit() else '1'}{unit}"
 
 
 def _with_errors(value: Number, plus: Number, minus: Number, last: int) -> Figure:

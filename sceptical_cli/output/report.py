@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 
 from ..result import Result
-from .numbers import Style, percent
+from .numbers import Style, percent, with_unit
 from .ownership import CREATOR
 from .page import Table, cell_text
 from .provenance import footer, heading
@@ -31,7 +31,7 @@ def report(result: Result, style: Style, images: dict[str, bytes]) -> str:
         creator=CREATOR,
         result=result,
         title=result.data.quantity or Path(result.data.source.name).name,
-        value=shared.mean_and_sd(result.mu, style),
+        value=_value(result, style),
         quotation=_quotation(result, style),
         headline=combination.headline(result, style),
         results=combination.results(result, style),
@@ -46,9 +46,14 @@ def report(result: Result, style: Style, images: dict[str, bytes]) -> str:
     )
 
 
+def _value(result: Result, style: Style) -> str:
+    return with_unit(cell_text(shared.mean_and_sd(result.mu, style)), result.data.unit)
+
+
 def _quotation(result: Result, style: Style) -> str:
     mu, settings, n = result.mu, result.settings, len(result.data.included)
-    unit = f" {result.data.unit}" if result.data.unit else ""
+    results = f"{n:,} {'' if result.data.correlation is None else 'correlated '}result{'s' * (n > 1)}"
+    interval = with_unit(style.interval(*mu.interval, mu.width), result.data.unit)
     prior = f"δ = {settings.prior.delta:.6g}, λ = {settings.prior.lam:.6g}"
     method = {
         "sceptical": f"The sceptical combination (G. D'Agostini, arXiv:2001.03466; {prior})",
@@ -56,8 +61,8 @@ def _quotation(result: Result, style: Style) -> str:
         "weighted": "The weighted average",
     }.get(settings.model, f"The combination, with the model {Path(settings.model).name},")
     kind = "median and central 68%" if mu.sd is None else "posterior mean ± standard deviation"
-    text = f"{method} of {n:,} result{'s' * (n > 1)} gives {cell_text(shared.mean_and_sd(mu, style))}{unit} ({kind}),"
-    text += f" with {percent(mu.level)} probability in {style.interval(*mu.interval, mu.width)}{unit}."
+    text = f"{method} of {results} gives {_value(result, style)} ({kind}),"
+    text += f" with {percent(mu.level)} probability in {interval}."
     text += f" The posterior has {len(mu.modes)} modes." if len(mu.modes) > 1 else ""
     return text + (f" It assumes {shared.assumptions(settings)}." if settings.constrains_mu else "")
 

@@ -85,7 +85,7 @@ def plot(result: Result, style: Style) -> Figure:
     plot.legend(loc="outside upper center", ncols=3 if len(value) < 30 else 2)
     forest(bottom, forest_axis, lines)
     if len(lines) - 3 < len(result.data.rows):
-        bottom.set_title(f"the {len(lines) - 3} of {len(result.data.rows):,} results with the largest pulls", size=9)
+        bottom.set_title(combination.selection(result), size=9)
     return plot
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from ... import defaults
 from ...precise import difference
 from ...result import Result
 from ...summary import Summary
@@ -43,10 +44,19 @@ def headline(result: Result, style: Style) -> Table:
 
 
 def shown_rows(result: Result) -> list[int]:
-    """All rows of the table or, of many, those that lie the most uncertainties from the result."""
+    """All rows or, of many, those that lie the most uncertainties from the result; left-out ones come last."""
     middle = result.mu.median
     pulls = [abs(difference(row.value, middle)) / (float(row.plus + row.minus) or 1) for row in result.data.rows]
-    return shared.most_telling(pulls)
+    rows = zip(result.data.rows, pulls, strict=True)
+    return shared.most_telling([pull if row.included else -1 / (1 + pull) for row, pull in rows])
+
+
+def selection(result: Result) -> str:
+    """Which rows are shown, where not all are."""
+    data, most = result.data, defaults.MAX_RESULTS_SHOWN
+    if len(data.included) > most:
+        return f"the {most} of {len(data.included):,} results with the largest pulls"
+    return f"all included results, and {most - len(data.included)} of {len(data.rows) - len(data.included):,} left out"
 
 
 def results(result: Result, style: Style) -> Table:
@@ -61,7 +71,7 @@ def results(result: Result, style: Style) -> Table:
         cells += _summary_cells(result.rescalings[k], style) if has_r else []
         cells += [plain(weights.get(k + 1))] if has_weights else []
         rows.append([*cells, "" if row.included else f"left out: {row.left_out}"])
-    cut = f"Shown here and in the plots: the {len(shown)} of {len(data.rows):,} results with the largest pulls."
+    cut = f"Shown here and in the plots: {selection(result)}."
     return Table(header, rows, [cut] if len(shown) < len(data.rows) else [])
 
 

@@ -8,7 +8,7 @@ from ...jobs.comparison import Comparison, Estimate
 from ...prior import CALIBRATED
 from .. import provenance
 from ..machine import Record
-from ..numbers import CHI2, NONE, Figure, Style, plain
+from ..numbers import CHI2, NONE, Figure, Style, plain, with_unit
 from ..page import Cell, Page, Piece, Table
 from . import shared
 
@@ -55,9 +55,8 @@ def page(comparison: Comparison, style: Style) -> Page:
         groups = comparison.groups.items()
         rows = [[name, str(group.details["results"]), *_cells(group, style)] for name, group in groups]
         rows.append([marked("all groups", both), str(comparison.problem.n), *_cells(both, style)])
-        shift = style.value(both.details["shift"], both.sd or 1, sign=True)
-        unit = f" {comparison.data.unit}" if comparison.data.unit else ""
-        note = f"Scaling each group by its own Birge ratio first moves the weighted average by {shift}{unit}."
+        shift = with_unit(style.value(both.details["shift"], both.sd or 1, sign=True), comparison.data.unit)
+        note = f"Scaling each group by its own Birge ratio first moves the weighted average by {shift}."
         tables.append(Table([comparison.group or "", "results", "average", ""], rows, [note]))
     return Page(provenance.heading(comparison.data), tables)
 

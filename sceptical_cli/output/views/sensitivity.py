@@ -9,7 +9,7 @@ from ...jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
 from ...precise import difference
 from .. import provenance
 from ..machine import Record
-from ..numbers import NONE, Style, plain
+from ..numbers import NONE, Style, plain, with_unit
 from ..page import Cell, Page, Table
 from . import shared
 
@@ -68,14 +68,14 @@ def verdict(sensitivity: Sensitivity, style: Style) -> list[str]:
     mu = sensitivity.result.mu
     if mu.mean is None or mu.sd is None:
         return []
-    unit = f" {sensitivity.data.unit}" if sensitivity.data.unit else ""
     sentences = []
     if rests := [rest for rest in sensitivity.leave_one_out if rest.shift is not None]:
         rest = max(rests, key=lambda rest: abs(rest.shift or 0))
         name = rest.result.label
         if sum(row.label == name for row in sensitivity.data.rows) > 1 or name.isdigit():
             name = f"Result {name}" if name.isdigit() else f"{name} (row {rest.number})"
-        shift = f"{style.value(rest.shift, mu.sd, sign=True)}{unit} ({abs(rest.shift or 0) / mu.sd:.2f} sd)"
+        shift = with_unit(style.value(rest.shift, mu.sd, sign=True), sensitivity.data.unit)
+        shift += f" ({abs(rest.shift or 0) / mu.sd:.2f} sd)"
         sentences.append(f"{name} matters most among the results: without it the mean moves by {shift}.")
     if others := [(other.result.mu.mean, other.result.mu.sd) for other in sensitivity.priors if other.result.mu.sd]:
         moved = max(abs(difference(mean or 0, mu.mean)) for mean, _ in others) / mu.sd
