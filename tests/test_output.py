@@ -111,3 +111,8 @@ def test_of_many_rows_the_left_out_ones_give_way_first(kept, words):
     result = exact(values, [1] * len(values), labels=labels, exclude=["gone"])
     assert len(re.findall(r"^  kept", render(result), re.M)) == min(kept, 60) and words in render(result)
     assert words in (save(result, "out", plot_format="svg") / "posterior.svg").read_text()
+
+
+def test_a_plot_of_some_results_says_so():
+    folder = save(check(list(range(61)), [9] * 61), "out", plot_format="svg")
+    assert "the 60 of 61 results" in (folder / "leave_one_out.svg").read_text()

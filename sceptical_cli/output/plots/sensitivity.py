@@ -29,6 +29,8 @@ def leave_one_out(sensitivity: Sensitivity) -> Figure:
     forest(left, axis, [*lines, whole])
     left.locator_params(axis="x", nbins=4)
     left.set_title("combination without this result", size=10)
+    if (count := len(shown(sensitivity))) < len(sensitivity.leave_one_out):
+        plot.suptitle(f"the {count} of {len(sensitivity.leave_one_out):,} results that move it most", size=9)
     return plot
 
 
