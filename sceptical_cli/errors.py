@@ -7,3 +7,8 @@ class UserError(ValueError):
 
 class SamplerWarning(UserWarning):
     """The sampler failed its checks."""
+
+
+def check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise UserError(f'{option} is "{value}". It must be one of {", ".join(choices)}.')

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from . import defaults
-from .errors import UserError
+from .errors import UserError, check_choice
 from .precise import Precise
 from .prior import PAPER, Prior, choose_prior
 from .reading import ReadOptions, parse_number
@@ -42,8 +42,7 @@ class Settings:
         if self.own_model and not (self.model.endswith(".py") and os.path.isfile(self.model)):
             names = ", ".join(defaults.MODELS)
             raise UserError(f'--model is "{self.model}". It must be one of {names}, or a .py file that exists.')
-        if self.engine not in defaults.ENGINES:
-            raise UserError(f'--engine is "{self.engine}". It must be one of {", ".join(defaults.ENGINES)}.')
+        check_choice("--engine", self.engine, defaults.ENGINES)
         if self.own_model and self.engine == "exact":
             raise UserError(f"--engine exact cannot run {self.model}: only NUTS runs a model file. Leave out --engine.")
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:

@@ -20,6 +20,8 @@ from ..progress import SILENT, Reporter
 from ..settings import Settings
 from .combination import combine, inaccuracies, missing_moments
 
+_NO_SCATTER = "Its uncertainty comes from the scatter, and there is none."
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -71,7 +73,7 @@ def compare(
         return Estimate(mu.mean, mu.sd, {}, no_matrix, cautions, mu)
 
     def recipe(mean: float, sd: float | None, **details: float) -> Estimate:
-        cautions = () if sd else ("Its uncertainty comes from the scatter, and there is none.",)
+        cautions = () if sd else (_NO_SCATTER,)
         place = frame.position(mean, min(sd or 1.0, 1.0))
         return Estimate(place, sd and frame.width(sd), {**details}, no_matrix + no_sides + no_limits, cautions)
 
@@ -79,7 +81,7 @@ def compare(
         return recipe(fit.mean, fit.sd, tau=frame.width(tau))
 
     fit = {"chi2": best.chi2, "dof": best.dof, "p_value": best.p_value}
-    no_scatter = () if best.birge else ("Its uncertainty comes from the scatter, and there is none.",)
+    no_scatter = () if best.birge else (_NO_SCATTER,)
     sides: dict[str, float | None] = {"plus": pdg.plus, "minus": pdg.minus, "scale": pdg.scale}
     methods = {
         "weighted": Estimate(best.mean, best.sd, fit, no_limits),

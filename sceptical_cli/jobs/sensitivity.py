@@ -13,6 +13,7 @@ from ..engines.exact.leave_one_out import reweighted
 from ..engines.report import SamplerReport
 from ..measurements import Measurement, Measurements
 from ..methods.weighted import weighted
+from ..posterior import Posterior
 from ..precise import difference
 from ..prior import CALIBRATED, Prior
 from ..problem import Problem
@@ -97,12 +98,11 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
         fewer = replace(data, rows=rows, correlation=rest.correlation)
         if settings.engine != "nuts" and has_exact_form(rest, settings):
             answer = exact.posterior(settings.model, fewer, settings, rest)
-            frame = answer.problem.frame
-            mean = None if answer.mean is None else frame.position(answer.mean, answer.width)
-            sd = answer.sd and frame.width(answer.sd)
+            mu = Posterior(answer, answer.problem, settings.level)
         else:
             sampled = combine(fewer, settings, verify=False)
-            mean, sd, sampler = sampled.mu.mean, sampled.mu.sd, sampled.sampler
+            mu, sampler = sampled.mu, sampled.sampler
+        mean, sd = mu.mean, mu.sd
     if mean is None:
         return LeftOut(row, data.numbers[k], None, None, None, None, None, sampler)
     gap = difference(row.value, mean)

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from .. import defaults
-from ..errors import UserError
+from ..errors import check_choice
 from ..jobs.comparison import Comparison
 from ..jobs.sensitivity import Sensitivity
 from ..prior import Prior
@@ -31,7 +31,7 @@ def view_of(answer: Answer) -> ModuleType:
 def render(answer: Answer, format: str = "text", *, digits: int | str = 2) -> str:
     """What the command prints with this --format and --digits."""
     view, style = view_of(answer), Style(digits)
-    _choose("--format", format, defaults.FORMATS)
+    check_choice("--format", format, defaults.FORMATS)
     if format == "json":
         return as_json(view.document(answer)) + "\n"
     if format == "csv":
@@ -55,13 +55,8 @@ def save(
     from . import files
     from .folder import Folder
 
-    _choose("--plot-format", plot_format, defaults.PLOT_FORMATS)
+    check_choice("--plot-format", plot_format, defaults.PLOT_FORMATS)
     family, style = files.FAMILIES[type(answer)], Style(digits)
     with Folder(Path(folder), family, inputs).staged() as stage:
         files.write(answer, stage.path, style, plot_format)
         return stage.commit(ok=not view_of(answer).failures(answer))
-
-
-def _choose(option: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise UserError(f'{option} is "{value}". It must be one of {", ".join(choices)}.')

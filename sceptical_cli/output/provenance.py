@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ..measurements import Measurements
-from ..prior import NAMED, PAPER
+from ..prior import NAMED
 from ..settings import Settings
 from ..version import __version__
 
@@ -36,8 +36,7 @@ def footer(job: str, data: Measurements, settings: Settings, *, sampled: bool, *
     matrix = settings.matrix and {"kind": settings.matrix, "name": source.matrix_name, "sha256": source.matrix_sha256}
     model = hashlib.sha256(Path(settings.model).read_bytes()).hexdigest() if settings.own_model else None
     options = _options(settings) | extra
-    usual = _options(Settings())
-    changed = {name: value for name, value in options.items() if value != usual.get(name)}
+    changed = {name: value for name, value in options.items() if value != _USUAL.get(name)}
     return {
         "warnings": list(source.warnings),
         "input": {
@@ -68,10 +67,13 @@ def _options(settings: Settings) -> dict[str, Any]:
     return own | whole | {"prior": settings.prior.name} | reading
 
 
+_USUAL = _options(Settings())
+
+
 def _command(job: str, data: Measurements, settings: Settings, changed: dict[str, Any]) -> str:
     """A command that gives the same numbers."""
     prior = settings.prior
-    if prior != PAPER and prior not in NAMED.values():
+    if prior not in NAMED.values():
         changed |= {"prior": None, "delta": prior.delta, "lambda": prior.lam}
     if settings.matrix:
         changed[settings.matrix] = data.source.matrix_name

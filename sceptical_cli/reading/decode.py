@@ -8,7 +8,7 @@ import re
 import sys
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.limits import MAX_BYTES, MAX_ROWS
+from sceptical_cli.reading.limits import MAX_BYTES, MAX_ROWS, too_many_rows
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -71,7 +71,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
         text = text.replace(character, "")
     text = text.rstrip("\0\n ")
     if text.count("\n") > MAX_ROWS:
-        raise UserError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+        raise too_many_rows(name)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise UserError(

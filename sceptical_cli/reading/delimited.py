@@ -9,7 +9,7 @@ from itertools import islice
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of
-from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE
+from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
 from sceptical_cli.reading.splitting import ALIGNED, OpenQuoteError, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table
 
@@ -47,12 +47,6 @@ def text_table(name: str, text: str, delimiter: str | None, decimal: str | None)
     if len(longest) > MAX_CELL or '"' in text:
         check_cell_lengths(table)
     return table
-
-
-def too_many_cells(name: str) -> UserError:
-    return UserError(
-        f"{name} is over the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. Keep only the table."
-    )
 
 
 def check_cell_lengths(table: Table) -> None:

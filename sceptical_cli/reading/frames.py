@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Any
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.delimited import check_cell_lengths, make_row, too_many_cells
-from sceptical_cli.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from sceptical_cli.reading.delimited import check_cell_lengths, make_row
+from sceptical_cli.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows
 from sceptical_cli.reading.table import Row, Stored, Table
 
 
@@ -30,7 +30,7 @@ def frame_table(frame: Any) -> Table:
     if not (hasattr(frame, "columns") and hasattr(frame, "iloc")):
         raise UserError(f"Cannot read a {type(frame).__name__}. Give a path or a pandas DataFrame.")
     if len(frame) > MAX_ROWS:
-        raise UserError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+        raise too_many_rows(name)
     if frame.size > MAX_CELLS or frame.shape[1] > MAX_COLUMNS:
         raise too_many_cells(name)
     titles = [" ".join(map(str, title)) if isinstance(title, tuple) else str(title) for title in frame.columns]

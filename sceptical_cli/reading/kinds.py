@@ -65,8 +65,13 @@ def are_years(sample: Sequence[str]) -> bool:
     return bool(sample) and all(re.fullmatch("1[89][0-9]{2}|20[0-9]{2}", cell) for cell in sample)
 
 
+def counts_up(cells: Sequence[str]) -> bool:
+    """From 0 or from 1."""
+    return any(list(cells) == [str(i + first) for i in range(len(cells))] for first in (0, 1))
+
+
 def are_row_numbers(sample: Sequence[str]) -> bool:
-    return len(sample) > 1 and any(list(sample) == [str(i + first) for i in range(len(sample))] for first in (0, 1))
+    return len(sample) > 1 and counts_up(sample)
 
 
 def rough_numbers(sample: Sequence[str]) -> list[float]:

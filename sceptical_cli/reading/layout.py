@@ -12,7 +12,7 @@ from sceptical_cli.reading.headers import Role, parse_title
 from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of, rough_numbers
 from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.splitting import WORDS, split
-from sceptical_cli.reading.table import SAMPLE, Row, Table, count, listing, quote
+from sceptical_cli.reading.table import SAMPLE, Row, Table, count, filled_width, listing, quote
 from sceptical_cli.reading.units import is_unit
 
 _ERROR_TITLE = re.compile(r"[-+−±]? ?[123](?: ?(?:σ|sd|se)|s).{0,10}|9[059] ?% ?C\.?[IL]\.?", re.IGNORECASE)
@@ -101,7 +101,7 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
         else:
             fits = len(titles) >= min(2, len(shape)) and not _number_columns(row) & shape
         if fits:
-            covers = len(titles) >= len(shape - {0}) and _width(row) <= len(table.rows[first].cells)
+            covers = len(titles) >= len(shape - {0}) and filled_width(row.cells) <= len(table.rows[first].cells)
             terse = all(len(title.split()) <= 4 for title in titles)
             candidates.append(((bool(known), covers, not row.commented, terse, known, i), row))
     if candidates:
@@ -214,19 +214,15 @@ def _drop_repeated_headers(table: Table) -> None:
         table.rows = [row for row in table.rows if row.cells != table.header.cells]
 
 
-def _width(row: Row) -> int:
-    return next((i + 1 for i in reversed(range(len(row.cells))) if row.cells[i]), 0)
-
-
 def _find_width(table: Table, options: ReadOptions) -> None:
     live = list(islice((row for row in table.rows if not row.commented), SAMPLE))
     if not live:
         raise no_rows(table)
     usual = Counter(len(row.cells) for row in live).most_common(1)[0][0]
-    if table.header and all(_width(row) > len(table.header.cells) for row in live):
+    if table.header and all(filled_width(row.cells) > len(table.header.cells) for row in live):
         if not (options.value or "").isdigit():
             raise UserError(
-                f"{table.place(live[0])}: the row has {_width(live[0])} cells but the header has "
+                f"{table.place(live[0])}: the row has {filled_width(live[0].cells)} cells but the header has "
                 f"{len(table.header.cells)}. Name every column, and quote numbers that hold a comma; or give "
                 "--delimiter; or choose columns by number, as in --value 2 --uncertainty 3."
             )

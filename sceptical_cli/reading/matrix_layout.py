@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.measurements import Measurement
-from sceptical_cli.reading.kinds import BLANKS, Kind, kind_of, rough_numbers
-from sceptical_cli.reading.table import Row, Table, count, listing, quote
+from sceptical_cli.reading.kinds import BLANKS, Kind, counts_up, kind_of, rough_numbers
+from sceptical_cli.reading.table import Row, Table, count, filled_width, listing, quote
 
 _PAIR_TITLES = frozenset({"rho", "ρ", "r", "corr", "correlation", "cov", "covariance", "value", "coefficient"})
 
@@ -40,7 +40,7 @@ def find_entries(table: Table, results: Sequence[Measurement], covariance: bool)
 
 def _trimmed(cells: list[str]) -> list[str]:
     cells = ["" if cell in BLANKS else cell for cell in cells]
-    return cells[: next((i + 1 for i in reversed(range(len(cells))) if cells[i]), 0)]
+    return cells[: filled_width(cells)]
 
 
 def _is_text(cell: str) -> bool:
@@ -78,9 +78,8 @@ def _is_header(rows: list[Row], labels: set[str]) -> bool:
     if all(map(_is_text, filter(None, cells[1:]))) and (len(cells) > 1 or not _is_text(rows[1].cells[0])):
         return len(cells) > 1 or _is_text(cells[0])
     names = cells[1:] if cells[0] == "" or (_is_text(cells[0]) and cells[0] not in labels) else cells
-    counted = any(names == [str(i + first) for i in range(len(names))] for first in (0, 1))
     known = labels.issuperset(names) and len(set(names)) == len(names)
-    return len(rows) == len(names) + 1 > 2 and (counted or known)
+    return len(rows) == len(names) + 1 > 2 and (counts_up(names) or known)
 
 
 def _commented_header(table: Table, first: Row, labels: set[str]) -> Row | None:
@@ -168,7 +167,7 @@ def _order(table: Table, names: list[str], size: int, results: Sequence[Measurem
     """The result that each row or column stands for."""
     included = [i for i, result in enumerate(results) if result.included]
     labels = {result.label for result in results}
-    counted = any(names == [str(i + first) for i in range(size)] for first in (0, 1))
+    counted = len(names) == size and counts_up(names)
     if not names or (counted and not labels.issuperset(names) and (names[0] == "0" or labels.isdisjoint(names))):
         if size in (len(results), len(included)):
             return list(range(size)) if size == len(results) else included

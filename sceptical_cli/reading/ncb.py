@@ -6,7 +6,7 @@ import re
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.delimited import check_cell_lengths
-from sceptical_cli.reading.limits import MAX_ROWS
+from sceptical_cli.reading.limits import MAX_ROWS, too_many_rows
 from sceptical_cli.reading.table import Row, Table
 
 _SETTING = re.compile(r"^ *+(lablabels|mean|se|units) *+=(.*)", re.MULTILINE)
@@ -18,7 +18,7 @@ def ncb_table(name: str, text: str) -> Table:
         if match[1] in settings:
             raise UserError(f'{name} has two lines "{match[1]}=". Keep one.')
         if match[2].count(",") >= MAX_ROWS:
-            raise UserError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+            raise too_many_rows(name)
         settings[match[1]] = match[2].strip().rstrip(",")
     if not (settings.get("mean") and settings.get("se")):
         raise UserError(f'{name} lacks the values ("mean=") or the uncertainties ("se="). Add them.')

@@ -62,6 +62,11 @@ class Table:
         return any(row.commented and row.cells[0].startswith(":") for row in self.remarks[:SAMPLE])
 
 
+def filled_width(cells: list[str]) -> int:
+    """How many cells there are up to the last one that is not empty."""
+    return next((i + 1 for i in reversed(range(len(cells))) if cells[i]), 0)
+
+
 def shorten(text: str, length: int = 60) -> str:
     text = text if len(text) <= length else text[: length - 1] + "…"
     return "".join(character if character.isprintable() else " " for character in text)

@@ -13,8 +13,7 @@ from collections.abc import Iterator
 from xml.parsers import expat
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.delimited import too_many_cells
-from sceptical_cli.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from sceptical_cli.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows
 
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 
@@ -31,7 +30,7 @@ class Survey:
     def reach(self, height: int, width: int) -> None:
         self.height, self.width = max(self.height, height), max(self.width, width)
         if self.height > MAX_ROWS + 1:
-            raise UserError(f"{self.name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+            raise too_many_rows(self.name)
         if self.width > MAX_COLUMNS or self.height * self.width > MAX_CELLS:
             raise too_many_cells(self.name)
 

@@ -74,8 +74,7 @@ class Sampler:
         self.at_data = Mixture.at_data(problem)
         omega = omega_guide(target, problem, settings.prior)
         self.guides: list[Guide] = [omega or still(target)]
-        place = target.places.get("omega_log__", slice(0, 0))
-        self.omega_each = place.stop - place.start == problem.n and settings.model != "common"
+        self.omega_each = target.omega_count == problem.n and settings.model != "common"
         self.zones = Zones.of(problem, settings.prior) if self.omega_each else Zones()
         if settings.own_model:
             self.guides = [fitted_guide(target, problem, self.bounds), *self.guides]

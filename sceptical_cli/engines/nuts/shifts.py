@@ -21,10 +21,9 @@ _ANCHORS = 15
 
 def omega_guide(target: Target, problem: Problem, prior: Prior) -> Guide | None:
     """For a model with an `omega`: given mu, log omega is log(a / b(mu)) plus a variable that ignores mu."""
-    place = target.places.get("omega_log__")
-    if place is None or place.stop - place.start not in (1, problem.n):
+    if target.omega_count not in (1, problem.n):
         return None
-    common = place.stop - place.start < problem.n
+    common = target.omega_count < problem.n
     shape = prior.delta + (problem.n if common else 1) / 2
     whiten = None if problem.correlation is None else np.linalg.inv(np.linalg.cholesky(problem.correlation))
 
@@ -32,7 +31,7 @@ def omega_guide(target: Target, problem: Problem, prior: Prior) -> Guide | None:
         z = problem.pulls(mu)
         chi2 = ((z if whiten is None else z @ whiten.T) ** 2).sum(-1, keepdims=True) if common else z * z
         q = still(target)(mu)
-        q[..., place] = np.log(shape / (prior.lam + chi2 / 2))
+        q[..., target.omega] = np.log(shape / (prior.lam + chi2 / 2))
         return q
 
     return guide

@@ -42,15 +42,18 @@ class Target:
         self.start = DictToArrayBijection.map(self.point)
 
         q = pt.vector("q", dtype=self.dtype)
-        self.places: dict[str, slice] = {}
+        places: dict[str, slice] = {}
         pieces, end = {}, 0
         for variable in model.value_vars:
             shape = self.point[variable.name].shape
             begin, end = end, end + math.prod(shape)
-            self.places[variable.name] = slice(begin, end)
+            places[variable.name] = slice(begin, end)
             first, last = (pytensor.shared(np.int64(k)) for k in (begin, end))
             piece = q[first] if not shape else q[first:last] if len(shape) == 1 else q[first:last].reshape(shape)
             pieces[variable] = pt.specify_shape(piece, variable.type.shape) if any(variable.type.shape) else piece
+
+        self.omega = places.get("omega_log__", slice(0, 0))  # where q holds log omega; empty if there is none
+        self.omega_count = self.omega.stop - self.omega.start
 
         # Without a C compiler PyTensor would run the graph in Python, many times slower.
         mode = None if pytensor.config.cxx else "NUMBA"

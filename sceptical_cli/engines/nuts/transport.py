@@ -25,7 +25,7 @@ class Transport:
     def __init__(self, jump: Jump, problem: Problem, prior: Prior) -> None:
         assert problem.correlation is not None
         self.jump, self.problem, self.prior = jump, problem, prior
-        self.place = jump.target.places["omega_log__"]
+        self.place = jump.target.omega
         self.inverse = np.linalg.inv(problem.correlation)
         self.rate = min(1.0, (_CHEAP / problem.n) ** 3)
         self.restart()

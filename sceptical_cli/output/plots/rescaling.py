@@ -5,16 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ...result import Result
-from ..page import shorten
 from ..views.combination import shown_rows
 from .canvas import BLUE, GREY, ROW, Axes, Figure, figure
+from .forest import Line
 
 
 def plot(result: Result) -> Figure:
-    rows = {k: result.data.rows[k] for k in shown_rows(result)}
-    lines = [
-        (shorten(row.label, 30) + " (left out)" * (not row.included), result.rescalings[k]) for k, row in rows.items()
-    ]
+    lines = [(Line.of_result(result.data.rows[k]).label, result.rescalings[k]) for k in shown_rows(result)]
     if "r" in result.variables:
         lines = [("all results", result.variables["r"])]
     prior = None if result.settings.own_model else result.settings.prior.r  # a model file has priors of its own

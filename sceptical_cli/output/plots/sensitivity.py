@@ -12,7 +12,8 @@ from .posterior import axis_for, density
 
 
 def leave_one_out(sensitivity: Sensitivity) -> Figure:
-    data, rests = sensitivity.data, [rest for rest in shown(sensitivity) if rest.sd]
+    data, chosen = sensitivity.data, shown(sensitivity)
+    rests = [rest for rest in chosen if rest.sd]
     whole = Line.of_posterior("all results", sensitivity.result.mu, BLUE)
     lines, gaps = [], []
     for rest in rests:
@@ -29,8 +30,8 @@ def leave_one_out(sensitivity: Sensitivity) -> Figure:
     forest(left, axis, [*lines, whole])
     left.locator_params(axis="x", nbins=4)
     left.set_title("combination without this result", size=10)
-    if (count := len(shown(sensitivity))) < len(sensitivity.leave_one_out):
-        plot.suptitle(f"the {count} of {len(sensitivity.leave_one_out):,} results that move it most", size=9)
+    if len(chosen) < len(sensitivity.leave_one_out):
+        plot.suptitle(f"the {len(chosen)} of {len(sensitivity.leave_one_out):,} results that move it most", size=9)
     return plot
 
 

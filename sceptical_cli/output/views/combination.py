@@ -24,7 +24,7 @@ def page(result: Result, style: Style) -> Page:
 
 def headline(result: Result, style: Style) -> Table:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
-    name = Path(result.settings.model).name if result.settings.own_model else result.settings.model
+    name = Path(result.settings.model).name
     fit: Cell = ""
     if weighted.p_value is not None:
         p = ("= ", plain(weighted.p_value, 2)) if weighted.p_value > 1e-300 else ("< ", plain(1e-300, 1))

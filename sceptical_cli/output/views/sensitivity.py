@@ -29,7 +29,9 @@ def page(sensitivity: Sensitivity, style: Style) -> Page:
     tables = [Table(None, headline, [*result.cautions, *verdict(sensitivity, style)])]
     if rests := shown(sensitivity):
         header = ["without", "the rest give", "shift", "result - rest", "in sd"]
-        tables.append(Table(header, [_cells(rest, mu.width, style) for rest in rests], list(_notes(sensitivity))))
+        tables.append(
+            Table(header, [_cells(rest, mu.width, style) for rest in rests], list(_notes(sensitivity, len(rests))))
+        )
     rows: list[list[Cell]] = [
         [
             prior_title(other),
@@ -52,15 +54,15 @@ def _cells(rest: LeftOut, width: float, style: Style) -> list[Cell]:
     return [rest.result.label, style.quote(rest.mean, rest.sd), shift, gap, pull]
 
 
-def _notes(sensitivity: Sensitivity) -> Iterator[str]:
+def _notes(sensitivity: Sensitivity, count_shown: int) -> Iterator[str]:
     rests = sensitivity.leave_one_out
     yield '"result - rest" is the degree of equivalence, with its standard uncertainty.'
     if sensitivity.result.mu.problem.correlation is not None:
         yield "That uncertainty allows for the correlation of the result with the BLUE of the rest."
     if any(rest.sd is None for rest in rests):
         yield "Where too few results are left, the sd does not exist."
-    if len(shown(sensitivity)) < len(rests):
-        yield f"Shown here and in the plot: the {len(shown(sensitivity))} largest shifts of {len(rests):,}."
+    if count_shown < len(rests):
+        yield f"Shown here and in the plot: the {count_shown} largest shifts of {len(rests):,}."
 
 
 def verdict(sensitivity: Sensitivity, style: Style) -> list[str]:
