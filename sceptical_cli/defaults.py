@@ -4,7 +4,7 @@ MODELS = ("sceptical", "weighted", "common")
 ENGINES = ("auto", "nuts", "exact")
 FORMATS = ("text", "json", "csv", "latex")
 PLOT_FORMATS = ("png", "pdf", "svg")
-PRIORS = ("paper", "calibrated")
+PRIORS = ("paper", "calibrated", "cautious")
 
 LEVEL = 0.95
 SEED = 1

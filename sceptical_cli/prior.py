@@ -84,7 +84,8 @@ class Prior:
 
 PAPER = Prior(1.3, 0.6, "paper")
 CALIBRATED = Prior(5.0, 8.0, "calibrated")  # chosen by benchmarks/hindcast.py; see docs/calibration.md
-NAMED = {"paper": PAPER, "calibrated": CALIBRATED}
+CAUTIOUS = Prior(0.75, 2.0, "cautious")  # likewise
+NAMED = {"paper": PAPER, "calibrated": CALIBRATED, "cautious": CAUTIOUS}
 
 
 def choose_prior(
@@ -106,5 +107,5 @@ def choose_prior(
     if isinstance(prior, Prior):
         return prior
     if prior is not None and prior not in NAMED:
-        raise UserError(f'--prior is "{prior}". It must be {" or ".join(NAMED)}.')
+        raise UserError(f'--prior is "{prior}". It must be one of {", ".join(NAMED)}.')
     return NAMED[prior or "paper"]

@@ -14,7 +14,7 @@ from ..engines.report import SamplerReport
 from ..measurements import Measurements
 from ..methods import random_effects, unweighted, weighted
 from ..posterior import Posterior
-from ..prior import CALIBRATED
+from ..prior import CALIBRATED, CAUTIOUS
 from ..problem import Problem
 from ..progress import SILENT, Reporter
 from ..settings import Settings
@@ -98,6 +98,7 @@ def compare(
         "paule-mandel": with_tau(*random_effects.paule_mandel(problem.d, problem.s)),
         "mean": recipe(*unweighted.mean(problem.d)),
         "median": recipe(*unweighted.median(problem.d)),
+        "cautious": modelled(model="sceptical", prior=CAUTIOUS),
     }
     if group is None:
         return Comparison(data, settings, problem, methods)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...jobs.comparison import Comparison, Estimate
-from ...prior import CALIBRATED
+from ...prior import CALIBRATED, CAUTIOUS
 from .. import provenance
 from ..machine import Record
 from ..numbers import CHI2, NONE, Figure, Style, plain, with_unit
@@ -18,6 +18,7 @@ TITLES = {
     "pdg": "PDG scale factor",
     "sceptical": "sceptical",
     "calibrated": "sceptical, calibrated prior",
+    "cautious": "sceptical, cautious prior",
     "common": "common rescaling",
     "conservative": "conservative (Sivia)",
     "jeffreys": "Jeffreys",
@@ -49,7 +50,7 @@ def page(comparison: Comparison, style: Style) -> Page:
     rows = [[marked(TITLES[name], method), *_cells(method, style)] for name, method in methods.items()]
     notes = [f"({mark}) {_UNUSED[what]}." for what, mark in marks.items()]
     notes += [f"{TITLES[name]}: {text}" for name, method in methods.items() for text in method.cautions]
-    notes.append(f"Priors: {comparison.settings.prior}; {CALIBRATED}.")
+    notes.append(f"Priors: {comparison.settings.prior}; {CALIBRATED}; {CAUTIOUS}.")
     tables = [Table(["method", "result", ""], rows, notes)]
     if both := comparison.prescaled:
         groups = comparison.groups.items()
