@@ -25,7 +25,7 @@ false-alarms: $(VENV)/installed-test
 	$(BIN)/python benchmarks/false_alarms.py
 
 hindcast: $(VENV)/installed-test
-	$(BIN)/python benchmarks/hindcast.py docs/images/coverage.png
+	$(BIN)/python benchmarks/hindcast.py $(if $(HISTORY),--history "$(HISTORY)" --plot docs/images/coverage.png)
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,93 +1,143 @@
-"""Cases for the hindcast, and how a method's answer is scored against what was measured later."""
+"""Cases for the hindcast: some results to combine, and a target that the combination should predict."""
 
 from __future__ import annotations
 
-import hashlib
-import math
+from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+import pandas as pd
+from hindcast_scores import Lopsided
+from scipy.special import chdtrc
 
 import sceptical_cli
+from sceptical_cli.errors import UserError
 
-LEAST_SCORE = -20.0  # or one wild case would decide the mean of a Gaussian method
-_Z = np.linspace(-8, 8, 321)
-_WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
+PDG = "PDG listings"
+MOST_UNDATED = 5
+DISCREPANT = 0.05  # the p-value of chi² below which results count as discrepant
 
 
-@dataclass(frozen=True)
-class Lopsided:
-    """Where value +plus -minus puts the truth: z = D / e(D) is standard normal, with the PDG's interpolated e."""
-
+class Row(NamedTuple):
+    year: float  # NaN if unknown
     value: float
     plus: float
     minus: float
-
-    def points(self) -> np.ndarray:
-        """The places of _Z."""
-        p, m, inner = self.plus, self.minus, np.clip(_Z, -1, 1)
-        return self.value + _Z * 2 * p * m / (p + m - inner * (p - m))
-
-    def _z_and_slope(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        p, m, gap = self.plus, self.minus, x - self.value
-        e = (2 * p * m + np.clip(gap, -m, p) * (p - m)) / (p + m)
-        return gap / e, np.where((gap > -m) & (gap < p), 2 * p * m / (p + m) / e**2, 1 / e)
-
-    def cdf(self, x: np.ndarray) -> np.ndarray:
-        return ndtr(self._z_and_slope(x)[0])
-
-    def pdf(self, x: np.ndarray) -> np.ndarray:
-        z, slope = self._z_and_slope(x)
-        return np.exp(-z * z / 2) * slope / math.sqrt(2 * math.pi)
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """Counted from the later result, in units of the error of the earlier ones' weighted average."""
-
-    id: str
-    earlier: dict[str, Any]  # values, plus and minus
-    later: Lopsided
+    trusted: bool = True  # may serve as a target
 
     @property
-    def unseen(self) -> bool:
-        """The half that has no say in the calibrated prior."""
-        return hashlib.sha256(self.id.encode()).digest()[0] % 2 == 1
+    def s(self) -> float:
+        return (self.plus + self.minus) / 2
 
 
-def cases(*, survivors_only: bool) -> list[Case]:
-    """For each quantity, the newest averaged result that is twice as precise as two or more from earlier years."""
-    table = sceptical_cli.pdg(all=not survivors_only)
-    table = table[table.plus != ""].astype({"value": float, "plus": float, "minus": float})
-    table["s"] = (table.plus + table.minus) / 2
-    found = []
-    for id_, rows in table.groupby("id"):
-        for later in rows[rows.include == 1].sort_values(["year", "s"], ascending=[False, True]).itertuples():
-            earlier = rows[rows.year < later.year]
-            if len(earlier) >= 2 and later.s <= (s_w := (earlier.s**-2).sum() ** -0.5) / 2:
-                columns = {"values": earlier.value - later.value, "plus": earlier.plus, "minus": earlier.minus}
-                scaled = {name: column.to_numpy() / s_w for name, column in columns.items()}
-                found.append(Case(id_, scaled, Lopsided(0.0, later.plus / s_w, later.minus / s_w)))
-                break
-    return found
+@dataclass(frozen=True)
+class Case:
+    """Counted from the target, in units of the error of the results' weighted average."""
+
+    source: str  # the name of the data set
+    family: str  # cases of one family share experiments
+    results: tuple[Lopsided, ...]
+    target: Lopsided
+
+    @classmethod
+    def of(cls, source: str, family: str, rows: list[Row], target: Row) -> Case:
+        unit = joint_error(rows)
+        scaled = [Lopsided((r.value - target.value) / unit, r.plus / unit, r.minus / unit) for r in (*rows, target)]
+        return cls(source, family, tuple(scaled[:-1]), scaled[-1])
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The results, as keywords of `compare`."""
+        values, plus, minus = np.transpose([(r.value, r.plus, r.minus) for r in self.results])
+        return {"values": values, "plus": plus, "minus": minus}
+
+    @property
+    def s(self) -> np.ndarray:
+        return np.array([(r.plus + r.minus) / 2 for r in self.results])
+
+    @property
+    def discrepant(self) -> bool:
+        d = self.columns["values"]
+        z = (d - np.average(d, weights=self.s**-2)) / self.s
+        return bool(chdtrc(len(d) - 1, z @ z) < DISCREPANT)
 
 
-def belief(method: Any) -> Any:
-    """The distribution of mu that an entry of `compare` stands for. No scatter counts as no uncertainty."""
-    if method.posterior:
-        return method.posterior
-    return Lopsided(method.mean, *(method.details.get(side, method.sd) or 1e-9 for side in ("plus", "minus")))
+def joint_error(rows: list[Row]) -> float:
+    return sum(row.s**-2 for row in rows) ** -0.5
 
 
-def score(mu: Any, later: Lopsided) -> tuple[float, float]:
-    """The share of the predicted results that lie below the later one, and the log of their density there.
+def split(rows: list[Row], truth: Row | None = None) -> tuple[list[Row], Row] | None:
+    """Two or more results of one quantity, and their target: its truth, or a result twice as precise as they are.
 
-    The prediction is mu's distribution convolved with the later result's errors; the sum runs over the narrower.
+    With years, that is the newest such result, against all from earlier years. With none, it is the most precise
+    result, against as many of the least precise as that condition and MOST_UNDATED allow.
     """
-    if isinstance(mu, Lopsided) and mu.plus + mu.minus < later.plus + later.minus:
-        below, density = 1 - later.cdf(mu.points()), later.pdf(mu.points())
+    if truth:
+        return (rows, truth) if len(rows) >= 2 else None
+    if dated := [row for row in rows if not np.isnan(row.year)]:
+        targets = sorted((row for row in dated if row.trusted), key=lambda row: (-row.year, row.s))
+        options = [([row for row in dated if row.year < target.year], target) for target in targets]
     else:
-        below, density = mu.cdf(later.points()), mu.pdf(later.points())
-    return float(_WEIGHTS @ below), math.log(max(_WEIGHTS @ density, math.exp(LEAST_SCORE)))
+        best, *others = sorted(rows, key=lambda row: row.s)
+        options = [(others[-n:], best) for n in range(MOST_UNDATED, 1, -1)]
+    return next(
+        ((some, target) for some, target in options if len(some) >= 2 and target.s <= joint_error(some) / 2), None
+    )
+
+
+def pdg_cases() -> tuple[list[Case], list[Case]]:
+    """From the results that the PDG averages, and again with the others put back among the earlier ones."""
+    table = sceptical_cli.pdg(all=True)
+    averaged, everything = defaultdict(list), defaultdict(list)
+    for r in table[table.plus != ""].itertuples():
+        row = Row(float(r.year), float(r.value), float(r.plus), float(r.minus), trusted=r.include == 1)
+        everything[r.id].append(row)
+        if row.trusted:
+            averaged[r.id].append(row)
+
+    def cases(quantities: dict[str, list[Row]]) -> list[Case]:
+        """An ID starts with the particle."""
+        return [Case.of(PDG, id_[:4], *found) for id_, rows in sorted(quantities.items()) if (found := split(rows))]
+
+    return cases(averaged), cases(everything)
+
+
+def history_cases(folder: Path) -> list[Case]:
+    """One case at most for each quantity of each NAME.csv. NAME_truth.csv, if there is one, gives true values."""
+    cases = []
+    for path in sorted(folder.glob("*.csv")):
+        if path.stem.endswith("_truth"):
+            continue
+        quantities, truths = defaultdict(list), {}
+        for quantity, *numbers in _read(path, ["year", "value", "plus", "minus"]):
+            quantities[quantity].append(Row(*numbers))
+        if (truth_path := path.with_stem(f"{path.stem}_truth")).exists():
+            truths = {name: Row(np.nan, value, u, u) for name, value, u in _read(truth_path, ["value", "uncertainty"])}
+        for quantity, rows in quantities.items():
+            if found := split(rows, truths.get(quantity)):
+                cases.append(Case.of(path.stem, quantity, *found))
+    if not cases:
+        raise UserError(f"{folder}: no case found. Name a folder of CSV files, as docs/calibration.md describes them.")
+    return cases
+
+
+def _read(path: Path, columns: list[str]) -> list[tuple[Any, ...]]:
+    """For each row, the quantity and the numbers in `columns`."""
+    try:
+        table = pd.read_csv(path, dtype=str, keep_default_na=False, usecols=["quantity", *columns])
+    except ValueError as error:
+        raise UserError(f"{path}: {error}. It must be a CSV file with quantity, {', '.join(columns)}.") from None
+    for name in columns:
+        numbers = pd.to_numeric(table[name], errors="coerce").astype(float)
+        good, wanted = np.isfinite(numbers), "a number"
+        if name == "year":
+            good, wanted = good | (table[name] == ""), "a number, or empty"
+        elif name != "value":
+            good, wanted = good & (numbers > 0), "a positive number"
+        if not good.all():
+            k = good.idxmin()
+            raise UserError(f'{path}, row {k + 1}: {name} is "{table[name][k]}". It must be {wanted}.')
+        table[name] = numbers
+    return list(table[["quantity", *columns]].itertuples(index=False, name=None))

@@ -1,12 +1,24 @@
 """The scoring behind docs/calibration.md, against closed forms and quad."""
 
+from math import nan
+from pathlib import Path
+from types import SimpleNamespace
+
+import hindcast
+import hindcast_tables
 import numpy as np
 import pytest
-from hindcast_cases import Lopsided, belief, cases, score
+from hindcast_cases import Case, Row, history_cases, pdg_cases, split
+from hindcast_scores import LEAST_SCORE, Lopsided, belief, holds, score, score_priors
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, stats
 
 import sceptical_cli
+from sceptical_cli.errors import UserError
+
+HEADER = "quantity,label,year,value,plus,minus\n"
 
 
 @pytest.mark.parametrize("width", [0.01, 1, 30])
@@ -33,9 +45,85 @@ def test_the_score_of_a_posterior_against_quad():
     assert score(mu, Lopsided(0, 0.5, 0.5)) == approx((below, np.log(density)), abs=1e-6)
 
 
+def test_a_method_with_no_answer_misses():
+    scores = np.array(score(belief(SimpleNamespace(posterior=None, mean=None)), Lopsided(0, 1, 1)))
+    assert not holds(scores, 0.999) and scores[1] == LEAST_SCORE
+
+
+@settings(max_examples=15)
+@given(st.lists(st.tuples(st.integers(-300, 300), st.floats(1, 10), st.floats(0.5, 2)), min_size=2, max_size=12))
+def test_the_quick_grid_agrees_with_the_exact_engine(rows):
+    case = Case("", "", tuple(Lopsided(d / 10, s, s * ratio) for d, s, ratio in rows), Lopsided(0, 0.2, 0.2))
+    deltas, lambdas = (0.6, 10), (0.3, 2, 35)
+    quick = score_priors(case.results, case.target, deltas, lambdas)
+    for i, j in np.ndindex(2, 3):
+        mu = sceptical_cli.combine(**case.columns, delta=deltas[i], lambda_=lambdas[j], engine="exact").mu
+        assert quick[i, j] == approx(score(mu, case.target), abs=2e-3)
+
+
 def test_each_later_result_is_twice_as_precise_as_the_earlier_ones_together():
-    found = cases(survivors_only=True)
-    assert len({case.id for case in found}) == len(found) > 300
-    for case in found:
-        s = (case.earlier["plus"] + case.earlier["minus"]) / 2
-        assert len(s) >= 2 and (case.later.plus + case.later.minus) / 2 <= (s**-2).sum() ** -0.5 / 2 * (1 + 1e-12)
+    averaged, everything = pdg_cases()
+    assert len(everything) > len(averaged) > 300
+    for case in averaged + everything:
+        assert len(case.s) >= 2 and (case.s**-2).sum() == approx(1)
+        assert (case.target.plus + case.target.minus) / 2 <= 0.5 + 1e-12
+
+
+def test_the_target_is_the_newest_precise_result_and_sees_only_earlier_years():
+    rows = [Row(year, 0, s, s) for year, s in [(1, 8), (2, 8), (3, 2), (4, 0.5), (4, 3), (5, 0.4), (nan, 1)]]
+    assert split(rows) == (rows[:3], rows[3])
+    rows[3] = rows[3]._replace(trusted=False)
+    assert split(rows) == (rows[:2], rows[2])
+    assert split(rows[:2]) is None
+
+
+@pytest.mark.parametrize(("best", "count"), [(0.1, 5), (2.7, 3), (3.5, 2), (4.0, 0)])
+def test_with_no_years_the_most_precise_result_is_predicted_from_up_to_five(best, count):
+    rows = [Row(nan, 0, s, s) for s in [5, best, 10, 10, 10, 10, 10, 10]]
+    assert split(rows) == ((rows[-count:], rows[1]) if count else None)
+
+
+def test_a_folder_with_a_truth():
+    Path("a.csv").write_text(HEADER + "x,A,,13,3,3\nx,B,1990,34,4,4\nalone,A,,1,1,1\n")
+    Path("a_truth.csv").write_text("quantity,value,uncertainty\nx,10,0.6\nalone,1,0.1\n")
+    [case] = history_cases(Path())
+    assert (case.source, case.target.plus, *case.columns["values"]) == ("a", approx(0.25), approx(1.25), approx(10))
+    assert case.discrepant
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEADER + "x,A,1990,1,0,1", 'row 1: plus is "0"'),
+        (HEADER + "x,A,1990,,1,1", 'value is ""'),
+        (HEADER + "x,A,199O,1,1,1", 'year is "199O"'),
+        ("quantity,value\nx,1", "year, value, plus, minus"),
+        (HEADER, "no case found"),
+    ],
+)
+def test_a_bad_file_is_refused(text, message):
+    Path("a.csv").write_text(text)
+    with pytest.raises(UserError, match=message):
+        history_cases(Path())
+
+
+def test_a_set_has_no_say_in_its_own_prior():
+    """Prior 0 scores best but misses on set a; prior 1 beats prior 2, and both always hold."""
+    grid = np.array([[(0.999, -1), (0.5, -2), (0.5, -3)], [(0.5, -1), (0.5, -2), (0.5, -3)]])
+    chosen, scores = hindcast_tables.held_out(np.array(["a", "b"]), grid)
+    assert chosen == {"a": 0, "b": 1} and scores.tolist() == [[0.999, -1], [0.5, -2]]
+
+
+@pytest.mark.parametrize("history", [[], ["--history", "."]])
+def test_the_tables_count_every_case_and_list_every_method(history, monkeypatch, capsys):
+    """Each set has one case. The PDG's is a hit; the other misses by 1000 sd."""
+    hit = Case.of("PDG listings", "x", [Row(1, -0.5, 1, 1), Row(2, 0.5, 1, 1)], Row(3, 0, 0.1, 0.1))
+    Path("far.csv").write_text(HEADER + "x,A,1,0,1,1\nx,B,2,1,1,1\nx,C,3,1000,0.1,0.1\n")
+    monkeypatch.setattr(hindcast, "pdg_cases", lambda: ([hit], [hit]))
+    monkeypatch.setattr(hindcast, "SIMULATIONS", 2)
+    monkeypatch.setattr("sys.argv", ["hindcast", *history])
+    hindcast.main()
+    text = capsys.readouterr().out
+    assert "| PDG listings | 1 | 100 / 100 |" in text
+    assert ("| far | 1 | 0 / 0 |" in text and "| **all** | 2 | 50 / 50 |" in text) == bool(history)
+    assert all(f"\n| {name} | " in text for name in sceptical_cli.compare(**hit.columns).methods)
