@@ -24,6 +24,9 @@ bench: $(VENV)/installed-test
 false-alarms: $(VENV)/installed-test
 	$(BIN)/python benchmarks/false_alarms.py
 
+coverage: $(VENV)/installed-test
+	$(BIN)/python benchmarks/correlated_coverage.py
+
 hindcast: $(VENV)/installed-test
 	$(BIN)/python benchmarks/hindcast.py $(if $(HISTORY),--history "$(HISTORY)" --plot docs/images/coverage.png)
 
@@ -36,4 +39,4 @@ $(VENV)/installed-test: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
 	touch $@
 
-.PHONY: demo test lint paper bench false-alarms hindcast
+.PHONY: demo test lint paper bench false-alarms coverage hindcast

@@ -70,6 +70,11 @@ class Problem:
     def bounds(self) -> list[float]:
         return [bound for bound in (self.lower, self.upper) if math.isfinite(bound)]
 
+    @property
+    def confined(self) -> bool:
+        """Whether what is known of mu cuts both tails."""
+        return bool(self.mu_prior) or len(self.bounds) == 2
+
     @cached_property
     def s(self) -> np.ndarray:
         """The uncertainties, symmetrised by their mean."""

@@ -18,6 +18,10 @@ class Distribution(Protocol):
     def width(self) -> float:
         """The sd, or something of that size where there is none."""
 
+    @property
+    def resolution(self) -> float:
+        """The least probability that it can show."""
+
     def quantile(self, p: np.ndarray) -> np.ndarray: ...
 
     def cdf(self, x: np.ndarray) -> np.ndarray: ...

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..precise import Frame
+from .correlated.parts import Parts
+
+if TYPE_CHECKING:
+    from .correlated.patterns import Patterns
+
+_FACTORS = {"omega": "r", "omega_shared": "r_shared"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +27,20 @@ class Draws:
     per_result: frozenset[str]  # the variables with one element for each included result
     stats: dict[str, np.ndarray]
     numbers: tuple[int, ...]  # of the included results in the table, from 1
+    parts: Parts
+    patterns: Patterns | None  # of the factors of correlated results
+    reads_prior: bool  # whether the model uses delta or lambda
+    moments: dict[str, tuple[float, float]] = field(default_factory=dict)  # means and sds better than the draws' own
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
         """mu and every scalar that is worth a row in a table. omega is left out where r, its function, is there."""
         columns = {"mu": self.mu}
         for name, values in self.others.items():
-            if name == "omega" and "r" in self.others:
+            if name in _FACTORS and _FACTORS[name] in self.others:
                 continue
             for index in np.ndindex(values.shape[2:]):
                 shown = [self.numbers[index[0]]] if name in self.per_result else index
+                shown = [index[0] + 1] if name == "r_shared" and index else shown
                 columns[f"{name}[{','.join(map(str, shown))}]" if index else name] = values[:, :, *index]
         return columns

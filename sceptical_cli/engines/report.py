@@ -18,6 +18,7 @@ class SamplerReport:
     deviation: float | None  # from the exact posterior, in Monte Carlo errors; None if there is no exact form
     failures: tuple[str, ...]
     diagnostics: dict[str, dict[str, float]] = field(repr=False)  # ArviZ's, by variable; mu's in scaled units
+    quoted_mcse: float | None = None  # of the quoted mean and sd, where they are better than the draws' own
 
     @property
     def ok(self) -> bool:

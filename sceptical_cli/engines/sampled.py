@@ -10,6 +10,7 @@ import numpy as np
 from ..problem import Problem
 from .distribution import hills
 
+_FEWEST = 10  # independent draws beyond a point, for it to count as resolved
 _KERNELS = 1500  # quantiles that stand in for the draws in the density estimate
 _SIGNIFICANCE = 6.5  # a valley must be this many times deeper than the noise of a bin
 _BIN_COUNTS = (20, 60, 250)  # few bins see a shallow valley, many see a small mode
@@ -21,6 +22,7 @@ class SampledDistribution:
         self.mean = float(self.draws.mean()) if moments >= 1 else None
         self.sd = float(self.draws.std(ddof=1)) if moments == 2 else None
         self.width = self.sd or float(np.ptp(self.quantile(np.array([0.16, 0.84])))) / 2 or 1.0
+        self.resolution = min(_FEWEST / self.ess, 0.5)
 
     def quantile(self, p: np.ndarray) -> np.ndarray:
         return np.quantile(self.draws, p)
@@ -29,7 +31,8 @@ class SampledDistribution:
         return self.draws.searchsorted(x) / len(self.draws)
 
     def probability(self, lower: float, upper: float) -> float:
-        return float(np.mean((self.draws > lower) & (self.draws < upper)))
+        """Half a draw is added on each side, since no count shows that something is impossible."""
+        return float(np.count_nonzero((self.draws > lower) & (self.draws < upper)) + 0.5) / (len(self.draws) + 1)
 
     @property
     def tail_index(self) -> float:

@@ -26,6 +26,8 @@ class Density:
     core = 1.0  # the width of a term's own peak, in units of the uncertainty
     reach = 1.0  # how many uncertainties away the tails set in
     log_offset = 0.0  # a constant that log_f leaves out
+    resolution = 1e-300  # the least probability that it can show
+    ripple = 1e-10  # a bump in log_f lower than this is noise
     summands = 0.0  # the size of the numbers that were added up to place the peak
 
     def __init__(self, problem: Problem) -> None:
@@ -84,12 +86,17 @@ class Density:
     @cached_property
     def tail(self) -> float:
         """The posterior falls as |mu|^(-tail)."""
-        return math.inf if self.problem.mu_prior or len(self.problem.bounds) == 2 else self.power
+        return math.inf if self.problem.confined else self.power
 
     @cached_property
     def moments(self) -> int:
         """How many of the mean and the variance exist."""
-        return sum(self.tail > k + 1 + 1e-12 for k in (1, 2))
+        return moments_of(self.problem, self.power)
+
+
+def moments_of(problem: Problem, power: float) -> int:
+    """For a likelihood that falls as |mu|^(-power)."""
+    return 2 if problem.confined else sum(power > k + 1 + 1e-12 for k in (1, 2))
 
 
 class Sceptical(Density):

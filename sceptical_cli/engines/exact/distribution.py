@@ -37,6 +37,7 @@ class ExactDistribution:
         self.centre, self.width = self.panels.moments
         self.mean = self.centre if self.density.moments >= 1 else None
         self.sd = self.width if self.density.moments == 2 else None
+        self.resolution = self.density.resolution
         self._quantiles: dict[float, np.ndarray] = {}
 
     @property

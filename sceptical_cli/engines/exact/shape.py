@@ -24,7 +24,8 @@ class Shape:
         self.log_f = np.concatenate([[first], panels.log_f.ravel(), [last]])
         self.flat = bool(np.ptp(self.log_f) < 1e-7)
 
-        peaks, valleys = (np.array(k, int) for k in hills(self.log_f, 1e-10 + 1e-14 * abs(self.log_f.max())))
+        ripple = panels.density.ripple + 1e-14 * abs(self.log_f.max())
+        peaks, valleys = (np.array(k, int) for k in hills(self.log_f, ripple))
         listed = np.flatnonzero(self._masses(valleys) > LEAST_MODE)
         self._sharpen(peaks[listed], 1)
         self._sharpen(valleys[[k for k in range(len(valleys)) if k in listed or k + 1 in listed]], -1)

@@ -10,6 +10,7 @@ from ...problem import Problem
 from ...progress import Reporter
 from ...settings import Settings
 from ...workers import parallel_map
+from ..correlated.parts import Parts
 from ..distribution import Distribution
 from ..draws import Draws
 from ..report import SamplerReport
@@ -29,16 +30,22 @@ def sample(problem: Problem, settings: Settings, numbers: tuple[int, ...], repor
             f"do not fit in memory. The most for --draws or --tune is {limit:,}; --engine exact needs no draws."
         )
     load()
+    from ..correlated.factors import Factors
+    from ..correlated.patterns import Patterns
     from . import model_file
     from .chain import Sampler
     from .target import Target, compiling
 
     with hushed(), model_file.blamed_on(settings):
-        model = model_file.build(settings, problem)
-        variant = "independent" if problem.correlation is None else "correlated"
+        parts = Parts.of(problem)
+        model, data = model_file.build(settings, problem, parts)
+        variant = "correlated" if parts.loadings.size else "independent"
         with compiling(model_file.path_of(settings).read_bytes(), variant, reporter):
             target = Target(model)
-        sampler = Sampler(target, problem, settings)
+        sizes = {name: len(place) for name, place in target.log_places.items()}
+        factors = None if problem.correlation is None else Factors.of(problem, parts, settings.prior, sizes)
+        patterns = Patterns(factors) if factors else None
+        sampler = Sampler(target, problem, settings, patterns)
         with reporter.task("Sampling", settings.chains * (settings.tune + settings.draws)) as advance:
             chains = parallel_map(sampler.run, range(settings.chains), cores=settings.cores, advance=advance)
 
@@ -50,12 +57,15 @@ def sample(problem: Problem, settings: Settings, numbers: tuple[int, ...], repor
         per_result=frozenset(name for name in values if tuple(model.named_vars_to_dims.get(name, ())) == ("result",)),
         stats={name: np.stack([chain.stats[name] for chain in chains]) for name in chains[0].stats},
         numbers=numbers,
+        parts=parts,
+        patterns=patterns,
+        reads_prior=data.reads_prior(model),
     )
 
 
-def judge(draws: Draws, exact: Distribution | None, moments: int) -> SamplerReport:
+def judge(draws: Draws, exact: Distribution | None, moments: int, route: str = "exact integration") -> SamplerReport:
     load()
     from .checks import check
 
     with hushed():
-        return check(draws, exact, moments)
+        return check(draws, exact, moments, route)

@@ -17,15 +17,19 @@ from ...methods.weighted import weighted
 from ...problem import Problem
 from ...progress import Advance
 from ...settings import Settings
+from ..correlated.patterns import Patterns
 from .bounds import Bounds
 from .jump import Jump, Mixture
+from .pattern_jump import PatternJump
 from .shifts import Guide, fitted_guide, omega_guide, still
 from .target import Target
-from .transport import Transport
 from .zones import Zones
 
 # Our names for the statistics of a step, which are ArviZ's, and PyMC's.
 _STATS = {"diverging": "diverging", "energy": "energy", "n_steps": "tree_size", "acceptance_rate": "mean_tree_accept"}
+# With many shared errors a gradient costs a large factorisation, and paths of 15 steps gain little over those of 7.
+_MANY_SHARED = 50
+_SHORT_PATHS = {"max_treedepth": 3, "early_max_treedepth": 4}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +72,14 @@ class LocalMass(QuadPotentialDiag):
 
 
 class Sampler:
-    def __init__(self, target: Target, problem: Problem, settings: Settings) -> None:
-        self.target, self.problem, self.settings = target, problem, settings
+    def __init__(self, target: Target, problem: Problem, settings: Settings, patterns: Patterns | None) -> None:
+        self.target, self.problem, self.settings, self.patterns = target, problem, settings, patterns
         self.bounds = Bounds.between(problem.lower, problem.upper)
         self.at_data = Mixture.at_data(problem)
         omega = omega_guide(target, problem, settings.prior)
         self.guides: list[Guide] = [omega or still(target)]
-        self.omega_each = target.omega_count == problem.n and settings.model != "common"
-        self.zones = Zones.of(problem, settings.prior) if self.omega_each else Zones()
+        self.zones = Zones.of(problem, settings.prior) if len(target.omega) == problem.n else Zones()
+        self.costly = bool(patterns and not settings.own_model and len(patterns.factors.parts.owner) > _MANY_SHARED)
         if settings.own_model:
             self.guides = [fitted_guide(target, problem, self.bounds), *self.guides]
 
@@ -103,24 +107,25 @@ class Sampler:
             potential=mass,
             target_accept=settings.target_accept,
             rng=tree_rng,
+            **(_SHORT_PATHS if self.costly else {}),
         )
-        jump = Jump(target, self.bounds, self.guides if settings.jump else [], self.at_data, jump_rng)
-        tied = settings.jump and self.omega_each and self.problem.correlation is not None
-        transport = Transport(jump, self.problem, settings.prior) if tied else None
+        by_pattern = None
+        if settings.jump and self.patterns:
+            by_pattern = PatternJump(target, self.bounds, self.patterns, jump_rng)
+        by_mu = settings.jump and (settings.own_model or not by_pattern)
+        jump = Jump(target, self.bounds, self.guides if by_mu else [], self.at_data, jump_rng)
         draws = np.empty((settings.tune + settings.draws, len(q)))
         stats = np.empty((len(draws), len(_STATS) + 1))
         for k in range(len(draws)):
             if k >= 50 and k in (settings.tune // 3, settings.tune):
                 jump.propose_from(self.at_data.joined_with(self.bounds.to_mu(draws[k // 5 : k, 0])))
-                if transport:
-                    transport.restart()
             if k == settings.tune:
                 nuts.stop_tuning()
             mass.stretch_mu(stretch := self.zones.stretch(self.bounds.to_mu(q[0])))
             moved, [stat] = nuts.astep(RaveledVars(q, target.start.point_map_info))
             if self.zones.stretch(self.bounds.to_mu(moved.data[0])) == stretch:
                 q, logp = moved.data, float(stat["model_logp"])
-            q, logp = jump.step(*(transport.step(q, logp) if transport else (q, logp)))
+            q, logp = jump.step(*(by_pattern.step(q, logp) if by_pattern else (q, logp)))
             draws[k], stats[k] = q, (logp, *(stat[name] for name in _STATS.values()))
             advance(1)
         return Chain(

@@ -18,8 +18,8 @@ MAX_DEVIATION = 5.0  # Monte Carlo errors, at any of the levels below: chance gi
 _LEVELS = np.array([0.025, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.975])
 
 
-def check(draws: Draws, exact: Distribution | None, moments: int) -> SamplerReport:
-    """`moments` is how many of mu's mean and variance exist."""
+def check(draws: Draws, exact: Distribution | None, moments: int, route: str) -> SamplerReport:
+    """`moments` is how many of mu's mean and variance exist. `route` names where `exact` comes from."""
     # A model file may record a constant, which has no diagnostics and needs none.
     columns = {name: values for name, values in draws.columns.items() if name == "mu" or np.ptp(values) != 0}
     rows = diagnose(list(columns.values()))
@@ -40,9 +40,8 @@ def check(draws: Draws, exact: Distribution | None, moments: int) -> SamplerRepo
     if divergences > MAX_DIVERGING * draws.mu.size:
         failures.append(f"{divergences / draws.mu.size:.1%} of the draws diverge (try --target-accept 0.99)")
     if deviation is not None and not deviation <= MAX_DEVIATION:
-        failures.append(
-            f"the draws differ from exact integration by {deviation:.1f} Monte Carlo errors (try --engine exact)"
-        )
+        remedy = "try --engine exact" if route == "exact integration" else "raise --draws and --tune"
+        failures.append(f"the draws differ from {route} by {deviation:.1f} Monte Carlo errors ({remedy})")
 
     frame, mu = draws.frame, table["mu"]
     mean, sd = float(draws.mu.mean()), float(draws.mu.std(ddof=1))

@@ -6,7 +6,6 @@ log-probability. The mixture is made from the data and the chain's own tuning dr
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -71,19 +70,13 @@ class Jump:
         """The density of proposals in the free coordinate."""
         return float(self.mixture.log_pdf(np.asarray(self.bounds.to_mu(x))) + self.bounds.log_slope(x))
 
-    def batch(self, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Proposals do not depend on the chain: mu, x, log_proposal, and -log of the uniform number that decides."""
-        mu = self.mixture.draw(self.rng, size)
-        x = self.bounds.to_x(mu)
-        return mu, x, self.mixture.log_pdf(mu) + self.bounds.log_slope(x), self.rng.exponential(size=size)
-
-    def logp_if_above(self, trial: np.ndarray, threshold: float) -> float | None:
-        logp = self.target.logp(trial) if math.isfinite(trial[0]) else math.nan  # else it lies out of bounds
-        return logp if threshold < logp < math.inf else None
-
     def _proposals(self, guide: Guide) -> Iterator[tuple[float, np.ndarray, float, float]]:
+        """They do not depend on the chain: x, the guide there, log_proposal, and -log of the number that decides."""
+        size = max(8, 2**16 // (len(self.mixture.shares) + self.target.start.data.size))
         while True:
-            mu, x, log_q, luck = self.batch(max(8, 2**16 // (len(self.mixture.shares) + self.target.start.data.size)))
+            mu = self.mixture.draw(self.rng, size)
+            x = self.bounds.to_x(mu)
+            log_q, luck = self.mixture.log_pdf(mu) + self.bounds.log_slope(x), self.rng.exponential(size=size)
             yield from zip(x.tolist(), guide(mu), log_q.tolist(), luck.tolist(), strict=True)
 
     def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
@@ -93,6 +86,6 @@ class Jump:
                 x, typical, log_q, luck = next(proposals)
                 trial = residual + typical
                 trial[0] = x
-                if (trial_logp := self.logp_if_above(trial, score + log_q - luck)) is not None:
+                if (trial_logp := self.target.logp_if_above(trial, score + log_q - luck)) is not None:
                     q, logp, score = trial, trial_logp, trial_logp - log_q
         return q, logp

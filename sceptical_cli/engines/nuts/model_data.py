@@ -10,11 +10,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.gradient import disconnected_grad
 from pytensor.graph.traversal import ancestors
 
 from ...errors import UserError
 from ...prior import Prior
 from ...problem import Problem
+from ..correlated.parts import Parts
 from .bounds import Bounds
 
 Tensor: TypeAlias = Any  # a PyTensor variable, or a number
@@ -40,11 +42,12 @@ def true_value(problem: Problem) -> Tensor:
 class ModelData:
     """The included results, in the user's unit. `d` and mu are both counted from `origin`."""
 
-    def __init__(self, problem: Problem, prior: Prior) -> None:
+    def __init__(self, problem: Problem, parts: Parts, prior: Prior) -> None:
         scale = float(problem.frame.scale)
-        self._problem = problem
+        self._problem, self._parts = problem, parts
         self._observed = False
         self.n = problem.n
+        self.n_shared = len(parts.blocks)
         self.origin = _data("origin", float(problem.frame.origin))
         self.d = _data("d", problem.d * scale, "result")
         self.plus = _data("plus", problem.plus * scale, "result")
@@ -60,31 +63,53 @@ class ModelData:
             raise UserError("data.s needs symmetric errors; use data.observe(), or data.plus and data.minus.")
         return self.plus
 
-    def observe(self, mu: Tensor, *, r: Tensor = 1.0, extra: Tensor = None) -> None:
+    def observe(self, mu: Tensor, *, r: Tensor = 1.0, r_shared: Tensor = None, extra: Tensor = None) -> None:
         """Add the likelihood d_i ~ Normal(mu, sqrt((r_i s_i)² + extra_i²)).
 
-        Each argument is a scalar or has one element for each result. Asymmetric errors follow the PDG's
-        interpolation. Correlations apply to the r_i s_i; `extra` is independent.
+        `r` and `extra` are scalars, or have one element for each result. Asymmetric errors follow the PDG's
+        interpolation. Of correlated results, an r for each scales only its own error, and a scalar r everything.
+        `r_shared`, a scalar or one for each block, is the factor of the shared errors. `extra` is independent.
         """
         if self._observed:
             raise UserError("data.observe() is called twice, which would count every result twice.")
         self._observed = True
-        p, m, distance = self.plus, self.minus, mu - self.d
-        e = m + (pt.clip(distance, -m, p) + m) * ((p - m) / (p + m))
-        z, r = distance / e, r * pt.ones_like(self.d)
-        correlation = self._problem.correlation
-        if correlation is None:
-            # The normalisation must not follow e: it would then pull on mu.
-            variance = r**2 if extra is None else r**2 + (extra / e) ** 2
-            log_width = pt.log(r) if extra is None else pt.log(r**2 + (2 * extra / (p + m)) ** 2) / 2
-            logp = -pt.sum(log_width + z**2 / variance / 2)
-        elif extra is None:
-            whiten = _data("whitening", np.linalg.inv(np.linalg.cholesky(correlation)))
-            logp = -pt.sum(pt.log(r) + (whiten * (z / r)).sum(axis=1) ** 2 / 2)
+        r = pt.as_tensor(r)
+        if self._parts.loadings.size:
+            r_shared = r_shared if r_shared is not None else r if all(r.broadcastable) else 1.0
+            pm.Potential("likelihood", self._correlated(self.d - mu, r, r_shared, extra))
         else:
-            covariance = _data("correlation", correlation) * r * r[:, None] + pt.diag((extra / e) ** 2)
-            logp = pm.logp(pm.MvNormal.dist(pt.zeros_like(z), cov=covariance), z)
-        pm.Potential("likelihood", logp)
+            pm.Potential("likelihood", self._independent(mu - self.d, r * pt.ones_like(self.d), extra))
+
+    def _independent(self, distance: Tensor, r: Tensor, extra: Tensor) -> Tensor:
+        p, m = self.plus, self.minus
+        e = m + (pt.clip(distance, -m, p) + m) * ((p - m) / (p + m))
+        # The normalisation must not follow e: it would then pull on mu.
+        variance = r**2 if extra is None else r**2 + (extra / e) ** 2
+        log_width = pt.log(r) if extra is None else pt.log(r**2 + (2 * extra / (p + m)) ** 2) / 2
+        return -pt.sum(log_width + (distance / e) ** 2 / variance / 2)
+
+    def _correlated(self, gaps: Tensor, r: Tensor, r_shared: Tensor, extra: Tensor) -> Tensor:
+        """The covariance is diag(own²) + F Fᵀ. In units of own it is 1 + G Gᵀ, so that only 1 + GᵀG is factorised."""
+        parts, scale = self._parts, float(self._problem.frame.scale)
+        own = r * _data("own", np.sqrt(parts.own) * scale, "result")
+        own = own if extra is None else pt.sqrt(own**2 + extra**2)
+        factor = (r_shared * _data("blocks", np.ones(self.n_shared)))[pm.Data("data_owner", parts.owner)]
+        loadings = _data("loadings", parts.loadings * scale)
+        # Differentiating through the factorisation is slow, and needless, so it is held fixed. chi² is least at z,
+        # and log det(1 + GᵀG) / 2 moves with each log scale by how much of that error the results measure.
+        held, k = disconnected_grad, pt.arange(loadings.shape[1])
+        g = held(loadings * factor * (1 / own)[:, None])
+        root = pt.linalg.cholesky((g.T @ g)[k, k].inc(1.0), lower=True)
+        inverse = held(pt.linalg.solve_triangular(root, pt.eye(k.size), lower=True, b_ndim=2))
+        h, y = held(g @ inverse.T), gaps / own
+        z = held(y @ h @ inverse)
+        moves = pt.sum(pt.log(factor)) - pt.sum(inverse**2 @ pt.log(factor)) - pt.sum(pt.log(own) @ h**2)
+        half_log_det = held(pt.sum(pt.log(pt.diagonal(root))) - moves) + moves
+        chi2 = pt.sum((y - loadings @ (factor * z) / own) ** 2) + pt.sum(z**2)
+        return -pt.sum(pt.log(own)) - half_log_det - chi2 / 2
+
+    def reads_prior(self, model: pm.Model) -> bool:
+        return not {self.delta, self.lam}.isdisjoint(ancestors([*model.basic_RVs, *model.potentials]))
 
     def check_used(self, model: pm.Model) -> None:
         """A model that silently ignored part of the input would give a wrong number."""

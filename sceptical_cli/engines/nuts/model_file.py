@@ -15,6 +15,7 @@ from ... import bundled
 from ...errors import UserError
 from ...problem import Problem
 from ...settings import Settings
+from ..correlated.parts import Parts
 from .model_data import ModelData, true_value
 
 
@@ -40,7 +41,7 @@ def blamed_on(settings: Settings) -> Iterator[None]:
         raise UserError(f"{place}: {kind}{message}") from error
 
 
-def build(settings: Settings, problem: Problem) -> pm.Model:
+def build(settings: Settings, problem: Problem, parts: Parts) -> tuple[pm.Model, ModelData]:
     path = path_of(settings)
     module = types.ModuleType("sceptical_model")
     module.__file__ = str(path)
@@ -49,10 +50,10 @@ def build(settings: Settings, problem: Problem) -> pm.Model:
         exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
         if not callable(getattr(module, "build", None)):
             raise UserError("it has no function build(mu, data). Start from a copy of models/sceptical.py.")
-        with pm.Model(coords={"result": range(problem.n)}) as model:
-            mu, data = true_value(problem), ModelData(problem, settings.prior)
+        with pm.Model(coords={"result": range(problem.n), "block": range(len(parts.blocks))}) as model:
+            mu, data = true_value(problem), ModelData(problem, parts, settings.prior)
             module.build(mu, data)
     data.check_used(model)
     if model.discrete_value_vars:
         raise UserError(f"NUTS cannot sample the discrete variable {model.discrete_value_vars[0].name}. Sum it out.")
-    return model
+    return model, data

@@ -21,9 +21,9 @@ _ANCHORS = 15
 
 def omega_guide(target: Target, problem: Problem, prior: Prior) -> Guide | None:
     """For a model with an `omega`: given mu, log omega is log(a / b(mu)) plus a variable that ignores mu."""
-    if target.omega_count not in (1, problem.n):
+    if len(target.omega) not in (1, problem.n):
         return None
-    common = target.omega_count < problem.n
+    common = len(target.omega) < problem.n
     shape = prior.delta + (problem.n if common else 1) / 2
     whiten = None if problem.correlation is None else np.linalg.inv(np.linalg.cholesky(problem.correlation))
 

@@ -19,8 +19,8 @@ import pytensor
 import pytensor.tensor as pt
 from pymc.blocking import DictToArrayBijection
 from pymc.pytensorf import compile as compile_graph
-from pymc.pytensorf import rewrite_pregrad
 from pytensor.graph.replace import graph_replace
+from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...errors import UserError
 from ...locks import locked
@@ -52,12 +52,15 @@ class Target:
             piece = q[first] if not shape else q[first:last] if len(shape) == 1 else q[first:last].reshape(shape)
             pieces[variable] = pt.specify_shape(piece, variable.type.shape) if any(variable.type.shape) else piece
 
-        self.omega = places.get("omega_log__", slice(0, 0))  # where q holds log omega; empty if there is none
-        self.omega_count = self.omega.stop - self.omega.start
+        # Where q holds the log of each positive variable.
+        logs = {name.removesuffix("_log__"): place for name, place in places.items() if name.endswith("_log__")}
+        self.log_places = {name: np.arange(place.start, place.stop) for name, place in logs.items()}
+        self.omega = self.log_places.get("omega", np.arange(0))
 
         # Without a C compiler PyTensor would run the graph in Python, many times slower.
         mode = None if pytensor.config.cxx else "NUMBA"
-        logp = rewrite_pregrad(graph_replace(model.logp(), pieces, strict=False))
+        logp = graph_replace(model.logp(), pieces, strict=False)
+        logp = rewrite_graph(logp, ("canonicalize", "stabilize"), exclude=("local_view_op",))  # keep disconnected_grad
         self._pytensor_function = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode, trust_input=True)
 
         reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]
@@ -74,6 +77,10 @@ class Target:
 
     def logp(self, q: np.ndarray) -> float:
         return float(self._pytensor_function(q)[0])
+
+    def logp_if_above(self, trial: np.ndarray, threshold: float) -> float | None:
+        logp = self.logp(trial) if math.isfinite(trial[0]) else math.nan  # else it lies out of bounds
+        return logp if threshold < logp < math.inf else None
 
 
 @contextmanager

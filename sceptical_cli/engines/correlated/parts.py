@@ -1,0 +1,96 @@
+"""Split a covariance into each result's own variance and the errors that results share.
+
+V = diag(D) + S, with S positive semidefinite and Σ log D_i as large as it can be: nothing counts as shared that the
+correlations do not force to be. S falls into blocks, one for each set of results that correlations connect.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problem import Problem
+
+_BARRIERS = 10.0 ** -np.arange(10)
+_MAX_STEPS = 500
+_NEGLIGIBLE = 1e-7  # a shared variance under this share of the own ones is what the last barrier leaves behind
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """V = diag(own) + loadings @ loadings.T, in scaled units. Each column of `loadings` is an independent error."""
+
+    own: np.ndarray
+    loadings: np.ndarray
+    owner: np.ndarray  # for each column, the block that it belongs to
+    blocks: tuple[np.ndarray, ...]  # the results in each
+
+    @classmethod
+    def of(cls, problem: Problem) -> Parts:
+        own, blocks, columns = problem.s**2, [], []
+        for rows in [] if problem.correlation is None else connected(problem.correlation):
+            assert problem.correlation is not None
+            correlation, s = problem.correlation[np.ix_(rows, rows)], problem.s[rows]
+            shares = own_shares(correlation)
+            scale = np.sqrt(shares)
+            shared = (s * scale)[:, None] * root(correlation / np.outer(scale, scale) - np.eye(len(rows)))
+            if shared.size:
+                own[rows] *= shares
+                blocks.append(rows)
+                columns.append(np.zeros((problem.n, shared.shape[1])))
+                columns[-1][rows] = _mend_common_shift(shared)
+        owner = np.repeat(np.arange(len(columns)), [part.shape[1] for part in columns])
+        return cls(own, np.hstack([np.empty((problem.n, 0)), *columns]), owner, tuple(blocks))
+
+    @property
+    def own_shares(self) -> np.ndarray:
+        return self.own / (self.own + (self.loadings**2).sum(1))
+
+
+def connected(correlation: np.ndarray) -> list[np.ndarray]:
+    """The sets of two or more results that correlations connect, in the order of their first results."""
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(correlation != 0, directed=False)
+    return [rows for k in range(count) if len(rows := np.flatnonzero(labels == k)) > 1]
+
+
+def own_shares(correlation: np.ndarray) -> np.ndarray:
+    """The D that maximises Σ log D_i + t log det(R - diag D) as t falls to 1e-9, by damped Newton steps.
+
+    >>> own_shares(np.array([[1, 0.8], [0.8, 1]])).round(6)
+    array([0.2, 0.2])
+    """
+    inverse, eye = np.linalg.inv(correlation), np.eye(len(correlation))
+    shares = 1 / (2 * np.abs(inverse).sum(1))  # small enough for R - diag D to be positive definite
+    for t in _BARRIERS:
+        for _ in range(_MAX_STEPS):
+            # (R - diag D)⁻¹ in units of D, in a form that keeps its digits as correlations near 1.
+            slack = np.linalg.inv(eye - inverse * np.sqrt(np.outer(shares, shares))) - eye
+            gradient = 1 - t * np.diag(slack)
+            step = np.linalg.solve(eye + t * slack**2, gradient)
+            decrement = np.sqrt(abs(gradient @ step) / t)
+            shares = shares * (1 + step / (1 + decrement))
+            if decrement < 0.01:
+                break
+    return shares
+
+
+def root(matrix: np.ndarray) -> np.ndarray:
+    """F with F Fᵀ = matrix, and as few columns as will do."""
+    values, vectors = np.linalg.eigh(matrix)
+    kept = values > max(_NEGLIGIBLE, 1e-13 * values[-1])
+    return vectors[:, kept] * np.sqrt(values[kept])
+
+
+def common_shift(columns: np.ndarray) -> np.ndarray | None:
+    """The sum of these errors that moves every result by 1, if there is one: the data cannot tell it from mu."""
+    amounts = np.linalg.lstsq(columns, np.ones(len(columns)))[0]
+    return amounts if np.abs(columns @ amounts - 1).max() < 1e-7 else None
+
+
+def _mend_common_shift(columns: np.ndarray) -> np.ndarray:
+    """Rounding would let the data limit a shift that they cannot see, and so cut the posterior's far tails."""
+    amounts = common_shift(columns)
+    return columns if amounts is None else columns + np.outer(1 - columns @ amounts, amounts) / (amounts @ amounts)
