@@ -48,7 +48,7 @@ def combine_groups(table: Any, by: str, **options: Any) -> dict[str, Result | Us
         try:
             if isinstance(data, UserError):
                 raise data
-            results[name] = _checked(combination.combine(data, settings, verify=False))
+            results[name] = _checked(combination.combine(data, settings, brief=True))
         except UserError as error:
             results[name] = error
     return results

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -108,10 +109,26 @@ class Posterior:
         return [Mode(self._place(x), mass) for x, mass in self.scaled.modes()]
 
     def above(self, x: float | Decimal) -> float:
-        return self.scaled.probability(self.frame.to_scaled(x), math.inf)
+        return self._probability(self.frame.to_scaled(x), math.inf)
 
     def below(self, x: float | Decimal) -> float:
-        return self.scaled.probability(-math.inf, self.frame.to_scaled(x))
+        return self._probability(-math.inf, self.frame.to_scaled(x))
+
+    def _probability(self, lower: float, upper: float) -> float:
+        """It is 0 only where a bound on mu makes it so."""
+        if upper <= self.problem.lower or lower >= self.problem.upper:
+            return 0.0
+        if lower <= self.problem.lower and upper >= self.problem.upper:
+            return 1.0
+        return max(self.scaled.probability(lower, upper), sys.float_info.min)
+
+    def resolves(self, p: float) -> bool:
+        """Whether the engine can show a probability this small."""
+        return not 0 < p < self.scaled.resolution
+
+    @property
+    def resolves_level(self) -> bool:
+        return self.resolves((1 - self.level) / 2)
 
     def pdf(self, x: ArrayLike) -> np.ndarray:
         return self.scaled.pdf(self._to_scaled(x)) / float(self.frame.scale)

@@ -83,8 +83,8 @@ class Prior:
 
 
 PAPER = Prior(1.3, 0.6, "paper")
-CALIBRATED = Prior(5.0, 8.0, "calibrated")  # chosen by benchmarks/hindcast.py; see docs/calibration.md
-CAUTIOUS = Prior(0.75, 2.0, "cautious")  # likewise
+CALIBRATED = Prior(5.0, 8.0, "calibrated")  # docs/calibration.md says how this and the next were chosen
+CAUTIOUS = Prior(0.75, 2.0, "cautious")
 NAMED = {"paper": PAPER, "calibrated": CALIBRATED, "cautious": CAUTIOUS}
 
 

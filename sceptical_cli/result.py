@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class Chance(NamedTuple):
+    side: str  # "above" or "below"
+    threshold: Decimal
+    p: float
+    rest: float  # 1 - p, with digits of its own
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     data: Measurements
@@ -35,16 +42,35 @@ class Result:
     draws: Draws | None
     nuisance: Rescalings | Draws | None  # the source of everything but mu
     cautions: tuple[str, ...]  # what limits the numbers, such as a moment that does not exist
+    integrated: Posterior | None = None  # the exact posterior, where the draws are quoted in its place
+    cautious: Posterior | None = None  # under the cautious prior, beside the paper's
+    scatters: bool = False  # the results disagree as a group
+    conflicts: tuple[str, ...] = ()  # the options about mu that contradict the results
+
+    @property
+    def flags(self) -> list[str]:
+        chances = [self.mu.resolves(min(chance.p, chance.rest)) for chance in self.chances]
+        unresolved = self.engine == "nuts" and not (self.mu.resolves_level and all(chances))
+        found = {"scatter": self.scatters, "conflict": self.conflicts, "unresolved": unresolved}
+        return [word for word, present in found.items() if present]
+
+    @property
+    def uses_prior(self) -> bool:
+        return self.draws.reads_prior if self.draws else self.settings.model != "weighted"
 
     @property
     def ok(self) -> bool:
         return self.sampler is None or self.sampler.ok
 
     @cached_property
+    def chances(self) -> list[Chance]:
+        mu = self.mu
+        above = [Chance("above", x, mu.above(x), mu.below(x)) for x in self.settings.above]
+        return above + [Chance("below", x, mu.below(x), mu.above(x)) for x in self.settings.below]
+
+    @property
     def probabilities(self) -> list[tuple[str, Decimal, float]]:
-        """("above" or "below", the threshold, the probability)."""
-        above = [("above", x, self.mu.above(x)) for x in self.settings.above]
-        return above + [("below", x, self.mu.below(x)) for x in self.settings.below]
+        return [chance[:3] for chance in self.chances]
 
     @cached_property
     def variables(self) -> dict[str, Summary]:
@@ -59,8 +85,9 @@ class Result:
 
     def _summarise(self, name: str, draws: np.ndarray) -> Summary:
         quantiles = dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
-        mean = None if self.mu.mean is None else float(draws.mean())
-        return Summary(mean, float(draws.std(ddof=1)) if self.has_sd(name) else None, quantiles)
+        assert self.draws
+        mean, sd = self.draws.moments.get(name) or (float(draws.mean()), float(draws.std(ddof=1)))
+        return Summary(None if self.mu.mean is None else mean, sd if self.has_sd(name) else None, quantiles)
 
     def has_sd(self, variable: str) -> bool:
         """E[r_i² | mu] needs delta > 1/2 in the sceptical model, and grows as mu² in all."""
@@ -76,10 +103,25 @@ class Result:
         return [known.get(f"r[{k}]" if own and "r" not in known else "r") if row.included else None for k, row in rows]
 
     @cached_property
+    def own_shares(self) -> list[float] | None:
+        """Of each included result's variance, where r scales only that."""
+        if self.draws and self.draws.parts.blocks and "r" in self.draws.per_result:
+            return self.draws.parts.own_shares.tolist()
+        return None
+
+    @cached_property
+    def blocks(self) -> dict[str, list[int]]:
+        """The name of each shared error's r, and the places in the table of the results that share it."""
+        blocks = enumerate(self.draws.parts.blocks if self.draws else (), 1)
+        named = {f"r_shared[{b}]": [self.data.numbers[k] for k in rows] for b, rows in blocks}
+        return {name: numbers for name, numbers in named.items() if name in self.variables}
+
+    @cached_property
     def labels(self) -> dict[str, str]:
         """The label of the result that each variable belongs to, or ""."""
         own = {"r"} if self.draws is None else self.draws.per_result
         rows = {f"{name}[{k}]": self.data.rows[k - 1].label for name in own for k in self.data.numbers}
+        rows |= {name: ", ".join(self.data.rows[k - 1].label for k in ks) for name, ks in self.blocks.items()}
         return {name: rows.get(name, "") for name in self.variables}
 
     @cached_property

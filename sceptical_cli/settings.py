@@ -83,6 +83,10 @@ class Settings:
         return self.model not in defaults.MODELS
 
     @property
+    def as_in_paper(self) -> bool:
+        return self.model == "sceptical" and (self.prior.delta, self.prior.lam) == (PAPER.delta, PAPER.lam)
+
+    @property
     def constrains_mu(self) -> bool:
         return any(value is not None for value in (self.lower, self.upper, self.mu_prior))
 

@@ -59,7 +59,7 @@ def test_the_curious_bias(tmp_path):
     found = run_json("compare", example("kaon_nine"), "--group", "team", "--out", "out")
     assert found["prescaled"]["shift"] == approx(0.0105, abs=5e-5)
     assert set(found["methods"]) == {
-        *("weighted", "birge", "pdg", "sceptical", "calibrated", "common", "conservative", "jeffreys"),
+        *("weighted", "birge", "pdg", "sceptical", "calibrated", "cautious", "common", "conservative", "jeffreys"),
         *("dersimonian-laird", "paule-mandel", "mean", "median"),
     }
     assert {path.name for path in (tmp_path / "out").iterdir()} == {

@@ -98,9 +98,9 @@ def test_latex_escapes():
     assert r"TR\&D\_96" in text and r"\$\textbackslash{}frac\{" in text and r"\textless{}b\textgreater{}" in text
 
 
-def test_a_narrow_result_points_to_the_calibrated_prior():
-    assert "--prior calibrated" in render(exact([1, 1.1, 0.9], [1, 1, 1]))
-    assert "--prior calibrated" not in render(exact([1, 9, 5], [1, 1, 1]))
+def test_a_narrow_result_points_to_the_cautious_prior():
+    assert "--prior cautious" in render(exact([1, 1.1, 0.9], [1, 1, 1], sigma_r=0.9))
+    assert "narrower" not in render(exact([1, 9, 5], [1, 1, 1]))
 
 
 @pytest.mark.parametrize(

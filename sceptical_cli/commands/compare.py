@@ -19,7 +19,7 @@ from .reading_options import reading_options
 @reading_options
 @options.sampling
 def compare(file: str, group: str | None, **given: Any) -> None:
-    """Combine the results in FILE (- is standard input) by twelve methods, in one table and one plot.
+    """Combine the results in FILE (- is standard input) by the usual methods, in one table and one plot.
 
     NUTS runs only where there is no exact form: the sceptical model on correlated results.
     """

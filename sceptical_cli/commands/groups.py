@@ -47,7 +47,7 @@ def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, 
             try:
                 if isinstance(data, UserError):
                     raise data
-                result = combine(data, settings, delivery.console, verify=False)
+                result = combine(data, settings, delivery.console, brief=True)
                 if stage and group_folders:
                     files.write(result, _group_folder(stage.path, k, name), style, plot_format)
                 for_people = style if delivery.format in ("text", "latex") else None
@@ -64,7 +64,7 @@ def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, 
             rows = parallel_map(
                 work, range(len(groups)), cores=1 if sampled or few else settings.cores, advance=advance
             )
-        answer = Groups.of(by, settings.model, readable, rows)
+        answer = Groups.of(by, settings, readable, rows)
         written = None
         if stage:
             files.write(answer, stage.path, style, plot_format)

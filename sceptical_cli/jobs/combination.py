@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import defaults
 from ..averages import PdgAverage, WeightedAverage
 from ..engines import exact, nuts
+from ..engines.distribution import Distribution
 from ..engines.draws import Draws
-from ..engines.exact.densities import Common, Sceptical, density_of
+from ..engines.exact.densities import Common, Sceptical
 from ..engines.exact.distribution import ExactDistribution
 from ..engines.exact.rescaling import Rescalings
-from ..engines.sampled import SampledDistribution
 from ..errors import UserError
 from ..measurements import Measurements
 from ..posterior import Posterior
+from ..prior import CAUTIOUS
 from ..problem import Problem
 from ..progress import SILENT, Reporter
 from ..result import Result
 from ..settings import Settings
 from ..summary import QUANTILES
+from . import flags, sampled
 
 
 def has_exact_form(problem: Problem, settings: Settings) -> bool:
     return not settings.own_model and (settings.model != "sceptical" or problem.correlation is None)
 
 
-def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT, *, verify: bool = True) -> Result:
-    """Without `verify`, the engine `auto` samples only where it cannot integrate."""
+def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT, *, brief: bool = False) -> Result:
+    """A `brief` run is one of many: the engine `auto` samples only where it cannot integrate, and no cautious result
+    stands beside the paper's."""
     problem = Problem.build(data, settings)
     averages = WeightedAverage.of(problem), PdgAverage.of(problem)
     integrated = None
@@ -39,41 +44,64 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
             "--engine exact cannot run the sceptical model on correlated results: the r_i are then tied together, and "
             "the posterior is no one-dimensional integral. Leave out --engine, or use --model weighted or common."
         )
-    moments = 2 if settings.own_model else density_of(settings.model, problem, settings.prior).moments
-    cautions = missing_moments(moments)
-    if settings.model == "sceptical" and moments == 2 and settings.prior.delta <= 0.5:
-        cautions.append("The sd of the r_i does not exist: it needs delta > 1/2.")
-
-    quoted = None if settings.engine == "nuts" else integrated
-    verify = verify and settings.engine == "auto"
-    if quoted and verify and problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
-        verify = False
-        cautions.append(
-            f"With over {defaults.MAX_RESULTS_AUTO_NUTS} results NUTS is not run; --engine nuts runs it, "
-            f"with at most {nuts.most_draws(problem.n, settings):,} draws in each chain."
-        )
+    moments = integrated.density.moments if integrated else 2
+    answer: Distribution
+    nuisance: Rescalings | Draws | None
     draws = report = None
-    if verify or not quoted:
-        draws = nuts.sample(problem, settings, data.numbers, reporter)
-        report = nuts.judge(draws, integrated, moments)
+    if integrated and settings.engine != "nuts":
+        answer, density, engine = integrated, integrated.density, "exact"
+        nuisance = Rescalings(integrated.panels, density) if isinstance(density, Sceptical | Common) else None
+        cautions = []
+        if settings.engine == "auto" and not brief and problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
+            cautions.append(
+                f"With over {defaults.MAX_RESULTS_AUTO_NUTS} results NUTS is not run; --engine nuts runs it, "
+                f"with at most {nuts.most_draws(problem.n, settings):,} draws in each chain."
+            )
+        elif settings.engine == "auto" and not brief:
+            draws = nuts.sample(problem, settings, data.numbers, reporter)
+            report = nuts.judge(draws, integrated, moments)
+    else:
+        draws, engine = nuts.sample(problem, settings, data.numbers, reporter), "nuts"
+        if integrated or settings.own_model:
+            answer, draws, report, cautions = sampled.from_draws(draws, problem, integrated, moments)
+        else:
+            answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings.seed)
+        nuisance = draws
 
-    if quoted:
-        density = quoted.density
-        rescalings = Rescalings(quoted.panels, density) if isinstance(density, Sceptical | Common) else None
-        mu = Posterior(quoted, problem, settings.level)
-        notes = (*cautions, *inaccuracies(mu))
-        return Result(data, settings, "exact", mu, *averages, report, draws, rescalings, notes)
-    assert draws and report
-    sampled = SampledDistribution(draws.mu, problem, moments=moments, ess=report.ess or 1)
-    mu, notes = Posterior(sampled, problem, settings.level), (*cautions, *_doubts(sampled, integrated, draws))
-    return Result(data, settings, "nuts", mu, *averages, report, draws, draws, notes)
+    mu = Posterior(answer, problem, settings.level)
+    if settings.model == "sceptical" and mu.sd is not None and settings.prior.delta <= 0.5:
+        cautions.insert(0, "The sd of the r_i does not exist: it needs delta > 1/2.")
+    cautions = [*missing_moments(mu), *cautions, *(inaccuracies(mu) if engine == "exact" else [])]
+    unquoted = Posterior(integrated, problem, settings.level) if integrated and engine == "nuts" else None
+    cautious = None
+    if integrated and not brief and settings.as_in_paper:
+        wider = exact.posterior(settings.model, data, replace(settings, prior=CAUTIOUS), problem)
+        cautious = Posterior(wider, wider.problem, settings.level)
+    scatters = settings.model in ("sceptical", "weighted") and flags.scatters(mu, settings.prior)
+    conflicts = tuple(flags.conflicts(data, settings, settings.model if integrated else "common"))
+    return Result(
+        data,
+        settings,
+        engine,
+        mu,
+        *averages,
+        report,
+        draws,
+        nuisance,
+        tuple(cautions),
+        unquoted,
+        cautious,
+        scatters,
+        conflicts,
+    )
 
 
-def missing_moments(moments: int) -> list[str]:
-    if moments == 2:
+def missing_moments(mu: Posterior) -> list[str]:
+    if mu.sd is not None:
         return []
-    what = "The sd of mu does" if moments else "The mean and the sd of mu do"
-    return [f"{what} not exist: with so few results the tails of the posterior are too heavy. Quote an interval."]
+    what = "The mean and the sd of mu do" if mu.mean is None else "The sd of mu does"
+    few = "few results" if mu.problem.correlation is None else "few independent errors"
+    return [f"{what} not exist: with so {few} the tails of the posterior are too heavy. Quote an interval."]
 
 
 def inaccuracies(mu: Posterior) -> list[str]:
@@ -90,17 +118,3 @@ def inaccuracies(mu: Posterior) -> list[str]:
             f"and is fixed only to {errors.max():.1g} sd."
         )
     return notes
-
-
-def _doubts(sampled: SampledDistribution, integrated: ExactDistribution | None, draws: Draws) -> list[str]:
-    """Draws can have the right distribution, and still a poor sd, if rare far ones make most of it."""
-    if sampled.sd is None:
-        return []
-    if integrated and integrated.sd and abs(sampled.sd / integrated.sd - 1) > 0.1:
-        exact_sd = draws.frame.width(integrated.sd)
-        return [f"The draws' sd is unreliable, as rare far draws set it: the exact sd is {exact_sd:.3g}."]
-    if not integrated and sampled.tail_index < 2.5:
-        return [
-            "The tails are so heavy that the draws' mean and sd are unreliable, or may not exist. Quote an interval."
-        ]
-    return []

@@ -61,7 +61,7 @@ def compare(
     no_sides = ("asymmetry",) if problem.asymmetric else ()
 
     def modelled(**changes: object) -> Estimate:
-        result = combine(data, replace(settings, **changes), reporter, verify=False)  # type: ignore[arg-type]
+        result = combine(data, replace(settings, **changes), reporter, brief=True)  # type: ignore[arg-type]
         return Estimate(result.mu.mean, result.mu.sd, {}, (), result.cautions, result.mu, result.sampler)
 
     def integrated(name: str) -> Estimate:
@@ -69,7 +69,7 @@ def compare(
             return Estimate(None, None, cautions=("The posterior is improper: it needs two results.",))
         answer = exact.posterior(name, replace(data, correlation=None), settings)
         mu = Posterior(answer, answer.problem, settings.level)
-        cautions = (*missing_moments(answer.density.moments), *inaccuracies(mu))
+        cautions = (*missing_moments(mu), *inaccuracies(mu))
         return Estimate(mu.mean, mu.sd, {}, no_matrix, cautions, mu)
 
     def recipe(mean: float, sd: float | None, **details: float) -> Estimate:

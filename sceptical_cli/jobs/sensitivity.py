@@ -15,7 +15,7 @@ from ..measurements import Measurement, Measurements
 from ..methods.weighted import weighted
 from ..posterior import Posterior
 from ..precise import difference
-from ..prior import CALIBRATED, Prior
+from ..prior import CALIBRATED, CAUTIOUS, Prior
 from ..problem import Problem
 from ..progress import SILENT, Reporter
 from ..result import Result
@@ -67,10 +67,11 @@ class Sensitivity:
 
 
 def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -> Sensitivity:
-    result = combine(data, settings, reporter, verify=False)
-    priors = [*((Prior.from_sigma_r(sigma_r), sigma_r) for sigma_r in SIGMA_R), (CALIBRATED, CALIBRATED.sd_r)]
-    if settings.model == "weighted":
-        priors = []
+    result = combine(data, settings, reporter, brief=True)
+    priors: list[tuple[Prior, float | None]] = []
+    if result.uses_prior:
+        priors += [(Prior.from_sigma_r(sigma_r), sigma_r) for sigma_r in SIGMA_R]
+        priors += [(prior, prior.sd_r) for prior in (CALIBRATED, CAUTIOUS)]
     n = len(data.included)
     known = reweighted(result.mu.scaled.panels) if isinstance(result.mu.scaled, ExactDistribution) else [None] * n
     rests, others = [], []
@@ -79,7 +80,7 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
             rests.append(_without(result, k, known[k]))
             advance(1)
         for prior, sigma_r in priors:
-            others.append(UnderPrior(prior, sigma_r, combine(data, replace(settings, prior=prior), verify=False)))
+            others.append(UnderPrior(prior, sigma_r, combine(data, replace(settings, prior=prior), brief=True)))
             advance(1)
     return Sensitivity(result, tuple(rests), tuple(others))
 
@@ -100,7 +101,7 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
             answer = exact.posterior(settings.model, fewer, settings, rest)
             mu = Posterior(answer, answer.problem, settings.level)
         else:
-            sampled = combine(fewer, settings, verify=False)
+            sampled = combine(fewer, settings, brief=True)
             mu, sampler = sampled.mu, sampled.sampler
         mean, sd = mu.mean, mu.sd
     if mean is None:

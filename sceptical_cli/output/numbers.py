@@ -92,6 +92,22 @@ def plain(x: float | None, digits: int = 3) -> Figure:
     return _figure(mantissa, mantissa.replace("inf", r"\infty"), int(exponent or 0))
 
 
+def probability(p: float, rest: float, least: float) -> Figure:
+    """`rest` is 1 - p, and `least` the smallest that is resolved. Only what is certain reads 0 or 1.
+
+    >>> print(probability(1.0, 3e-20, 1e-300), probability(1e-4, 0.9999, 0.002), probability(0.0, 1.0, 0.002), sep="; ")
+    1 - 3.00e-20; < 0.002; 0
+    """
+    if not (p and rest):
+        return plain(p, 1)
+    if min(p, rest) >= least and rest > 0.001:
+        return plain(p)
+    small = plain(min(p, rest)) if min(p, rest) >= least else plain(least, 1)
+    before = "" if min(p, rest) >= least else "< " if p < rest else "> "
+    before += "1 - " * (rest < p)
+    return Figure(before + small.text, (f"${before}{{}}$" if before else "") + small.latex)
+
+
 def percent(fraction: float) -> str:
     """A level as it was given: 0.9973 is 99.73%."""
     return f"{100 * fraction:.10g}%"

@@ -8,12 +8,14 @@ from pathlib import Path
 
 import jinja2
 
+from ..posterior import Posterior
+from ..prior import CAUTIOUS, Prior
 from ..result import Result
 from .numbers import Style, percent, with_unit
 from .ownership import CREATOR
-from .page import Table, cell_text
+from .page import Table, cell_text, shorten
 from .provenance import footer, heading
-from .views import combination, shared
+from .views import combination, remarks, shared
 
 _MOST_IN_MATRIX = 16  # beyond this the picture says it better than the numbers
 
@@ -31,7 +33,7 @@ def report(result: Result, style: Style, images: dict[str, bytes]) -> str:
         creator=CREATOR,
         result=result,
         title=result.data.quantity or Path(result.data.source.name).name,
-        value=_value(result, style),
+        value=_value(result.mu, result.data.unit, style),
         quotation=_quotation(result, style),
         headline=combination.headline(result, style),
         results=combination.results(result, style),
@@ -46,25 +48,49 @@ def report(result: Result, style: Style, images: dict[str, bytes]) -> str:
     )
 
 
-def _value(result: Result, style: Style) -> str:
-    return with_unit(cell_text(shared.mean_and_sd(result.mu, style)), result.data.unit)
+def _separated(mu: Posterior) -> bool:
+    """Whether the mean may lie where there is no probability."""
+    return len(mu.modes) > 1 and len(mu.shortest) > 1
+
+
+def _value(mu: Posterior, unit: str | None, style: Style) -> str:
+    if _separated(mu):
+        return f"{len(mu.modes)} separate modes{f', in {unit}' if unit else ''}: {remarks.modes(mu, style)}"
+    return with_unit(cell_text(shared.mean_and_sd(mu, style)), unit)
+
+
+def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
+    if _separated(mu):
+        kind, where = "", remarks.region(mu, style)
+    else:
+        kind = " (median and central 68%)" if mu.sd is None else " (posterior mean ± standard deviation)"
+        where = with_unit(style.interval(*mu.interval, mu.width), unit)
+    interval = f", with {percent(mu.level)} probability in {where}" if mu.resolves_level else ""
+    return f"{_value(mu, unit, style)}{kind}{interval}."
 
 
 def _quotation(result: Result, style: Style) -> str:
-    mu, settings, n = result.mu, result.settings, len(result.data.included)
+    mu, settings, n, unit = result.mu, result.settings, len(result.data.included), result.data.unit
     results = f"{n:,} {'' if result.data.correlation is None else 'correlated '}result{'s' * (n > 1)}"
-    interval = with_unit(style.interval(*mu.interval, mu.width), result.data.unit)
-    prior = f"δ = {settings.prior.delta:.6g}, λ = {settings.prior.lam:.6g}"
     method = {
-        "sceptical": f"The sceptical combination (G. D'Agostini, arXiv:2001.03466; {prior})",
-        "common": f"The combination, with one common rescaling of the uncertainties ({prior}),",
+        "sceptical": f"The sceptical combination (G. D'Agostini, arXiv:2001.03466; {_symbols(settings.prior)})",
+        "common": f"The combination, with one common rescaling of the uncertainties ({_symbols(settings.prior)}),",
         "weighted": "The weighted average",
     }.get(settings.model, f"The combination, with the model {Path(settings.model).name},")
-    kind = "median and central 68%" if mu.sd is None else "posterior mean ± standard deviation"
-    text = f"{method} of {results} gives {_value(result, style)} ({kind}),"
-    text += f" with {percent(mu.level)} probability in {interval}."
-    text += f" The posterior has {len(mu.modes)} modes." if len(mu.modes) > 1 else ""
-    return text + (f" It assumes {shared.assumptions(settings)}." if settings.constrains_mu else "")
+    text = f"{method} of {results} gives {_statement(mu, unit, style)}"
+    if len(mu.modes) > 1 and not _separated(mu):
+        text += f" The posterior has {len(mu.modes)} modes."
+    if result.cautious:
+        text += f" A more cautious prior ({_symbols(CAUTIOUS)}) gives {_statement(result.cautious, unit, style)}"
+    if settings.constrains_mu:
+        text += (
+            f" It assumes {shared.assumptions(settings)}{', in conflict with the results' * bool(result.conflicts)}."
+        )
+    return text + " The results scatter more, as a group, than this model expects." * result.scatters
+
+
+def _symbols(prior: Prior) -> str:
+    return f"δ = {prior.delta:.6g}, λ = {prior.lam:.6g}"
 
 
 def _matrix(result: Result) -> Table | None:
@@ -72,4 +98,7 @@ def _matrix(result: Result) -> Table | None:
     if matrix is None or not 1 < len(names) <= _MOST_IN_MATRIX:
         return None
     rows = [["-" if math.isnan(x) else f"{x:z.2f}" for x in row] for row in matrix]
-    return Table(["", *names], [[f"{name} {result.labels[name]}", *row] for name, row in zip(names, rows, strict=True)])
+    return Table(
+        ["", *names],
+        [[f"{name} {shorten(result.labels[name], 30)}", *row] for name, row in zip(names, rows, strict=True)],
+    )

@@ -15,7 +15,7 @@ from ..numbers import Style, percent, plain
 from ..page import cell_text, shorten
 from ..views import combination, shared
 from .axis import Axis
-from .canvas import BLUE, GREEN, GREY, ORANGE, ROW, Axes, Figure, figure
+from .canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, ROW, Axes, Figure, figure
 from .forest import Line, forest
 
 _FARTHEST = 2  # a result this many widths of the posterior's own range away is off the axis
@@ -53,13 +53,15 @@ def plot(result: Result, style: Style) -> Figure:
         Line(f"PDG, S = {plain(pdg.scale, 2)}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"),
     ]
     lines = [Line.of_result(result.data.rows[k]) for k in combination.shown_rows(result)]
-    lines += [*averages, Line.of_posterior(name, mu, BLUE)]
+    combined = [*averages, Line.of_posterior(name, mu, BLUE)]
+    combined += [Line.of_posterior("cautious prior", result.cautious, PURPLE)] if result.cautious else []
+    lines += combined
     axis = forest_axis = axis_for(mu, lines, result.data)
     beyond = [not axis.limits[0] < axis.place(line.value) < axis.limits[1] for line in lines]
     if sum(beyond) > max(1, len(lines) / 10):  # many results make a posterior much narrower than their scatter
         ends = sorted(end for line in lines for end in line.ends)
         trim = len(ends) // 50
-        axis = axis_for(mu, lines[-3:], result.data)
+        axis = axis_for(mu, combined, result.data)
         forest_axis = Axis.over([*ends[trim : len(ends) - trim], *mu.interval], result.data)
 
     heights = [2.5, ROW * (len(lines) + 0.5)]
@@ -72,6 +74,9 @@ def plot(result: Result, style: Style) -> Figure:
     top.fill_between(
         inside, np.interp(inside, x, f), color=BLUE, alpha=0.15, lw=0, label=f"central {percent(mu.level)}"
     )
+    if result.cautious:
+        label = f"cautious prior: {cell_text(shared.mean_and_sd(result.cautious, style))}"
+        density(top, axis, result.cautious, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=label)
     if result.draws:
         draws = axis.scaled(result.draws.mu.ravel(), result.draws.frame)
         width = np.ptp(axis.limits) / np.clip(15 * np.ptp(axis.limits) * f.max(), 60, 400)
@@ -84,7 +89,7 @@ def plot(result: Result, style: Style) -> Figure:
     top.set_xlabel("" if axis is forest_axis else f"{axis.label}, magnified")
     plot.legend(loc="outside upper center", ncols=3 if len(value) < 30 else 2)
     forest(bottom, forest_axis, lines)
-    if len(lines) - 3 < len(result.data.rows):
+    if len(lines) - len(combined) < len(result.data.rows):
         bottom.set_title(combination.selection(result), size=9)
     return plot
 

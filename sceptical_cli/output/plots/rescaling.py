@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...result import Result
+from ..page import shorten
 from ..views.combination import shown_rows
 from .canvas import BLUE, GREY, ROW, Axes, Figure, figure
 from .forest import Line
@@ -12,6 +13,7 @@ from .forest import Line
 
 def plot(result: Result) -> Figure:
     lines = [(Line.of_result(result.data.rows[k]).label, result.rescalings[k]) for k in shown_rows(result)]
+    lines += [(f"shared by {shorten(result.labels[name], 22)}", result.variables[name]) for name in result.blocks]
     if "r" in result.variables:
         lines = [("all results", result.variables["r"])]
     prior = None if result.settings.own_model else result.settings.prior.r  # a model file has priors of its own

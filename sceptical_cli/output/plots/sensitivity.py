@@ -6,7 +6,7 @@ from ...jobs.sensitivity import Sensitivity
 from ..page import shorten
 from ..views.sensitivity import prior_title, shown
 from .axis import Axis
-from .canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, ROW, Figure, figure
+from .canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, ROW, SKY, Figure, figure
 from .forest import Line, band, forest
 from .posterior import axis_for, density
 
@@ -39,14 +39,16 @@ def priors(sensitivity: Sensitivity) -> Figure:
     used = sensitivity.result
     runs = {f"{used.settings.prior.name or 'your'} prior": used.mu}
     runs |= {prior_title(other): other.result.mu for other in sensitivity.priors}
-    colours = (INK, ORANGE, GREEN, PURPLE, RED)
+    colours = (INK, ORANGE, GREEN, PURPLE, SKY, RED)
     lines = [Line.of_posterior(*run, colour) for run, colour in zip(runs.items(), colours, strict=True)]
     axis = axis_for(used.mu, lines, used.data)
-    plot = figure(4.8)
+    plot = figure(5.2)
     top, bottom = plot.subplots(2, 1, sharex=True, height_ratios=[2.5, ROW * len(lines)])
-    for (title, mu), colour, dashes in zip(runs.items(), colours, ("-", "--", ":", "-.", (0, (5, 1))), strict=True):
+    for (title, mu), colour, dashes in zip(
+        runs.items(), colours, ("-", "--", ":", "-.", (0, (5, 1)), (0, (1, 1))), strict=True
+    ):
         density(top, axis, mu, color=colour, linestyle=dashes, linewidth=1.5, label=title)
     top.set_ylim(0, None)
-    plot.legend(loc="outside upper center", ncols=5)
+    plot.legend(loc="outside upper center", ncols=3)
     forest(bottom, axis, lines)
     return plot

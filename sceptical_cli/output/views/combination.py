@@ -12,7 +12,7 @@ from ...summary import Summary
 from .. import provenance
 from ..machine import Record
 from ..numbers import CHI2, NONE, Style, percent, plain
-from ..page import Cell, Page, Table
+from ..page import Cell, Page, Table, shorten
 from . import shared
 from .remarks import remarks
 
@@ -30,13 +30,13 @@ def headline(result: Result, style: Style) -> Table:
         p = ("= ", plain(weighted.p_value, 2)) if weighted.p_value > 1e-300 else ("< ", plain(1e-300, 1))
         fit = (CHI2, " = ", plain(weighted.chi2), f" for {weighted.dof:,} d.o.f., p ", *p)
     rows: list[list[Cell]] = [[name, shared.mean_and_sd(mu, style), shared.interval(mu, style)]]
-    for side, sign, limit in ("upper", "<", mu.upper_limit), ("lower", ">", mu.lower_limit):
-        if limit is not None:
-            rows.append(
-                [f"{side} limit", (f"mu {sign} ", style.value(limit, mu.width)), f"{percent(mu.level)}, one-sided"]
-            )
-    for side, x, probability in result.probabilities:
-        rows.append([f"P(mu {'>' if side == 'above' else '<'} {x})", plain(probability), ""])
+    if result.cautious:
+        rows.append(
+            ["cautious prior", shared.mean_and_sd(result.cautious, style), shared.interval(result.cautious, style)]
+        )
+    for title, cell in shared.limits_and_chances(result, style).items():
+        one_sided = f"{percent(mu.level)}, one-sided{'' if mu.resolves(1 - mu.level) else ' (unresolved)'}"
+        rows.append([title, cell, one_sided if title.endswith("limit") else ""])
     blue = "" if mu.problem.correlation is None else " (BLUE)"
     rows.append([f"weighted average{blue}", style.quote(weighted.mean, weighted.sd), fit])
     rows.append([("PDG, S = ", plain(pdg.scale, 2)), style.quote(pdg.mean, pdg.plus, pdg.minus), ""])
@@ -63,25 +63,41 @@ def results(result: Result, style: Style) -> Table:
     data, shown = result.data, shown_rows(result)
     weights = dict(zip(data.numbers, result.weighted.weights, strict=True))
     has_r, has_weights = "r" not in result.variables and any(result.rescalings), data.correlation is not None
-    header = ["result", "value", *["rescaling r", "95% of r"] * has_r, *["BLUE weight"] * has_weights, ""]
+    own = dict(zip(data.numbers, result.own_shares or (), strict=False))
+    header = [
+        "result",
+        "value",
+        *["own share"] * bool(own),
+        *["rescaling r", "95% of r"] * has_r,
+        *["BLUE weight"] * has_weights,
+        "",
+    ]
     rows: list[list[Cell]] = []
     for k in shown:
         row = data.rows[k]
         cells: list[Cell] = [row.label, style.as_given(row.value, row.plus, row.minus)]
+        cells += [plain(own.get(k + 1), 2)] if own else []
         cells += _summary_cells(result.rescalings[k], style) if has_r else []
         cells += [plain(weights.get(k + 1))] if has_weights else []
         rows.append([*cells, "" if row.included else f"left out: {row.left_out}"])
+    notes = ["The own share of a variance is what r rescales; the rest is shared with other results."] * bool(own)
     cut = f"Shown here and in the plots: {selection(result)}."
-    return Table(header, rows, [cut] if len(shown) < len(data.rows) else [])
+    return Table(header, rows, notes + [cut] * (len(shown) < len(data.rows)))
 
 
 def other_variables(result: Result, style: Style) -> list[Table]:
-    rows = [[name, *_summary_cells(summary, style)] for name, summary in _others(result).items()]
-    return [Table(["variable", "mean ± sd", "95%"], rows)] if rows else []
+    others = _others(result)
+    blocks = [[shorten(result.labels[name], 48), *_summary_cells(others.pop(name), style)] for name in result.blocks]
+    rows = [[name, *_summary_cells(summary, style)] for name, summary in others.items()]
+    tables = [
+        Table(["error shared by", "rescaling r", "95% of r"], blocks),
+        Table(["variable", "mean ± sd", "95%"], rows),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def _others(result: Result) -> dict[str, Summary]:
-    """The one r of the common model, or what a model file adds."""
+    """The r of shared errors, the one r of the common model, or what a model file adds."""
     elsewhere = {"mu", *(f"r[{k}]" for k in result.data.numbers if result.rescalings[k - 1])}
     return {name: summary for name, summary in result.variables.items() if name not in elsewhere}
 
@@ -107,8 +123,9 @@ def engine_line(result: Result) -> str:
         )
         return f"{line}. FAILED its checks: {trust} not to be trusted."
     if result.engine == "nuts" and report.mcse:
-        line += f", Monte Carlo error of the mean {plain(report.mcse, 2)}"
-    return line + ("." if report.deviation is None else "; agrees with exact integration.")
+        line += f", Monte Carlo error of the mean {plain(report.quoted_mcse or report.mcse, 2)}"
+    where = " from 2.5% to 97.5%" if "unresolved" in result.flags else ""
+    return line + ("." if report.deviation is None else f"; agrees with exact integration{where}.")
 
 
 def failures(result: Result) -> list[str]:
@@ -118,20 +135,27 @@ def failures(result: Result) -> list[str]:
 def document(result: Result, **extra: Any) -> dict[str, Any]:
     data, weighted = result.data, result.weighted
     weights = dict(zip(data.numbers, weighted.weights, strict=True))
+    own = dict(zip(data.numbers, result.own_shares or (), strict=False))
     rows = zip(data.rows, result.rescalings, strict=True)
     return {
         "schema": provenance.SCHEMA,
         "model": result.settings.model,
         "engine": result.engine,
         "unit": data.unit,
-        "prior": shared.prior_json(result.settings.prior),
+        "prior": shared.used_prior_json(result),
         "mu": shared.posterior_json(result.mu),
-        "probabilities": [{side: x, "p": p} for side, x, p in result.probabilities],
+        "cautious": result.cautious and shared.posterior_json(result.cautious, brief=True),
+        "flags": result.flags,
+        "probabilities": [{side: x, "p": p, "complement": rest} for side, x, p, rest in result.chances],
         "weighted": vars(weighted),
         "pdg": vars(result.pdg) | {"ignores_correlations": result.mu.problem.correlation is not None},
         "measurements": [
-            shared.measurement_json(row) | {"weight": weights.get(k), "r": shared.summary_json(r)}
+            shared.measurement_json(row)
+            | {"weight": weights.get(k), "r": shared.summary_json(r), "own_share": own.get(k)}
             for k, (row, r) in enumerate(rows, 1)
+        ],
+        "blocks": [
+            {"rows": rows, "r": shared.summary_json(result.variables[name])} for name, rows in result.blocks.items()
         ],
         "variables": [{"name": name, **(shared.summary_json(x) or {})} for name, x in _others(result).items()],
         "sampler": shared.sampler_json(result.sampler),
@@ -140,7 +164,7 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
     }
 
 
-def records(result: Result) -> list[Record]:
+def records(result: Result, **extra: Any) -> list[Record]:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
     record = {
         "n": len(result.data.included),
@@ -165,5 +189,11 @@ def records(result: Result) -> list[Record]:
         "engine": result.engine,
         "ok": result.ok,
         "cautions": " ".join(result.cautions),
+        **extra,
+        "flags": " ".join(result.flags),
+        "cautious_mean": result.cautious and result.cautious.mean,
+        "cautious_sd": result.cautious and result.cautious.sd,
+        "cautious_lower": result.cautious and result.cautious.interval[0],
+        "cautious_upper": result.cautious and result.cautious.interval[1],
     }
     return [record]

@@ -8,28 +8,32 @@ from typing import Any
 from ...errors import UserError
 from ...measurements import Measurements
 from ...result import Result
+from ...settings import Settings
 from ..machine import Record, Verbatim, as_json
-from ..numbers import Style, plain
+from ..numbers import Style, percent, plain
 from ..page import Cell, Page, Table
-from . import combination, shared
+from . import combination, remarks, shared
 
 
 @dataclass(frozen=True)
 class Row:
     group: str
     record: Record
-    cells: list[Cell]
+    cells: dict[str, Cell]  # by the column's title
     json: str  # "" where nothing will ask for it
     failures: list[str]
     cautions: tuple[str, ...] = ()
+    uses_prior: bool = False
 
     @classmethod
     def of(cls, group: str, result: Result, by: str, style: Style | None, *, json: bool) -> Row:
         """The style is None where no table will be shown."""
         failures = combination.failures(result)
-        record = {"group": group, **combination.records(result)[0], "error": " ".join(failures)}
+        record = {"group": group, **combination.records(result, error=" ".join(failures))[0]}
         document = as_json({"group": group, **combination.document(result, by=by)}, 1) if json else ""
-        return cls(group, record, _cells(result, style) if style else [], document, failures, result.cautions)
+        cautions = (*remarks.flagged(result), *result.cautions)
+        cells = _cells(result, style) if style else {}
+        return cls(group, record, cells, document, failures, cautions, result.uses_prior)
 
     @classmethod
     def failed(cls, group: str, error: UserError) -> Row:
@@ -37,7 +41,7 @@ class Row:
         return cls(
             group,
             record,
-            ["", "failed", "", "", "", "", ""],
+            {"result": "failed"},
             as_json({"group": group, "error": str(error)}, 1),
             [str(error)],
         )
@@ -46,12 +50,12 @@ class Row:
 @dataclass(frozen=True)
 class Groups:
     by: str
-    model: str
+    settings: Settings
     heading: list[str]
     rows: list[Row]
 
     @classmethod
-    def of(cls, by: str, model: str, data: dict[str, Measurements], rows: list[Row]) -> Groups:
+    def of(cls, by: str, settings: Settings, data: dict[str, Measurements], rows: list[Row]) -> Groups:
         """`data` holds the groups that could be read."""
         heading = []
         if data:
@@ -64,29 +68,33 @@ class Groups:
             heading += [
                 f"{name}: {note}" for name, x in data.items() for note in x.source.notes if note not in everywhere
             ]
-        return cls(by, model, heading, rows)
+        return cls(by, settings, heading, rows)
 
 
-def _cells(result: Result, style: Style) -> list[Cell]:
+def _cells(result: Result, style: Style) -> dict[str, Cell]:
     mu, pdg = result.mu, result.pdg
-    flags = [f"{len(mu.modes)} modes"] * (len(mu.modes) > 1) + ["FAILED its checks"] * (not result.ok)
-    return [
-        str(len(result.data.included)),
-        shared.mean_and_sd(mu, style),
-        shared.interval(mu, style),
-        style.quote(pdg.mean, pdg.plus, pdg.minus),
-        plain(pdg.scale, 2),
-        result.data.unit or "",
-        ", ".join(flags),
-    ]
+    flags = [f"{len(mu.modes)} modes"] * (len(mu.modes) > 1) + result.flags + ["FAILED its checks"] * (not result.ok)
+    return {
+        "n": str(len(result.data.included)),
+        "result": shared.mean_and_sd(mu, style),
+        "interval": shared.interval(mu, style),
+        **shared.limits_and_chances(result, style),
+        "PDG average": style.quote(pdg.mean, pdg.plus, pdg.minus),
+        "S": plain(pdg.scale, 2),
+        "unit": result.data.unit or "",
+        "flags": ", ".join(flags),
+    }
 
 
 def page(groups: Groups, style: Style) -> Page:
-    header = [groups.by, "n", groups.model, "", "PDG average", "S", "", ""]
-    cautions = [f"{row.group}: {text}" for row in groups.rows for text in row.cautions]
-    return Page(
-        groups.heading, [Table(header, [[row.group, *row.cells] for row in groups.rows if row.cells], cautions)]
-    )
+    settings, columns = groups.settings, max((row.cells for row in groups.rows), key=len)
+    titles = {"result": settings.model, "interval": "", "unit": "", "flags": ""}
+    titles |= {f"{side} limit": f"{percent(settings.level)} {side} limit" for side in ("upper", "lower")}
+    header = [groups.by, *(titles.get(name, name) for name in columns)]
+    rows = [[row.group, *(row.cells.get(name, "") for name in columns)] for row in groups.rows if row.cells]
+    notes = shared.premises(settings, uses_prior=any(row.uses_prior for row in groups.rows))
+    notes += [f"{row.group}: {text}" for row in groups.rows for text in row.cautions]
+    return Page(groups.heading, [Table(header, rows, notes)])
 
 
 def failures(groups: Groups) -> list[str]:

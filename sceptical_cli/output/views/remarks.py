@@ -5,32 +5,51 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ... import defaults
+from ...averages import WeightedAverage
 from ...posterior import Posterior
 from ...precise import difference
-from ...prior import PAPER
+from ...prior import CAUTIOUS, PAPER
 from ...result import Result
 from ..numbers import Style, percent
-from .shared import assumptions
+from ..page import cell_text
+from .shared import assumptions, interval
 
 _SKEWED = 1.5  # one side of the central 95% is this many times the other
 _MOST_MODES = 5
 
 
 def remarks(result: Result, style: Style) -> list[str]:
-    return [*result.cautions, *shape(result.mu, style), *_methods(result), *_limits(result)]
+    return [*flagged(result), *result.cautions, *shape(result.mu, style), *_methods(result), *_limits(result)]
+
+
+def flagged(result: Result) -> Iterator[str]:
+    """The sentence for each of the result's flags."""
+    if "scatter" in result.flags:
+        yield (
+            "The results scatter as a group, not through one or two outliers, so this uncertainty is too small: "
+            "it does not grow with a scatter that all share. See the methods with a tau in `sceptical compare`."
+        )
+    if "conflict" in result.flags:
+        yield (
+            f"The results conflict with {' and '.join(result.conflicts)}: by themselves they give it a chance of under "
+            "1%. The answer rests on that assumption, not on them."
+        )
+    if "unresolved" in result.flags:
+        yield (
+            f"Unresolved: the draws cannot show a probability under {result.mu.scaled.resolution:.1g}, so a level or "
+            "probability beyond that is not to be quoted."
+        )
+        if exact := result.integrated:
+            yield f"Use --engine exact, which has {cell_text(interval(exact, Style()))}."
 
 
 def shape(mu: Posterior, style: Style) -> Iterator[str]:
     def shortest() -> str:
-        parts = [str(style.interval(*ends, mu.width)) for ends in mu.shortest]
-        return f"The shortest {percent(mu.level)} region is {' and '.join(parts)}."
+        return f"The shortest {percent(mu.level)} region is {region(mu, style)}."
 
     up, down = difference(mu.quantiles[0.975], mu.median), difference(mu.median, mu.quantiles[0.025])
     if len(mu.modes) > 1:
-        width = min(mu.width, *(difference(high, low) for low, high in mu.shortest)) or mu.width
-        listed = [f"{style.value(value, width)} ({_share(mass)})" for value, mass in mu.modes[:_MOST_MODES]]
-        more = ", ..." if len(mu.modes) > _MOST_MODES else ""
-        yield f"The posterior has {len(mu.modes)} modes, which mean ± sd does not show: {', '.join(listed)}{more}."
+        yield f"The posterior has {len(mu.modes)} modes, which mean ± sd does not show: {modes(mu, style)}."
         if len(mu.shortest) <= _MOST_MODES:
             yield shortest()
     elif max(up, down) > _SKEWED * min(up, down):
@@ -38,20 +57,41 @@ def shape(mu: Posterior, style: Style) -> Iterator[str]:
         yield f"The posterior is skewed: mode {mode}, median and central 68% {median}. {shortest()}"
 
 
+def region(mu: Posterior, style: Style) -> str:
+    return " and ".join(str(style.interval(*ends, mu.width)) for ends in mu.shortest)
+
+
+def modes(mu: Posterior, style: Style) -> str:
+    width = min(mu.width, *(difference(high, low) for low, high in mu.shortest)) or mu.width
+    listed = [f"{style.value(value, width)} ({_share(mass)})" for value, mass in mu.modes[:_MOST_MODES]]
+    return ", ".join(listed + ["..."] * (len(mu.modes) > _MOST_MODES))
+
+
 def _share(mass: float) -> str:
-    return f"{mass:.0%}" if 0.015 < mass < 0.985 else f"{mass:.2%}"
+    return f"{mass:.0%}" if 0.015 < mass < 0.985 else f"{min(mass, 0.9999):.2%}"
 
 
 def _methods(result: Result) -> Iterator[str]:
     settings, problem, weighted = result.settings, result.mu.problem, result.weighted
     narrower = result.mu.sd is not None and result.mu.sd < 0.995 * weighted.sd
     if narrower and settings.model == "sceptical" and not settings.constrains_mu:
-        advice = "; --prior calibrated is more cautious" if settings.prior.name != "calibrated" else ""
-        yield f"The sceptical result is narrower than the weighted average{advice}."
-    if settings.prior != PAPER and settings.model != "weighted":
+        why = ", as the results agree better than their errors promise" if (weighted.birge or 1) < 1 else ""
+        advice = "" if result.cautious or settings.prior == CAUTIOUS else "; --prior cautious is wider"
+        yield f"The sceptical result is narrower than the weighted average{why}{advice}."
+    if result.cautious:
+        yield "On past data the first line's prior proved too confident; the cautious one held far better."
+    elif settings.as_in_paper and problem.correlation is not None:
+        yield "This prior proved too confident on past data: run again with --prior cautious to compare."
+    if settings.prior != PAPER and result.uses_prior:
         yield f"Prior {settings.prior}."
     if problem.asymmetric:
         yield "Asymmetric errors are interpolated as the PDG does, in the weighted average too."
+        if settings.model == "weighted" and not settings.constrains_mu and _differs(result.mu, weighted):
+            yield (
+                "The two weighted results differ because the errors are so asymmetric. The first is the mean and sd "
+                "of the whole skewed likelihood. The second fixes each error at its size beside the average, and so "
+                "misses the long tail."
+            )
     if problem.correlation is not None:
         yield "The PDG average does not use the correlations."
         if min(weighted.weights) < 0:
@@ -61,6 +101,10 @@ def _methods(result: Result) -> Iterator[str]:
             )
     if settings.constrains_mu:
         yield f"The result assumes {assumptions(settings)}. The weighted and the PDG average do not."
+
+
+def _differs(mu: Posterior, weighted: WeightedAverage) -> bool:
+    return max(abs(difference(mu.mean or 0, weighted.mean)), abs(mu.width - weighted.sd)) > 0.1 * weighted.sd
 
 
 def _limits(result: Result) -> Iterator[str]:

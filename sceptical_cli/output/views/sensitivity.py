@@ -11,7 +11,7 @@ from .. import provenance
 from ..machine import Record
 from ..numbers import NONE, Style, plain, with_unit
 from ..page import Cell, Page, Table
-from . import shared
+from . import remarks, shared
 
 
 def shown(sensitivity: Sensitivity) -> list[LeftOut]:
@@ -26,7 +26,7 @@ def prior_title(other: UnderPrior) -> str:
 def page(sensitivity: Sensitivity, style: Style) -> Page:
     result, mu = sensitivity.result, sensitivity.result.mu
     headline = [[f"{result.settings.model}, all results", shared.mean_and_sd(mu, style), shared.interval(mu, style)]]
-    tables = [Table(None, headline, [*result.cautions, *verdict(sensitivity, style)])]
+    tables = [Table(None, headline, _remarks(sensitivity, style))]
     if rests := shown(sensitivity):
         header = ["without", "the rest give", "shift", "result - rest", "in sd"]
         tables.append(
@@ -44,6 +44,12 @@ def page(sensitivity: Sensitivity, style: Style) -> Page:
     ]
     tables += [Table(["prior", "delta", "lambda", "result", ""], rows)] if rows else []
     return Page(provenance.heading(result.data), tables)
+
+
+def _remarks(sensitivity: Sensitivity, style: Style) -> list[str]:
+    result = sensitivity.result
+    premises = shared.premises(result.settings, uses_prior=result.uses_prior)
+    return [*remarks.flagged(result), *result.cautions, *verdict(sensitivity, style), *premises]
 
 
 def _cells(rest: LeftOut, width: float, style: Style) -> list[Cell]:
@@ -113,13 +119,14 @@ def document(sensitivity: Sensitivity) -> dict[str, Any]:
         "model": result.settings.model,
         "engine": result.engine,
         "unit": result.data.unit,
-        "prior": shared.prior_json(result.settings.prior),
+        "prior": shared.used_prior_json(result),
         "mu": shared.posterior_json(result.mu),
+        "flags": result.flags,
         "sampler": shared.sampler_json(result.sampler),
         "leave_one_out": [_rest_record(rest) | {"sampler": shared.sampler_json(rest.sampler)} for rest in rests],
         "priors": [_prior_record(other) | {"sampler": shared.sampler_json(other.result.sampler)} for other in others],
         "measurements": [shared.measurement_json(row) for row in result.data.rows],
-        "remarks": [*result.cautions, *verdict(sensitivity, Style())],
+        "remarks": _remarks(sensitivity, Style()),
         **provenance.footer("check", result.data, result.settings, sampled=result.draws is not None),
     }
 

@@ -10,9 +10,10 @@ from ...engines.report import SamplerReport
 from ...measurements import Measurement
 from ...posterior import Posterior
 from ...prior import Prior
+from ...result import Result
 from ...settings import Settings
 from ...summary import Summary
-from ..numbers import Style, percent
+from ..numbers import Style, percent, probability
 from ..page import Cell, Piece
 
 
@@ -23,7 +24,25 @@ def mean_and_sd(mu: Posterior, style: Style) -> Cell:
 
 
 def interval(mu: Posterior, style: Style) -> tuple[Piece, ...]:
-    return (f"{percent(mu.level)} in ", style.interval(*mu.interval, mu.width))
+    doubt = () if mu.resolves_level else (" (unresolved)",)
+    return (f"{percent(mu.level)} in ", style.interval(*mu.interval, mu.width), *doubt)
+
+
+def limits_and_chances(result: Result, style: Style) -> dict[str, Cell]:
+    """What --lower, --upper, --above and --below ask for, by title."""
+    mu, cells = result.mu, dict[str, Cell]()
+    for side, sign, limit in ("upper", "<", mu.upper_limit), ("lower", ">", mu.lower_limit):
+        if limit is not None:
+            cells[f"{side} limit"] = (f"mu {sign} ", style.value(limit, mu.width))
+    for side, x, p, rest in result.chances:
+        cells[f"P(mu {'>' if side == 'above' else '<'} {x})"] = probability(p, rest, mu.scaled.resolution)
+    return cells
+
+
+def premises(settings: Settings, *, uses_prior: bool) -> list[str]:
+    """The prior, and what is known of mu."""
+    known = [f"The result assumes {assumptions(settings)}."] if settings.constrains_mu else []
+    return [f"Prior {settings.prior}."] * uses_prior + known
 
 
 def assumptions(settings: Settings) -> str:
@@ -41,6 +60,12 @@ def prior_json(prior: Prior) -> dict[str, Any]:
     return {"delta": prior.delta, "lambda": prior.lam, "name": prior.name}
 
 
+def used_prior_json(result: Result) -> dict[str, Any]:
+    """A model file that reads neither delta nor lambda has no such prior."""
+    prior = prior_json(result.settings.prior)
+    return dict.fromkeys(prior) if result.settings.own_model and not result.uses_prior else prior
+
+
 def measurement_json(row: Measurement) -> dict[str, Any]:
     return {name: getattr(row, name) for name in ("label", "value", "plus", "minus", "included", "left_out")}
 
@@ -51,14 +76,17 @@ def summary_json(summary: Summary | None) -> dict[str, Any] | None:
     return {"mean": summary.mean, "sd": summary.sd, "quantiles": {str(p): x for p, x in summary.quantiles.items()}}
 
 
-def posterior_json(mu: Posterior) -> dict[str, Any]:
+def posterior_json(mu: Posterior, *, brief: bool = False) -> dict[str, Any]:
+    ends = {"level": mu.level, "lower": mu.interval[0], "upper": mu.interval[1]}
+    if brief:
+        return {"mean": mu.mean, "sd": mu.sd, "median": mu.median, "interval": ends}
     return {
         "mean": mu.mean,
         "sd": mu.sd,
         "median": mu.median,
         "quantiles": {str(p): x for p, x in mu.quantiles.items()},
         "modes": [mode._asdict() for mode in mu.modes],
-        "interval": {"level": mu.level, "lower": mu.interval[0], "upper": mu.interval[1]},
+        "interval": ends,
         "shortest": mu.shortest,
         "upper_limit": mu.upper_limit,
         "lower_limit": mu.lower_limit,
@@ -67,7 +95,7 @@ def posterior_json(mu: Posterior) -> dict[str, Any]:
 
 def sampler_json(report: SamplerReport | None) -> dict[str, Any] | None:
     names = ("mean", "sd", "mcse", "ess", "r_hat", "divergences", "ok", "deviation", "failures")
-    return {name: getattr(report, name) for name in names} if report else None
+    return {name: getattr(report, name) for name in (*names, "quoted_mcse")} if report else None
 
 
 def sampler_failures(reports: dict[str, SamplerReport | None]) -> list[str]:
