@@ -19,8 +19,8 @@ from sceptical_cli.engines.correlated import ensemble
 from sceptical_cli.engines.correlated.factors import Factors
 from sceptical_cli.engines.correlated.parts import Parts
 from sceptical_cli.engines.correlated.patterns import Patterns
-from sceptical_cli.problem import Problem
-from sceptical_cli.workers import parallel_map
+from sceptical_cli.process.workers import parallel_map
+from sceptical_cli.question.problem import Problem
 
 LEAST = 0.92
 _CHAINS, _WARM_UP, _ROUNDS = 300, 10, 15

@@ -16,7 +16,7 @@ from scipy.special import ndtri
 
 import sceptical_cli
 from sceptical_cli.errors import UserError
-from sceptical_cli.workers import parallel_map
+from sceptical_cli.process.workers import parallel_map
 
 SIMULATIONS = 2000
 Pairs = dict[str, tuple[float, float]]  # two numbers for each method of `compare`

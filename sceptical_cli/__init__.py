@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .answers.result import Result as Result
     from .api import check as check
     from .api import combine as combine
     from .api import combine_groups as combine_groups
@@ -16,23 +17,22 @@ if TYPE_CHECKING:
     from .errors import UserError as UserError
     from .jobs.comparison import Comparison as Comparison
     from .jobs.sensitivity import Sensitivity as Sensitivity
-    from .measurements import Measurements as Measurements
     from .output.formats import render as render
     from .output.formats import save as save
-    from .pdg_listings import pdg as pdg
-    from .prior import Prior as Prior
-    from .result import Result as Result
+    from .question.measurements import Measurements as Measurements
+    from .question.prior import Prior as Prior
+    from .reading.pdg_listings import pdg as pdg
 
 _MODULES = {
     "api": ("check", "combine", "combine_groups", "compare"),
     "errors": ("SamplerWarning", "UserError"),
     "jobs.comparison": ("Comparison",),
     "jobs.sensitivity": ("Sensitivity",),
-    "measurements": ("Measurements",),
+    "question.measurements": ("Measurements",),
     "output.formats": ("render", "save"),
-    "pdg_listings": ("pdg",),
-    "prior": ("Prior",),
-    "result": ("Result",),
+    "reading.pdg_listings": ("pdg",),
+    "question.prior": ("Prior",),
+    "answers.result": ("Result",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = list(_HOMES)

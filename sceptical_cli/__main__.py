@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import os
 
-from . import interrupts
+from .process import interrupts
 
 
 def main() -> None:

@@ -7,13 +7,13 @@ import warnings
 from typing import Any, TypeVar
 
 from . import reading
+from .answers.result import Result
 from .errors import SamplerWarning, UserError
 from .jobs import combination, comparison, sensitivity
 from .jobs.comparison import Comparison
 from .jobs.sensitivity import Sensitivity
-from .measurements import Measurements
-from .result import Result
-from .settings import Settings
+from .question.measurements import Measurements
+from .question.settings import Settings
 
 Answer = TypeVar("Answer", Result, Comparison, Sensitivity)
 

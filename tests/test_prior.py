@@ -6,7 +6,8 @@ from pytest import approx
 from scipy import special, stats
 from support import run, run_json
 
-from sceptical_cli import Prior, gamma
+from sceptical_cli import Prior
+from sceptical_cli.numerics import gamma
 
 
 def test_the_default():

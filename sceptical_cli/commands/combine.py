@@ -29,10 +29,10 @@ def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> Non
     The numbers come from exact integration where that exists, and NUTS checks them. For the numbers alone, in a
     fraction of a second, add --engine exact --no-files.
     """
+    from ..answers.result import Result
     from ..api import load
     from ..jobs import combination
     from ..output.views.groups import Groups
-    from ..result import Result
     from .delivery import Delivery
 
     delivery = Delivery.take(given, Result if by is None else Groups, file)

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from .. import interrupts
 from ..errors import UserError
-from ..progress import Advance, Reporter
+from ..process import interrupts
+from ..process.progress import Advance, Reporter
 
 _PLAIN = str.maketrans({"±": "+/-", "×": "x", "²": "2", "σ": "sigma", "⊕": "(+)", "…": "..."})
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import click
 
+from ..answers.result import Result
 from ..errors import UserError
-from ..measurements import Measurements
 from ..output.formats import Answer, render, save, view_of
 from ..output.numbers import Style
 from ..output.views.groups import Groups
-from ..result import Result
-from ..settings import Settings
+from ..question.measurements import Measurements
+from ..question.settings import Settings
 from .console import Console, emit, say
 
 

@@ -9,15 +9,15 @@ from typing import Any
 
 from ..errors import UserError
 from ..jobs.combination import combine
-from ..measurements import Measurements
 from ..output import files
 from ..output.folder import Folder
 from ..output.numbers import Style
 from ..output.views.groups import Groups, Row
-from ..progress import Advance
+from ..process.progress import Advance
+from ..process.workers import parallel_map
+from ..question.measurements import Measurements
+from ..question.settings import Settings
 from ..reading import read_groups
-from ..settings import Settings
-from ..workers import parallel_map
 from .delivery import Delivery
 
 _GROUPS_WORTH_A_WORKER = 30

@@ -25,8 +25,8 @@ def pdg(words: tuple[str, ...], search: bool, everything: bool, column: str | No
       sceptical pdg S017T | sceptical combine -
       sceptical pdg S010M S017T | sceptical combine - --by id
     """
-    from .. import pdg_listings
     from ..output.machine import as_csv
+    from ..reading import pdg_listings
 
     text = " ".join(words)
     if search or (" " in text and not re.match(r"[A-Za-z]\d{3}", text)):

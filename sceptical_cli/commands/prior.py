@@ -17,7 +17,7 @@ def prior(**given: Any) -> None:
 
     r is the factor by which a stated uncertainty may be off.
     """
-    from ..prior import Prior, choose_prior
+    from ..question.prior import Prior, choose_prior
     from .delivery import Delivery
 
     delivery = Delivery.take(given, Prior)

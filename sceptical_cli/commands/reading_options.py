@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from sceptical_cli.reading.options import UNCERTAINTY_FORMS, ReadOptions
+from ..question.read_options import UNCERTAINTY_FORMS, ReadOptions
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--value": {"metavar": "COL", "help": "The column of values: its name, or its number from 1."},

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..precise import Frame
+from ..numerics.precise import Frame
 from .correlated.parts import Parts
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..problem import Problem
+from ..question.problem import Problem
 from .distribution import hills
 
 _FEWEST = 10  # independent draws beyond a point, for it to count as resolved

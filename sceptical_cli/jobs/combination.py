@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from .. import defaults
-from ..averages import PdgAverage, WeightedAverage
+from ..answers.averages import PdgAverage, WeightedAverage
+from ..answers.posterior import Posterior
+from ..answers.result import Result
 from ..engines import exact, nuts
 from ..engines.distribution import Distribution
 from ..engines.draws import Draws
@@ -15,14 +17,12 @@ from ..engines.exact.densities import Common, Sceptical
 from ..engines.exact.distribution import ExactDistribution
 from ..engines.exact.rescaling import Rescalings
 from ..errors import UserError
-from ..measurements import Measurements
-from ..posterior import Posterior
-from ..prior import CAUTIOUS
-from ..problem import Problem
-from ..progress import SILENT, Reporter
-from ..result import Result
-from ..settings import Settings
-from ..summary import QUANTILES
+from ..numerics.summary import QUANTILES
+from ..process.progress import SILENT, Reporter
+from ..question.measurements import Measurements
+from ..question.prior import CAUTIOUS
+from ..question.problem import Problem
+from ..question.settings import Settings
 from . import flags, sampled
 
 

@@ -8,16 +8,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..averages import PdgAverage, WeightedAverage
+from ..answers.averages import PdgAverage, WeightedAverage
+from ..answers.posterior import Posterior
 from ..engines import exact
 from ..engines.report import SamplerReport
-from ..measurements import Measurements
 from ..methods import random_effects, unweighted, weighted
-from ..posterior import Posterior
-from ..prior import CALIBRATED, CAUTIOUS
-from ..problem import Problem
-from ..progress import SILENT, Reporter
-from ..settings import Settings
+from ..process.progress import SILENT, Reporter
+from ..question.measurements import Measurements
+from ..question.prior import CALIBRATED, CAUTIOUS
+from ..question.problem import Problem
+from ..question.settings import Settings
 from .combination import combine, inaccuracies, missing_moments
 
 _NO_SCATTER = "Its uncertainty comes from the scatter, and there is none."

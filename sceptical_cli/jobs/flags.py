@@ -9,12 +9,12 @@ from statistics import NormalDist
 
 import numpy as np
 
+from ..answers.posterior import Posterior
 from ..engines import exact
-from ..gamma import chi2_p_value
-from ..measurements import Measurements
-from ..posterior import Posterior
-from ..prior import Prior
-from ..settings import Settings
+from ..numerics.gamma import chi2_p_value
+from ..question.measurements import Measurements
+from ..question.prior import Prior
+from ..question.settings import Settings
 
 _OUTLIERS = 2  # that many results may lie anywhere without making a scatter
 _SCATTER_P = 0.01

@@ -13,7 +13,7 @@ from ..engines.exact.densities import moments_of
 from ..engines.exact.distribution import ExactDistribution
 from ..engines.report import SamplerReport
 from ..engines.sampled import SampledDistribution
-from ..problem import Problem
+from ..question.problem import Problem
 
 _STEADY = 0.012  # a Monte Carlo error, in units of the sd, with which two seeds can differ by 0.03
 

@@ -7,19 +7,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..answers.posterior import Posterior
+from ..answers.result import Result
 from ..engines import exact
 from ..engines.exact.distribution import ExactDistribution
 from ..engines.exact.leave_one_out import reweighted
 from ..engines.report import SamplerReport
-from ..measurements import Measurement, Measurements
 from ..methods.weighted import weighted
-from ..posterior import Posterior
-from ..precise import difference
-from ..prior import CALIBRATED, CAUTIOUS, Prior
-from ..problem import Problem
-from ..progress import SILENT, Reporter
-from ..result import Result
-from ..settings import Settings
+from ..numerics.precise import difference
+from ..process.progress import SILENT, Reporter
+from ..question.measurements import Measurement, Measurements
+from ..question.prior import CALIBRATED, CAUTIOUS, Prior
+from ..question.problem import Problem
+from ..question.settings import Settings
 from .combination import combine, has_exact_form
 
 SIGMA_R = (0.5, 1.0, 1.5)

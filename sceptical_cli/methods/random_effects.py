@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..roots import solve
+from ..numerics.roots import solve
 from .weighted import Fit, fit
 
 

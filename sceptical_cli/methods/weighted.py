@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..problem import Problem
-from ..roots import solve
+from ..numerics.roots import solve
+from ..question.problem import Problem
 
 _MAX_ITERATIONS = 100
 

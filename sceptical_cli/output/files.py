@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..answers.result import Result
 from ..jobs.comparison import Comparison
 from ..jobs.sensitivity import Sensitivity
-from ..prior import Prior
-from ..result import Result
-from ..workers import parallel_map
+from ..process.workers import parallel_map
+from ..question.prior import Prior
 from .folder import Family
 from .formats import Answer, render
 from .machine import as_csv, rows_as_csv

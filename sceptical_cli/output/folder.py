@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import defaults, interrupts
+from .. import defaults
 from ..errors import UserError
-from ..locks import locked
+from ..process import interrupts
+from ..process.locks import locked
 from .ownership import is_ours
 
 _STAGE = ".sceptical-partial"

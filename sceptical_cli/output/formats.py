@@ -9,11 +9,11 @@ from types import ModuleType
 from typing import Any
 
 from .. import defaults
+from ..answers.result import Result
 from ..errors import check_choice
 from ..jobs.comparison import Comparison
 from ..jobs.sensitivity import Sensitivity
-from ..prior import Prior
-from ..result import Result
+from ..question.prior import Prior
 from .latex import as_latex
 from .machine import as_csv, as_json
 from .numbers import Style

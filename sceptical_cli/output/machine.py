@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from ..precise import Precise
+from ..numerics.precise import Precise
 
 Record = Mapping[str, Any]
 _NUMBERS = (float, Decimal)

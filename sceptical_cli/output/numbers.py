@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import UserError
-from ..precise import WIDE, as_decimal
+from ..numerics.precise import WIDE, as_decimal
 
 Number = float | Decimal
 

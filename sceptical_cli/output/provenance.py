@@ -13,9 +13,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..measurements import Measurements
-from ..prior import NAMED
-from ..settings import Settings
+from ..question.measurements import Measurements
+from ..question.prior import NAMED
+from ..question.settings import Settings
 from ..version import __version__
 
 SCHEMA = 1

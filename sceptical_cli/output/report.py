@@ -8,9 +8,9 @@ from pathlib import Path
 
 import jinja2
 
-from ..posterior import Posterior
-from ..prior import CAUTIOUS, Prior
-from ..result import Result
+from ..answers.posterior import Posterior
+from ..answers.result import Result
+from ..question.prior import CAUTIOUS, Prior
 from .numbers import Style, percent, with_unit
 from .ownership import CREATOR
 from .page import Table, cell_text, shorten

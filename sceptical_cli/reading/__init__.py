@@ -18,9 +18,9 @@ from dataclasses import replace
 from typing import Any
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.measurements import Measurements
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
 from sceptical_cli.reading.numbers import parse_number
-from sceptical_cli.reading.options import DEFAULTS, ReadOptions
 
 __all__ = ["ReadOptions", "from_arrays", "parse_number", "read", "read_groups", "with_matrix"]
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.measurements import Measurement, Measurements, Source
+from sceptical_cli.question.measurements import Measurement, Measurements, Source
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.layout import find_layout
 from sceptical_cli.reading.numbers import CellError
-from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.plan import make_plan
 from sceptical_cli.reading.review import Found, refuse_stray_mark, refuse_summary, warn
 from sceptical_cli.reading.rows import RowReader

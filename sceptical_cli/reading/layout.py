@@ -7,10 +7,10 @@ from collections import Counter
 from itertools import islice, pairwise, zip_longest
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.headers import Role, parse_title
 from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of, rough_numbers
-from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.splitting import WORDS, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table, count, filled_width, listing, quote
 from sceptical_cli.reading.units import is_unit

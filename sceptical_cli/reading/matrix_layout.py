@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.measurements import Measurement
+from sceptical_cli.question.measurements import Measurement
 from sceptical_cli.reading.kinds import BLANKS, Kind, counts_up, kind_of, rough_numbers
 from sceptical_cli.reading.table import Row, Table, count, filled_width, listing, quote
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading import doubts
 from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.columns import Column, choose_label, choose_value, describe_columns, find_column
 from sceptical_cli.reading.flags import Flag, find_flags, flag_of
 from sceptical_cli.reading.headers import Role
 from sceptical_cli.reading.kinds import are_row_numbers
-from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.positions import assign_roles
 from sceptical_cli.reading.table import Table, listing
 from sceptical_cli.reading.terms import Term, interpret

@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.measurements import Measurement
+from sceptical_cli.question.measurements import Measurement
 from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.plan import Plan
 from sceptical_cli.reading.table import Row, Stored, Table, listing, quote

@@ -7,12 +7,12 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.columns import Column
 from sceptical_cli.reading.kinds import BLANKS, Kind, kind_of
 from sceptical_cli.reading.limits import MAX_EXPONENT
 from sceptical_cli.reading.numbers import PLAIN, POINT, CellError, find_marks, in_range
-from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.plan import Plan
 from sceptical_cli.reading.sizes import ROUNDED, Sides, absolute, agree, in_quadrature
 from sceptical_cli.reading.table import Row, Table, quote

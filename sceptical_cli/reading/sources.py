@@ -8,9 +8,9 @@ import re
 from typing import Any
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.decode import decode, load
 from sceptical_cli.reading.delimited import text_table
-from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.table import Table
 
 _NCB = re.compile(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=", re.MULTILINE)

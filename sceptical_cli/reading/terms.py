@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.columns import Column
-from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.table import quote
 from sceptical_cli.reading.units import RELATIVE, is_unit, same_unit
 

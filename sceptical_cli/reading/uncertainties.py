@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading import vocabulary as v
 from sceptical_cli.reading.columns import Column
 from sceptical_cli.reading.headers import Role
 from sceptical_cli.reading.kinds import rough_numbers
-from sceptical_cli.reading.options import ReadOptions
 from sceptical_cli.reading.table import Table, listing, quote
 from sceptical_cli.reading.terms import Term
 from sceptical_cli.reading.units import RELATIVE

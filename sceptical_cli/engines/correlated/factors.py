@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from ...prior import Prior
-from ...problem import Problem
+from ...question.prior import Prior
+from ...question.problem import Problem
 from .parts import Parts, common_shift
 
 _FIXED = -1  # the owner of an error that no factor scales

@@ -7,7 +7,7 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ...problem import Problem
+from ...question.problem import Problem
 from ..exact.densities import BLOCK, Density
 from ..exact.distribution import ExactDistribution
 from .ensemble import Ensemble

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...problem import Problem
+from ...question.problem import Problem
 
 _BARRIERS = 10.0 ** -np.arange(10)
 _MAX_STEPS = 500

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...errors import UserError
-from ...measurements import Measurements
-from ...problem import Problem
-from ...settings import Settings
+from ...question.measurements import Measurements
+from ...question.problem import Problem
+from ...question.settings import Settings
 from .densities import density_of
 from .distribution import ExactDistribution
 

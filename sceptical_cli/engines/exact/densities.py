@@ -13,8 +13,8 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ...methods.weighted import fit, weighted
-from ...prior import Prior
-from ...problem import Problem
+from ...question.prior import Prior
+from ...question.problem import Problem
 
 BLOCK = 2**16  # points × results evaluated at once: small enough for the processor's cache
 

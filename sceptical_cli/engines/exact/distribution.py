@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import UserError
-from ...problem import Problem
-from ...roots import solve
+from ...numerics.roots import solve
+from ...question.problem import Problem
 from . import shape
 from .densities import Density
 from .panels import NODES, ORDER, TO_SERIES, WEIGHTS, chebyshev, integrate

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...gamma import log_gamma, log_moment_ratio, mean_factor
-from ...roots import solve
-from ...summary import QUANTILES, Summary
+from ...numerics.gamma import log_gamma, log_moment_ratio, mean_factor
+from ...numerics.roots import solve
+from ...numerics.summary import QUANTILES, Summary
 from .densities import BLOCK, Common, Sceptical
 from .panels import ORDER, Panels
 

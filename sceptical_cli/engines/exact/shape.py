@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...roots import solve
+from ...numerics.roots import solve
 from ..distribution import hills
 from .panels import Panels
 

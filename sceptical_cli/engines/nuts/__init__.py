@@ -6,10 +6,10 @@ import numpy as np
 
 from ... import defaults
 from ...errors import UserError
-from ...problem import Problem
-from ...progress import Reporter
-from ...settings import Settings
-from ...workers import parallel_map
+from ...process.progress import Reporter
+from ...process.workers import parallel_map
+from ...question.problem import Problem
+from ...question.settings import Settings
 from ..correlated.parts import Parts
 from ..distribution import Distribution
 from ..draws import Draws

@@ -8,7 +8,7 @@ import arviz as az
 import numpy as np
 import xarray as xr
 
-from ...measurements import Measurements
+from ...question.measurements import Measurements
 from ...version import __version__
 from ..draws import Draws
 

@@ -14,9 +14,9 @@ from pymc.blocking import RaveledVars
 from pymc.step_methods.hmc.quadpotential import QuadPotentialDiag
 
 from ...methods.weighted import weighted
-from ...problem import Problem
-from ...progress import Advance
-from ...settings import Settings
+from ...process.progress import Advance
+from ...question.problem import Problem
+from ...question.settings import Settings
 from ..correlated.patterns import Patterns
 from .bounds import Bounds
 from .jump import Jump, Mixture

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...methods.weighted import weighted
-from ...problem import Problem
+from ...question.problem import Problem
 from .bounds import Bounds
 from .shifts import Guide
 from .target import Target

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from ... import caches
+from ...process import caches
 
 
 @contextmanager

@@ -14,8 +14,8 @@ from pytensor.gradient import disconnected_grad
 from pytensor.graph.traversal import ancestors
 
 from ...errors import UserError
-from ...prior import Prior
-from ...problem import Problem
+from ...question.prior import Prior
+from ...question.problem import Problem
 from ..correlated.parts import Parts
 from .bounds import Bounds
 

@@ -13,8 +13,8 @@ import pymc as pm
 
 from ... import bundled
 from ...errors import UserError
-from ...problem import Problem
-from ...settings import Settings
+from ...question.problem import Problem
+from ...question.settings import Settings
 from ..correlated.parts import Parts
 from .model_data import ModelData, true_value
 

@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...prior import Prior
-from ...problem import Problem
+from ...question.prior import Prior
+from ...question.problem import Problem
 from .bounds import Bounds
 from .target import Target
 

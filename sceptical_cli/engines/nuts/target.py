@@ -23,8 +23,8 @@ from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...errors import UserError
-from ...locks import locked
-from ...progress import Reporter
+from ...process.locks import locked
+from ...process.progress import Reporter
 from ...version import __version__
 from .model_data import FREE_MU
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+from ...answers.result import Result
 from ...jobs.comparison import Comparison
 from ...jobs.sensitivity import Sensitivity
-from ...prior import Prior
-from ...result import Result
+from ...question.prior import Prior
 from ..numbers import Style
 from . import comparison, correlation, posterior, prior, rescaling, sensitivity, trace
 from .canvas import Drawing

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...measurements import Measurements
-from ...precise import WIDE, Frame, Precise, as_decimal, difference
+from ...numerics.precise import WIDE, Frame, Precise, as_decimal, difference
+from ...question.measurements import Measurements
 from ..page import shorten
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

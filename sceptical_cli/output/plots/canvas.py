@@ -5,8 +5,8 @@ from __future__ import annotations
 import io
 from collections.abc import Callable, Iterable
 
-from ... import caches
 from ...engines.nuts.libraries import hushed
+from ...process import caches
 from ..ownership import CREATOR
 
 caches.ensure_writable()

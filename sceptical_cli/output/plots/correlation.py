@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...result import Result
+from ...answers.result import Result
 from ..page import shorten
 from ..views.shared import most_telling
 from .canvas import INK, Figure, figure

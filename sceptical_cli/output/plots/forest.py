@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ...measurements import Measurement
-from ...posterior import Posterior
-from ...precise import WIDE, as_decimal
+from ...answers.posterior import Posterior
+from ...numerics.precise import WIDE, as_decimal
+from ...question.measurements import Measurement
 from ..page import shorten
 from .axis import Axis
 from .canvas import GREY, INK, Axes

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...measurements import Measurements
-from ...posterior import Posterior
-from ...precise import as_decimal, difference
-from ...result import Result
+from ...answers.posterior import Posterior
+from ...answers.result import Result
+from ...numerics.precise import as_decimal, difference
+from ...question.measurements import Measurements
 from ..numbers import Style, percent, plain
 from ..page import cell_text, shorten
 from ..views import combination, shared

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...prior import Prior
+from ...question.prior import Prior
 from .canvas import BLUE, GREY, Figure, figure
 
 

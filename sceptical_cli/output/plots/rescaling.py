@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...result import Result
+from ...answers.result import Result
 from ..page import shorten
 from ..views.combination import shown_rows
 from .canvas import BLUE, GREY, ROW, Axes, Figure, figure

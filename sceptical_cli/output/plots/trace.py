@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...result import Result
+from ...answers.result import Result
 from ..page import shorten
 from .axis import Axis
 from .canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Figure, figure

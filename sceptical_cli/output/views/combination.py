@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ... import defaults
-from ...precise import difference
-from ...result import Result
-from ...summary import Summary
+from ...answers.result import Result
+from ...numerics.precise import difference
+from ...numerics.summary import Summary
 from .. import provenance
 from ..machine import Record
 from ..numbers import CHI2, NONE, Style, percent, plain

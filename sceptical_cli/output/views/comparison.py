@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...jobs.comparison import Comparison, Estimate
-from ...prior import CALIBRATED, CAUTIOUS
+from ...question.prior import CALIBRATED, CAUTIOUS
 from .. import provenance
 from ..machine import Record
 from ..numbers import CHI2, NONE, Figure, Style, plain, with_unit

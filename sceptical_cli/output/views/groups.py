@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ...answers.result import Result
 from ...errors import UserError
-from ...measurements import Measurements
-from ...result import Result
-from ...settings import Settings
+from ...question.measurements import Measurements
+from ...question.settings import Settings
 from ..machine import Record, Verbatim, as_json
 from ..numbers import Style, percent, plain
 from ..page import Cell, Page, Table

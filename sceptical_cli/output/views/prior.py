@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...prior import Prior
-from ...summary import QUANTILES
+from ...numerics.summary import QUANTILES
+from ...question.prior import Prior
 from .. import provenance
 from ..machine import Record
 from ..numbers import Style, percent, plain

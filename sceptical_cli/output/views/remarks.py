@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ... import defaults
-from ...averages import WeightedAverage
-from ...posterior import Posterior
-from ...precise import difference
-from ...prior import CAUTIOUS, PAPER
-from ...result import Result
+from ...answers.averages import WeightedAverage
+from ...answers.posterior import Posterior
+from ...answers.result import Result
+from ...numerics.precise import difference
+from ...question.prior import CAUTIOUS, PAPER
 from ..numbers import Style, percent
 from ..page import cell_text
 from .shared import assumptions, interval

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...answers.result import Result
 from ...engines.nuts.checks import MAX_DEVIATION, MAX_DIVERGING, MAX_R_HAT, MIN_ESS
-from ...result import Result
 from ..machine import Record
 from ..numbers import plain
 from ..page import Cell, Table

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
-from ...precise import difference
+from ...numerics.precise import difference
 from .. import provenance
 from ..machine import Record
 from ..numbers import NONE, Style, plain, with_unit

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from ... import defaults
+from ...answers.posterior import Posterior
+from ...answers.result import Result
 from ...engines.report import SamplerReport
-from ...measurements import Measurement
-from ...posterior import Posterior
-from ...prior import Prior
-from ...result import Result
-from ...settings import Settings
-from ...summary import Summary
+from ...numerics.summary import Summary
+from ...question.measurements import Measurement
+from ...question.prior import Prior
+from ...question.settings import Settings
 from ..numbers import Style, percent, probability
 from ..page import Cell, Piece
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from sceptical_cli.errors import UserError
+from ..errors import UserError
 
 UNCERTAINTY_FORMS = ("absolute", "variance", "fraction", "percent", "permille", "ppm", "ppb", "last-digits")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -85,7 +85,7 @@ def _texts(given: object) -> tuple[str, ...]:
 
 
 def _coverage_factor(given: object) -> Decimal:
-    from sceptical_cli.reading.numbers import parse_number
+    from ..reading.numbers import parse_number
 
     try:
         factor = parse_number(str(given))

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from . import defaults
+from .. import defaults
+from ..engines.draws import Draws
+from ..engines.exact.rescaling import Rescalings
+from ..engines.report import SamplerReport
+from ..numerics.summary import QUANTILES, Summary
+from ..question.measurements import Measurements
+from ..question.settings import Settings
 from .averages import PdgAverage, WeightedAverage
-from .engines.draws import Draws
-from .engines.exact.rescaling import Rescalings
-from .engines.report import SamplerReport
-from .measurements import Measurements
 from .posterior import Posterior
-from .settings import Settings
-from .summary import QUANTILES, Summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -161,7 +161,7 @@ class Result:
         """The draws as ArviZ holds them (InferenceData before ArviZ 1, then DataTree); None without NUTS."""
         if self.draws is None:
             return None
-        from .engines.nuts.arviz_bridge import inference_data
+        from ..engines.nuts.arviz_bridge import inference_data
 
         return inference_data(self.draws, self.data)
 

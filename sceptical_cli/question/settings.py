@@ -8,11 +8,11 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
-from . import defaults
-from .errors import UserError, check_choice
-from .precise import Precise
+from .. import defaults
+from ..errors import UserError, check_choice
+from ..numerics.precise import Precise
+from ..reading import ReadOptions, parse_number
 from .prior import PAPER, Prior, choose_prior
-from .reading import ReadOptions, parse_number
 
 _WHOLE_RANGES = {"seed": (0, 2**63), "draws": (4, 10**9), "chains": (1, 256), "cores": (1, 4096), "tune": (0, 10**7)}
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .gamma import chi2_p_value
-from .methods import weighted
-from .problem import Problem
+from ..methods import weighted
+from ..numerics.gamma import chi2_p_value
+from ..question.problem import Problem
 
 
 @dataclass(frozen=True)

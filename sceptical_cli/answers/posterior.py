@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .engines.distribution import Distribution
-from .precise import Frame, Precise
-from .problem import Problem
-from .summary import QUANTILES, Summary
+from ..engines.distribution import Distribution
+from ..numerics.precise import Frame, Precise
+from ..numerics.summary import QUANTILES, Summary
+from ..question.problem import Problem
 
 ONE_SIGMA = math.erf(0.5**0.5)
 

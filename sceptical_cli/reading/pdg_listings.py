@@ -15,8 +15,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .errors import UserError
-from .reading import from_arrays
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import from_arrays
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .errors import UserError
+from ..errors import UserError
+from ..numerics.precise import WIDE, Frame
 from .measurements import Measurements
-from .precise import WIDE, Frame
 from .settings import Settings
 
 MAX_RANGE = 1e60  # of any position or width, in units of the smallest uncertainty
