@@ -85,7 +85,7 @@ def _texts(given: object) -> tuple[str, ...]:
 
 
 def _coverage_factor(given: object) -> Decimal:
-    from ..reading.numbers import parse_number
+    from ..reading.cells.numbers import parse_number
 
     try:
         factor = parse_number(str(given))

@@ -20,7 +20,7 @@ from typing import Any
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
-from sceptical_cli.reading.numbers import parse_number
+from sceptical_cli.reading.cells.numbers import parse_number
 
 __all__ = ["ReadOptions", "from_arrays", "parse_number", "read", "read_groups", "with_matrix"]
 
@@ -40,8 +40,8 @@ def _no_garbage_collection() -> Iterator[None]:
 @_no_garbage_collection()
 def read(source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = None) -> Measurements:
     """Read a path, "-" (standard input) or a pandas DataFrame. `group` names a column to keep with each row."""
-    from sceptical_cli.reading.collect import Collector
-    from sceptical_cli.reading.sources import open_table
+    from sceptical_cli.reading.rows.collect import Collector
+    from sceptical_cli.reading.sources.formats import open_table
 
     collector = Collector(open_table(source, options), options, group)
     return collector.collect(collector.entries)
@@ -50,8 +50,8 @@ def read(source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = No
 @_no_garbage_collection()
 def read_groups(source: Any, by: str, options: ReadOptions = DEFAULTS) -> list[tuple[str, Measurements | UserError]]:
     """Read many quantities, told apart by the column `by`. A bad row spoils only its own group."""
-    from sceptical_cli.reading.collect import Collector
-    from sceptical_cli.reading.sources import open_table
+    from sceptical_cli.reading.rows.collect import Collector
+    from sceptical_cli.reading.sources.formats import open_table
 
     return Collector(open_table(source, options), options, by, "--by").groups()
 
@@ -70,8 +70,8 @@ def from_arrays(
     >>> from_arrays(["1.23 ± 0.04", "1.3(1)"]).rows[1].plus
     Decimal('0.1')
     """
-    from sceptical_cli.reading.collect import Collector
-    from sceptical_cli.reading.frames import array_table
+    from sceptical_cli.reading.rows.collect import Collector
+    from sceptical_cli.reading.sources.frames import array_table
 
     if values is None or (plus is None) != (minus is None) or not (plus is None or uncertainties is None):
         raise UserError("Give values with uncertainties, or with both plus and minus.")
@@ -88,6 +88,6 @@ def with_matrix(
     measurements: Measurements, matrix: Any, *, covariance: bool, options: ReadOptions = DEFAULTS
 ) -> Measurements:
     """Add the correlations from a path, an array or a DataFrame. Of `options`, `decimal` and `encoding` apply."""
-    from sceptical_cli.reading.matrix import attach
+    from sceptical_cli.reading.matrices.matrix import attach
 
     return attach(measurements, matrix, covariance, options)

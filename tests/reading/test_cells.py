@@ -4,8 +4,8 @@ import pytest
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import parse_number
-from sceptical_cli.reading.cells import parse_cell
-from sceptical_cli.reading.numbers import Marks
+from sceptical_cli.reading.cells.notation import parse_cell
+from sceptical_cli.reading.cells.numbers import Marks
 
 # text: the value, then plus and minus of each component
 NOTATIONS = {

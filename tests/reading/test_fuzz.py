@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import from_arrays, with_matrix
-from sceptical_cli.reading.cells import parse_cell
+from sceptical_cli.reading.cells.notation import parse_cell
 
 fuzz = settings(
     max_examples=200, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement, Measurements, Source
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of
-from sceptical_cli.reading.layout import find_layout
-from sceptical_cli.reading.numbers import CellError
-from sceptical_cli.reading.plan import make_plan
-from sceptical_cli.reading.review import Found, refuse_stray_mark, refuse_summary, warn
-from sceptical_cli.reading.rows import RowReader
+from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
+from sceptical_cli.reading.cells.numbers import CellError
+from sceptical_cli.reading.cells.units import same_unit
+from sceptical_cli.reading.columns.layout import find_layout
+from sceptical_cli.reading.columns.plan import make_plan
+from sceptical_cli.reading.rows.final_checks import Found, refuse_stray_mark, refuse_summary, warn
+from sceptical_cli.reading.rows.parsing import RowReader
 from sceptical_cli.reading.table import Row, Table, count, listing, quote
-from sceptical_cli.reading.units import same_unit
 
 
 class Entry(NamedTuple):

@@ -7,11 +7,11 @@ from functools import cached_property
 from itertools import pairwise
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading import kinds
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.headers import Role, parse_title
+from sceptical_cli.reading.cells import appearance
+from sceptical_cli.reading.cells.units import same_unit
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.titles import Role, parse_title
 from sceptical_cli.reading.table import Table, listing, quote
-from sceptical_cli.reading.units import same_unit
 
 _NOT_A_SUBJECT = v.UNCERTAINTY | v.STANDARD | v.COMPONENT | v.TOTAL | v.VARIANCE | v.RELATIVE | v.EXPANDED | v.FILLER
 _NOT_A_SUBJECT |= v.SYMBOLS | v.DIFFERENCE | {*v.SIDES, *v.ENDS}
@@ -34,11 +34,11 @@ class Column:
 
     @cached_property
     def numeric(self) -> bool:
-        return kinds.are_numbers(self.sample)
+        return appearance.are_numbers(self.sample)
 
     @cached_property
     def has_errors(self) -> bool:
-        return kinds.are_results(self.sample)
+        return appearance.are_results(self.sample)
 
     @property
     def key(self) -> str:
@@ -158,7 +158,7 @@ def _is_index(column: Column) -> bool:
     if column.index or column.role is Role.VALUE:
         return False
     unnamed = not column.title.words and all(cell.isdigit() for cell in column.sample)
-    return unnamed or (len(column.sample) > 2 and not column.title.unit and kinds.are_row_numbers(column.sample))
+    return unnamed or (len(column.sample) > 2 and not column.title.unit and appearance.are_row_numbers(column.sample))
 
 
 def _narrow(table: Table, candidates: list[Column], errors: list[Column]) -> list[Column]:
@@ -184,7 +184,10 @@ def choose_label(free: list[Column]) -> Column | None:
         for column in free
         if column.role in (Role.UNKNOWN, Role.VALUE)
         and not column.numeric
-        and any(kinds.kind_of(cell) is kinds.Kind.TEXT and not kinds.DATE.fullmatch(cell) for cell in column.sample)
+        and any(
+            appearance.kind_of(cell) is appearance.Kind.TEXT and not appearance.DATE.fullmatch(cell)
+            for cell in column.sample
+        )
     ]
     if texts and named and texts[0].index < named[0].index and rank(named[0]) >= v.LABEL.index("id"):
         return texts[0]

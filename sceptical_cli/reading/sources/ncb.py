@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.delimited import check_cell_lengths
 from sceptical_cli.reading.limits import MAX_ROWS, too_many_rows
+from sceptical_cli.reading.sources.delimited import check_cell_lengths
 from sceptical_cli.reading.table import Row, Table
 
 _SETTING = re.compile(r"^ *+(lablabels|mean|se|units) *+=(.*)", re.MULTILINE)

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading import doubts
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.columns import Column, choose_label, choose_value, describe_columns, find_column
-from sceptical_cli.reading.flags import Flag, find_flags, flag_of
-from sceptical_cli.reading.headers import Role
-from sceptical_cli.reading.kinds import are_row_numbers
-from sceptical_cli.reading.positions import assign_roles
+from sceptical_cli.reading.cells.appearance import are_row_numbers
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns import warning_signs
+from sceptical_cli.reading.columns.column import Column, choose_label, choose_value, describe_columns, find_column
+from sceptical_cli.reading.columns.error_meaning import Term, interpret
+from sceptical_cli.reading.columns.headerless import assign_roles
+from sceptical_cli.reading.columns.include_flags import Flag, find_flags, flag_of
+from sceptical_cli.reading.columns.titles import Role
+from sceptical_cli.reading.columns.uncertainties import Budget, find_budgets, pair_up
 from sceptical_cli.reading.table import Table, listing
-from sceptical_cli.reading.terms import Term, interpret
-from sceptical_cli.reading.uncertainties import Budget, find_budgets, pair_up
 
 
 class Plan(NamedTuple):
@@ -71,13 +71,13 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     free = [column for column in free if not _is_flag(column, flags, options)]
 
     if value is None:
-        doubts.refuse_transposed(table)
+        warning_signs.refuse_transposed(table)
     if table.header is None:
         assign_roles(table, free, value, bool(terms))
     errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
     value = value or choose_value(table, free + [column for column in taken if column.has_errors], errors)
     free = [column for column in free if column is not value]
-    doubts.check_row_scales(table, free, grouped=group_option == "--by")
+    warning_signs.check_row_scales(table, free, grouped=group_option == "--by")
     inline, budgets = _choose_uncertainty(table, free, value, terms, options)
     used = [term for budget in budgets for term in budget]
     adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)
@@ -168,9 +168,9 @@ def _check_doubts(table: Table, free: list[Column], value: Column, terms: list[T
     form_open = options.uncertainty_as is None and all(term.form == "absolute" for term in terms)
     alone = not any(column.role is Role.UNCERTAINTY and all(column not in t.columns for t in terms) for column in free)
     standard = any("standard" in term.plus.title.words for term in terms)
-    doubts.refuse_contrary_remarks(table, coverage_open and alone and not standard, form_open and alone)
+    warning_signs.refuse_contrary_remarks(table, coverage_open and alone and not standard, form_open and alone)
     if coverage_open and not standard:
-        doubts.refuse_stated_levels(table, free)
-        doubts.warn_of_name(table)
+        warning_signs.refuse_stated_levels(table, free)
+        warning_signs.warn_of_name(table)
     if form_open and len(terms) == 1 and terms[0].plus is terms[0].minus is not value:
-        doubts.refuse_last_digits(table, value, terms[0].plus, options.decimal)
+        warning_signs.refuse_last_digits(table, value, terms[0].plus, options.decimal)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.columns import Column
-from sceptical_cli.reading.headers import Role, parse_title
-from sceptical_cli.reading.kinds import are_row_numbers, are_years, rough_numbers
+from sceptical_cli.reading.cells.appearance import are_row_numbers, are_years, rough_numbers
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.titles import Role, parse_title
 from sceptical_cli.reading.table import Table, listing
 
 

@@ -9,9 +9,9 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.typography import plain_text
-from sceptical_cli.reading.units import is_unit
+from sceptical_cli.reading.cells.typography import plain_text
+from sceptical_cli.reading.cells.units import is_unit
+from sceptical_cli.reading.columns import vocabulary as v
 
 
 class Role(Enum):

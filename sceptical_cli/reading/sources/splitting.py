@@ -7,8 +7,8 @@ import re
 from contextlib import suppress
 from itertools import takewhile
 
-from sceptical_cli.reading.kinds import Kind, kind_of
-from sceptical_cli.reading.numbers import PLAIN
+from sceptical_cli.reading.cells.appearance import Kind, kind_of
+from sceptical_cli.reading.cells.numbers import PLAIN
 
 # Aligned columns are tried in three ways.
 GAPS = "gaps"  # two spaces or a tab, so that a label may hold spaces

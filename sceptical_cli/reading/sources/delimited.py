@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of
+from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
-from sceptical_cli.reading.splitting import ALIGNED, OpenQuoteError, split
+from sceptical_cli.reading.sources.splitting import ALIGNED, OpenQuoteError, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table
 
 _DELIMITERS = (";", "\t", "|", "&", ",", *ALIGNED)  # the first wins a tie

@@ -7,10 +7,10 @@ from decimal import Decimal
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.plan import Plan
+from sceptical_cli.reading.cells.units import same_unit
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.table import Row, Stored, Table, listing, quote
-from sceptical_cli.reading.units import same_unit
 
 Found = tuple[Row, Measurement, str | None]  # with the row's unit
 

@@ -9,12 +9,12 @@ from typing import Any
 from python_calamine import CalamineWorkbook
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.delimited import check_cell_lengths, make_row
-from sceptical_cli.reading.frames import cell_text
-from sceptical_cli.reading.kinds import holds_measurement
-from sceptical_cli.reading.numbers import EXACT
+from sceptical_cli.reading.cells.appearance import holds_measurement
+from sceptical_cli.reading.cells.numbers import EXACT
+from sceptical_cli.reading.sources.delimited import check_cell_lengths, make_row
+from sceptical_cli.reading.sources.frames import cell_text
+from sceptical_cli.reading.sources.workbook_survey import Survey, survey
 from sceptical_cli.reading.table import SAMPLE, Stored, Table, listing, quote
-from sceptical_cli.reading.workbook_survey import Survey, survey
 
 
 def workbook_table(name: str, data: bytes, sheet: str | None) -> Table:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from enum import IntEnum
 from functools import lru_cache
 
+from sceptical_cli.reading.cells.numbers import PLAIN, CellError, Marks
 from sceptical_cli.reading.limits import MAX_NUMBER
-from sceptical_cli.reading.numbers import PLAIN, CellError, Marks
 
 BLANKS = frozenset({"", "-", "--", "---", "–", "—", "...", "…", "NA", "N/A", "n/a", "na", "n.a.", "nan", "NaN", "NAN"})
 BLANKS |= {"None", "NULL", "null", "<NA>", "\\N"}
@@ -33,7 +33,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.NUMBER
     if DATE.fullmatch(cell) or not (_NUMBER_LIKE.match(cell) or cell[0] in "\\{^_'–" or cell[0].isdigit()):
         return Kind.TEXT
-    from sceptical_cli.reading.cells import parse_cell, parse_error
+    from sceptical_cli.reading.cells.notation import parse_cell, parse_error
 
     for mark in ".,":
         for parse in (parse_cell, parse_error):

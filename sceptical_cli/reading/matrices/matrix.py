@@ -13,13 +13,13 @@ import numpy as np
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement, Measurements
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells import parse_cell
-from sceptical_cli.reading.frames import cell_text
+from sceptical_cli.reading.cells.notation import parse_cell
+from sceptical_cli.reading.cells.numbers import CellError, find_marks, last_place
 from sceptical_cli.reading.limits import MAX_COLUMNS
-from sceptical_cli.reading.matrix_layout import Entry, find_entries
-from sceptical_cli.reading.numbers import CellError, find_marks, last_place
-from sceptical_cli.reading.sizes import ROUNDED
-from sceptical_cli.reading.sources import open_table
+from sceptical_cli.reading.matrices.matrix_layout import Entry, find_entries
+from sceptical_cli.reading.rows.error_arithmetic import ROUNDED
+from sceptical_cli.reading.sources.formats import open_table
+from sceptical_cli.reading.sources.frames import cell_text
 from sceptical_cli.reading.table import Row, Table, listing, quote
 
 _TOLERANCE = 1e-6  # on a correlation: what single precision leaves

@@ -109,7 +109,7 @@ def parse_number(text: str) -> Decimal:
     """
     if PLAIN.fullmatch(text):
         return in_range(Decimal(text))
-    from sceptical_cli.reading.cells import parse_cell
+    from sceptical_cli.reading.cells.notation import parse_cell
 
     try:
         cell = parse_cell(text, find_marks([text], None, None))

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.columns import Column
-from sceptical_cli.reading.kinds import BLANKS, Kind, kind_of
+from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of
+from sceptical_cli.reading.cells.numbers import PLAIN, POINT, CellError, find_marks, in_range
+from sceptical_cli.reading.cells.units import is_unit, same_unit
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.error_meaning import FORM_OF_UNIT, POWER_OF_FORM, Term
+from sceptical_cli.reading.columns.plan import Plan
+from sceptical_cli.reading.columns.uncertainties import Budget
 from sceptical_cli.reading.limits import MAX_EXPONENT
-from sceptical_cli.reading.numbers import PLAIN, POINT, CellError, find_marks, in_range
-from sceptical_cli.reading.plan import Plan
-from sceptical_cli.reading.sizes import ROUNDED, Sides, absolute, agree, in_quadrature
+from sceptical_cli.reading.rows.error_arithmetic import ROUNDED, Sides, absolute, agree, in_quadrature
 from sceptical_cli.reading.table import Row, Table, quote
-from sceptical_cli.reading.terms import FORM_OF_UNIT, POWER_OF_FORM, Term
-from sceptical_cli.reading.uncertainties import Budget
-from sceptical_cli.reading.units import is_unit, same_unit
 
 if TYPE_CHECKING:
-    from sceptical_cli.reading.cells import Cell
+    from sceptical_cli.reading.cells.notation import Cell
 
 _LEAVE_OUT = "to leave the row out, start it with #."
 _ZERO = Decimal(0)
@@ -138,7 +138,7 @@ class RowReader:
         return CellError(f"{quote(text)} has no uncertainty. {hint}; or name a column with --uncertainty.")
 
     def _value_cell(self, cells: list[str]) -> Cell:
-        from sceptical_cli.reading.cells import parse_cell
+        from sceptical_cli.reading.cells.notation import parse_cell
 
         self.column = self.plan.value
         text = cells[self.column.index]
@@ -206,7 +206,7 @@ class RowReader:
         if self.marks == POINT and PLAIN.fullmatch(text):
             plus = minus = Decimal(text)
         else:
-            from sceptical_cli.reading.cells import parse_error
+            from sceptical_cli.reading.cells.notation import parse_error
 
             cell = parse_error(text, self.marks)
             plus, minus = in_quadrature(list(cell.errors)) if cell.errors else (cell.value, cell.value)

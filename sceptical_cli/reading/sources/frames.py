@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Any
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.delimited import check_cell_lengths, make_row
 from sceptical_cli.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows
+from sceptical_cli.reading.sources.delimited import check_cell_lengths, make_row
 from sceptical_cli.reading.table import Row, Stored, Table
 
 

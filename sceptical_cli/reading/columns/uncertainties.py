@@ -6,13 +6,13 @@ import math
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.columns import Column
-from sceptical_cli.reading.headers import Role
-from sceptical_cli.reading.kinds import rough_numbers
+from sceptical_cli.reading.cells.appearance import rough_numbers
+from sceptical_cli.reading.cells.units import RELATIVE
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.error_meaning import Term
+from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.table import Table, listing, quote
-from sceptical_cli.reading.terms import Term
-from sceptical_cli.reading.units import RELATIVE
 
 Budget = tuple[Term, ...]  # terms that add in quadrature to a row's whole uncertainty
 

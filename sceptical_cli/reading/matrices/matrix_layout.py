@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement
-from sceptical_cli.reading.kinds import BLANKS, Kind, counts_up, kind_of, rough_numbers
+from sceptical_cli.reading.cells.appearance import BLANKS, Kind, counts_up, kind_of, rough_numbers
 from sceptical_cli.reading.table import Row, Table, count, filled_width, listing, quote
 
 _PAIR_TITLES = frozenset({"rho", "ρ", "r", "corr", "correlation", "cov", "covariance", "value", "coefficient"})

@@ -8,12 +8,12 @@ from itertools import islice, pairwise, zip_longest
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.headers import Role, parse_title
-from sceptical_cli.reading.kinds import Kind, holds_measurement, kind_of, rough_numbers
-from sceptical_cli.reading.splitting import WORDS, split
+from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of, rough_numbers
+from sceptical_cli.reading.cells.units import is_unit
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.titles import Role, parse_title
+from sceptical_cli.reading.sources.splitting import WORDS, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table, count, filled_width, listing, quote
-from sceptical_cli.reading.units import is_unit
 
 _ERROR_TITLE = re.compile(r"[-+−±]? ?[123](?: ?(?:σ|sd|se)|s).{0,10}|9[059] ?% ?C\.?[IL]\.?", re.IGNORECASE)
 _RESULT_IN_TEXT = re.compile(

@@ -7,10 +7,10 @@ import re
 from itertools import pairwise
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.columns import Column
-from sceptical_cli.reading.headers import Role
-from sceptical_cli.reading.kinds import rough_numbers
+from sceptical_cli.reading.cells.appearance import rough_numbers
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.table import SAMPLE, Table, quote
 
 _ABOUT_ERRORS = r"(?i)uncertaint|\berr(?:or)?s?\b|unsicherheit|fehler|incertitude|±|^\W*\S+(?: \S+){0,2}\W*$"

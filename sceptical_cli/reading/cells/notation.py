@@ -6,11 +6,20 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
+from sceptical_cli.reading.cells.numbers import (
+    EXACT,
+    PLAIN,
+    POINT,
+    CellError,
+    Marks,
+    in_range,
+    last_place,
+    with_plain_digits,
+)
+from sceptical_cli.reading.cells.typography import plain_text
+from sceptical_cli.reading.cells.units import RELATIVE, is_unit
 from sceptical_cli.reading.limits import MAX_EXPONENT, MAX_NUMBER
-from sceptical_cli.reading.numbers import EXACT, PLAIN, POINT, CellError, Marks, in_range, last_place, with_plain_digits
 from sceptical_cli.reading.table import Stored, quote
-from sceptical_cli.reading.typography import plain_text
-from sceptical_cli.reading.units import RELATIVE, is_unit
 
 _DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _POWER = r"(?: ?E[+-]?[0-9]+)"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from sceptical_cli.reading.typography import plain_text
+from sceptical_cli.reading.cells.typography import plain_text
 
 RELATIVE = {"%": -2, "‰": -3, "ppm": -6, "ppb": -9}  # powers of ten
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.columns import Column
+from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.table import quote
-from sceptical_cli.reading.units import RELATIVE, is_unit, same_unit
 
 FORM_OF_UNIT = {"%": "percent", "‰": "permille", "ppm": "ppm", "ppb": "ppb"}
 POWER_OF_FORM = {"fraction": 0} | {form: RELATIVE[unit] for unit, form in FORM_OF_UNIT.items()}

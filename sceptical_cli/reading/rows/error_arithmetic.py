@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from decimal import Context, Decimal
 
-from sceptical_cli.reading.numbers import EXACT, CellError, last_place
-from sceptical_cli.reading.terms import POWER_OF_FORM
+from sceptical_cli.reading.cells.numbers import EXACT, CellError, last_place
+from sceptical_cli.reading.columns.error_meaning import POWER_OF_FORM
 
 Sides = tuple[Decimal, Decimal]  # plus, minus
 

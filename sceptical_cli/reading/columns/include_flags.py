@@ -6,10 +6,10 @@ import re
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading import vocabulary as v
-from sceptical_cli.reading.columns import Column
-from sceptical_cli.reading.headers import Role
-from sceptical_cli.reading.numbers import CellError
+from sceptical_cli.reading.cells.numbers import CellError
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.table import Table, quote
 
 _TICKS = frozenset({"x", "✓", "✔"})

@@ -1,0 +1,1 @@
+"""One cell at a time: its number, errors, unit and typography."""

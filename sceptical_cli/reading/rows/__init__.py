@@ -1,0 +1,1 @@
+"""From the plan and the rows to Measurements."""
