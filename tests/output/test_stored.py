@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from support import contents, run, run_json, strict_json
 
-STORED = Path(__file__).parent / "stored/schema1"
+STORED = Path(__file__).parents[1] / "stored/schema1"
 COMMANDS = {
     "result.json": ("combine", "input.csv", "--above", 493.7),
     "compare.json": ("compare", "input.csv"),
