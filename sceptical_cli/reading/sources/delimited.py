@@ -10,6 +10,7 @@ from itertools import islice
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
+from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.sources.splitting import ALIGNED, OpenQuoteError, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table
 
@@ -18,6 +19,10 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#+$)")
 _RULE = re.compile(r"[-=_+|: \t]*+|```\w*|\\(?:hline|toprule|midrule|bottomrule|(?:begin|end)\{.*)\s*")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _MAX_LINES_IN_CELL = 50
+
+
+def read(file: File) -> Table:
+    return text_table(file.name, file.text, file.options.delimiter, file.options.decimal)
 
 
 def text_table(name: str, text: str, delimiter: str | None, decimal: str | None) -> Table:

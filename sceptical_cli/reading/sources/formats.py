@@ -1,19 +1,43 @@
-"""Open any source as a table, by what it holds rather than by its file name."""
+"""The list of formats. A file is known by what it holds, never by its name.
+
+A new format is a module with a function from a File to a Table, and a line in FORMATS.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import os
 import re
-from typing import Any
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.sources.decode import decode, load
-from sceptical_cli.reading.sources.delimited import text_table
+from sceptical_cli.reading.sources.decode import load
+from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Table
 
-_NCB = re.compile(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=", re.MULTILINE)
+
+class Format(NamedTuple):
+    reader: str  # "module:function" in this folder, imported only when it is needed
+    fits: Callable[[File], bool]
+    has_sheets: bool = False
+
+
+def _starts(mark: bytes) -> Callable[[File], bool]:
+    return lambda file: file.data.startswith(mark)
+
+
+def _has(pattern: str) -> Callable[[File], bool]:
+    return lambda file: bool(re.search(pattern, file.text[:10_000], re.MULTILINE))
+
+
+FORMATS = (  # the first that fits is taken; binary ones come first
+    Format("workbook:read", _starts(b"PK\x03\x04"), has_sheets=True),
+    Format("ncb:read", _has(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=")),
+    Format("delimited:read", lambda file: True),
+)
 
 
 def open_table(source: Any, options: ReadOptions) -> Table:
@@ -21,23 +45,11 @@ def open_table(source: Any, options: ReadOptions) -> Table:
         from sceptical_cli.reading.sources.frames import frame_table
 
         return frame_table(source)
-    name, data = load(source)
-    sha256 = hashlib.sha256(data).hexdigest()
-    if data.startswith(b"PK\x03\x04"):
-        from sceptical_cli.reading.sources.workbook import workbook_table
-
-        table = workbook_table(name, data, options.sheet)
-    elif options.sheet is not None:
-        raise UserError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
-    else:
-        text, notes = decode(name, data, options.encoding)
-        del data
-        if _NCB.search(text[:10_000]):
-            from sceptical_cli.reading.sources.ncb import ncb_table
-
-            table = ncb_table(name, text)
-        else:
-            table = text_table(name, text, options.delimiter, options.decimal)
-        table.notes += notes
-    table.sha256 = sha256
+    file = File(*load(source), options)
+    found = next(one for one in FORMATS if one.fits(file))
+    if options.sheet is not None and not found.has_sheets:
+        raise UserError(f"{file.name} is not a workbook, so it has no sheets. Leave out --sheet.")
+    table: Table = resolve_name(f"{__package__}.{found.reader}")(file)
+    table.notes += file.notes
+    table.sha256 = hashlib.sha256(file.data).hexdigest()
     return table

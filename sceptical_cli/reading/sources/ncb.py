@@ -7,12 +7,14 @@ import re
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.limits import MAX_ROWS, too_many_rows
 from sceptical_cli.reading.sources.delimited import check_cell_lengths
+from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Row, Table
 
 _SETTING = re.compile(r"^ *+(lablabels|mean|se|units) *+=(.*)", re.MULTILINE)
 
 
-def ncb_table(name: str, text: str) -> Table:
+def read(file: File) -> Table:
+    name, text = file.name, file.text
     settings: dict[str, str] = {}
     for match in _SETTING.finditer(text):
         if match[1] in settings:

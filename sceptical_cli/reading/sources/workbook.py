@@ -12,12 +12,14 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import holds_measurement
 from sceptical_cli.reading.cells.numbers import EXACT
 from sceptical_cli.reading.sources.delimited import check_cell_lengths, make_row
+from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.sources.frames import cell_text
 from sceptical_cli.reading.sources.workbook_survey import Survey, survey
 from sceptical_cli.reading.table import SAMPLE, Stored, Table, listing, quote
 
 
-def workbook_table(name: str, data: bytes, sheet: str | None) -> Table:
+def read(file: File) -> Table:
+    name, data, sheet = file.name, file.data, file.options.sheet
     try:
         surveys = survey(name, data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
