@@ -14,11 +14,11 @@ import numpy as np
 from scipy.special import ndtr
 
 import sceptical_cli
-from sceptical_cli.api import load
 from sceptical_cli.engines.correlated import ensemble
 from sceptical_cli.engines.correlated.factors import Factors
 from sceptical_cli.engines.correlated.parts import Parts
 from sceptical_cli.engines.correlated.patterns import Patterns
+from sceptical_cli.jobs.loading import load
 from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.problem import Problem
 

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import os
 import warnings
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 from . import reading
 from .answers.result import Result
 from .errors import SamplerWarning, UserError
 from .jobs import combination, comparison, sensitivity
 from .jobs.comparison import Comparison
+from .jobs.groups import combine_each
+from .jobs.loading import load, settings_from
 from .jobs.sensitivity import Sensitivity
-from .question.measurements import Measurements
-from .question.settings import Settings
+from .question.keywords import Keywords, spelt_out
 
 Answer = TypeVar("Answer", Result, Comparison, Sensitivity)
 
 
-def combine(values: Any, uncertainties: Any = None, **options: Any) -> Result:
+@spelt_out
+def combine(values: Any, uncertainties: Any = None, **options: Unpack[Keywords]) -> Result:
     """Combine the results in a file or a DataFrame, or those given as arrays.
 
     Arrays take `uncertainties`, or `plus` and `minus`, and `labels`. `correlation` and `covariance` take a file, an
@@ -30,68 +31,30 @@ def combine(values: Any, uncertainties: Any = None, **options: Any) -> Result:
     return _checked(combination.combine(*load(values, uncertainties, **options)))
 
 
-def compare(values: Any, uncertainties: Any = None, *, group: str | None = None, **options: Any) -> Comparison:
+@spelt_out
+def compare(
+    values: Any, uncertainties: Any = None, *, group: str | None = None, **options: Unpack[Keywords]
+) -> Comparison:
     """The usual methods beside the sceptical one. The input is that of `combine`."""
     return _checked(comparison.compare(*load(values, uncertainties, group=group, **options), group=group))
 
 
-def check(values: Any, uncertainties: Any = None, **options: Any) -> Sensitivity:
+@spelt_out
+def check(values: Any, uncertainties: Any = None, **options: Unpack[Keywords]) -> Sensitivity:
     """The combination without each result in turn, and under other priors. The input is that of `combine`."""
     return _checked(sensitivity.check(*load(values, uncertainties, **options)))
 
 
-def combine_groups(table: Any, by: str, **options: Any) -> dict[str, Result | UserError]:
+@spelt_out
+def combine_groups(table: Any, by: str, **options: Unpack[Keywords]) -> dict[str, Result | UserError]:
     """One combination for each value of the column `by`. A group that cannot be combined has its error instead."""
-    settings = Settings.from_options(**options)
-    results: dict[str, Result | UserError] = {}
-    for name, data in reading.read_groups(table, by, settings.reading):
-        try:
-            if isinstance(data, UserError):
-                raise data
-            results[name] = _checked(combination.combine(data, settings, brief=True))
-        except UserError as error:
-            results[name] = error
+    settings = settings_from(**options)
+    groups = reading.read_groups(table, by, settings.reading)
+    results = dict(combine_each(groups, settings, lambda _, name, result: (name, result)))
+    for result in results.values():
+        if isinstance(result, Result):
+            _checked(result)
     return results
-
-
-def load(
-    values: Any,
-    uncertainties: Any = None,
-    *,
-    plus: Any = None,
-    minus: Any = None,
-    labels: Any = None,
-    correlation: Any = None,
-    covariance: Any = None,
-    group: str | None = None,
-    **options: Any,
-) -> tuple[Measurements, Settings]:
-    """Check the options and read the input."""
-    matrices = {"correlation": correlation, "covariance": covariance}
-    given = [name for name, matrix in matrices.items() if matrix is not None]
-    if len(given) > 1:
-        raise UserError(
-            "--correlation and --covariance contradict each other: each gives the matrix. Give one of them."
-        )
-    is_table = isinstance(values, str | os.PathLike) or hasattr(values, "columns")
-    columns = {"plus": plus, "minus": minus} if is_table else {}
-    settings = Settings.from_options(matrix=given[0] if given else None, **columns, **options)
-    if is_table:
-        if uncertainties is not None or labels is not None:
-            raise UserError(
-                "A table holds its own uncertainties and labels. Name its columns with uncertainty= and label=."
-            )
-        data = reading.read(values, settings.reading, group=group)
-    elif group is not None:
-        raise UserError("group= names a column, so it needs a file or a DataFrame.")
-    else:
-        data = reading.from_arrays(
-            values, uncertainties, plus=plus, minus=minus, labels=labels, options=settings.reading
-        )
-    if settings.matrix:
-        matrix = matrices[settings.matrix]
-        data = reading.with_matrix(data, matrix, covariance=covariance is not None, options=settings.reading)
-    return data, settings
 
 
 def _checked(answer: Answer) -> Answer:

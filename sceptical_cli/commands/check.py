@@ -23,8 +23,8 @@ def check(file: str, **given: Any) -> None:
 
     NUTS runs only where there is no exact form, and then once for each line of the output.
     """
-    from ..api import load
     from ..jobs import sensitivity
+    from ..jobs.loading import load
     from .delivery import Delivery
 
     delivery = Delivery.take(given, sensitivity.Sensitivity, file)

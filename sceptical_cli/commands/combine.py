@@ -30,8 +30,8 @@ def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> Non
     fraction of a second, add --engine exact --no-files.
     """
     from ..answers.result import Result
-    from ..api import load
     from ..jobs import combination
+    from ..jobs.loading import load
     from ..output.views.groups import Groups
     from .delivery import Delivery
 

@@ -23,8 +23,8 @@ def compare(file: str, group: str | None, **given: Any) -> None:
 
     NUTS runs only where there is no exact form: the sceptical model on correlated results.
     """
-    from ..api import load
     from ..jobs import comparison
+    from ..jobs.loading import load
     from .delivery import Delivery
 
     delivery = Delivery.take(given, comparison.Comparison, file)

@@ -7,16 +7,15 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from ..answers.result import Result
 from ..errors import UserError
-from ..jobs.combination import combine
+from ..jobs.groups import combine_each
+from ..jobs.loading import settings_from
 from ..output import files
 from ..output.folder import Folder
 from ..output.numbers import Style
 from ..output.views.groups import Groups, Row
-from ..process.progress import Advance
-from ..process.workers import parallel_map
 from ..question.measurements import Measurements
-from ..question.settings import Settings
 from ..reading import read_groups
 from .delivery import Delivery
 
@@ -31,7 +30,7 @@ def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, 
             )
     if group_folders and delivery.no_files:
         raise UserError("--group-folders and --no-files contradict each other. Give one of them.")
-    settings = Settings.from_options(**given)
+    settings = settings_from(**given)
     groups = read_groups(file, by, settings.reading)
     style, plot_format = Style(delivery.digits), delivery.plot_format or "png"
     readable = {name: data for name, data in groups if isinstance(data, Measurements)}
@@ -42,28 +41,18 @@ def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, 
     folder = Folder(delivery.folder, files.FAMILIES[Groups], delivery.inputs)
     with nullcontext() if delivery.no_files else folder.staged() as stage:
 
-        def work(k: int, advance: Advance) -> Row:
-            name, data = groups[k]
-            try:
-                if isinstance(data, UserError):
-                    raise data
-                result = combine(data, settings, delivery.console, brief=True)
-                if stage and group_folders:
-                    files.write(result, _group_folder(stage.path, k, name), style, plot_format)
-                for_people = style if delivery.format in ("text", "latex") else None
-                return Row.of(name, result, by, for_people, json=bool(stage) or delivery.format == "json")
-            except UserError as error:
-                return Row.failed(name, error)
-            finally:
-                advance(1)
+        def finish(k: int, name: str, result: Result | UserError) -> Row:
+            if isinstance(result, UserError):
+                return Row.failed(name, result)
+            if stage and group_folders:
+                files.write(result, _group_folder(stage.path, k, name), style, plot_format)
+            for_people = style if delivery.format in ("text", "latex") else None
+            return Row.of(name, result, by, for_people, json=bool(stage) or delivery.format == "json")
 
         # NUTS spreads its own chains over the cores.
         sampled = settings.engine == "nuts" or settings.own_model
         few = len(groups) < _GROUPS_WORTH_A_WORKER and not group_folders
-        with delivery.console.task("Combining", len(groups)) as advance:
-            rows = parallel_map(
-                work, range(len(groups)), cores=1 if sampled or few else settings.cores, advance=advance
-            )
+        rows = combine_each(groups, settings, finish, delivery.console, cores=1 if sampled or few else settings.cores)
         answer = Groups.of(by, settings, readable, rows)
         written = None
         if stage:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any
 
 import click
 
-from ..question.read_options import UNCERTAINTY_FORMS, ReadOptions
+from ..question.read_options import UNCERTAINTY_FORMS
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--value": {"metavar": "COL", "help": "The column of values: its name, or its number from 1."},
@@ -35,13 +33,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the reading options to a command, which gets them as one keyword, `reading`."""
-
-    @functools.wraps(command)
-    def gather(*args: Any, **keywords: Any) -> Any:
-        reading = ReadOptions(**{field.name: keywords.pop(field.name) for field in fields(ReadOptions)})
-        return command(*args, reading=reading, **keywords)
-
     for name, settings in reversed(_OPTIONS.items()):
-        click.option(name, **settings)(gather)
-    return gather
+        command = click.option(name, **settings)(command)
+    return command

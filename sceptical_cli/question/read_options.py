@@ -85,12 +85,10 @@ def _texts(given: object) -> tuple[str, ...]:
 
 
 def _coverage_factor(given: object) -> Decimal:
-    from ..reading.cells.numbers import parse_number
-
     try:
-        factor = parse_number(str(given))
-    except UserError as error:
-        raise UserError(f"--coverage-factor: {error}") from None
+        factor = Decimal(str(given))
+    except ArithmeticError:
+        raise UserError(f'--coverage-factor is "{given}". It must be a number, such as 2.') from None
     if factor <= 0:
         raise UserError(f"--coverage-factor is {given}. It must be positive: 2 for uncertainties quoted at 2σ.")
     return factor

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from decimal import Decimal
-from numbers import Integral, Real
-from typing import Any
+from numbers import Integral
 
 from .. import defaults
 from ..errors import UserError, check_choice
-from ..numerics.precise import Precise
-from ..reading import ReadOptions, parse_number
-from .prior import PAPER, Prior, choose_prior
+from .prior import PAPER, Prior
+from .read_options import ReadOptions
 
 _WHOLE_RANGES = {"seed": (0, 2**63), "draws": (4, 10**9), "chains": (1, 256), "cores": (1, 4096), "tune": (0, 10**7)}
 
@@ -60,24 +58,6 @@ class Settings:
             if value is not None and not (isinstance(value, Integral) and low <= int(value) <= high):
                 raise UserError(f"--{name} is {value}. It must be a whole number from {low} to {high:,}.")
 
-    @classmethod
-    def from_options(cls, **options: Any) -> Settings:
-        """From the keywords of the Python functions, which are the options of the commands. None means default."""
-        given = {name: value for name, value in options.items() if value is not None}
-        prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lambda_", "sigma_r")})
-        reading = {option.name: given.pop(option.name) for option in fields(ReadOptions) if option.name in given}
-        given.setdefault("reading", ReadOptions(**reading))
-        for name in {"lower", "upper"} & given.keys():
-            given[name] = _number(name, given[name])
-        for name in {"above", "below", "mu_prior"} & given.keys():
-            several = [given[name]] if isinstance(given[name], str | Real | Decimal) else given[name]
-            given[name] = tuple(_number(name, value) for value in several)
-        if len(given.get("mu_prior", "ab")) != 2:
-            raise UserError("--mu-prior takes two numbers: the mean and the sd.")
-        if "model" in given:
-            given["model"] = os.fspath(given["model"])
-        return cls(prior=prior, **given)
-
     @property
     def own_model(self) -> bool:
         return self.model not in defaults.MODELS
@@ -89,12 +69,3 @@ class Settings:
     @property
     def constrains_mu(self) -> bool:
         return any(value is not None for value in (self.lower, self.upper, self.mu_prior))
-
-
-def _number(name: str, value: object) -> Decimal:
-    if isinstance(value, Precise):
-        return value.decimal
-    try:
-        return parse_number(str(value))
-    except UserError as error:
-        raise UserError(f"--{name.replace('_', '-')}: {error}") from None

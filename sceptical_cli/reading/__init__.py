@@ -20,7 +20,7 @@ from typing import Any
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
-from sceptical_cli.reading.cells.numbers import parse_number
+from sceptical_cli.reading.cells.option_number import parse_number
 
 __all__ = ["ReadOptions", "from_arrays", "parse_number", "read", "read_groups", "with_matrix"]
 

@@ -13,12 +13,12 @@ from support import INPUTS, exact, example, strict_json
 
 from sceptical_cli import combine, render, save
 from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.api import load
 from sceptical_cli.engines.correlated import ensemble, mixture
 from sceptical_cli.engines.correlated.factors import Factors
 from sceptical_cli.engines.correlated.parts import Parts, own_shares
 from sceptical_cli.engines.correlated.patterns import Patterns
 from sceptical_cli.engines.exact.densities import moments_of
+from sceptical_cli.jobs.loading import load
 from sceptical_cli.question.problem import Problem
 
 SHARED = INPUTS / "shared_errors"

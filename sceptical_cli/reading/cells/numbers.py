@@ -99,22 +99,3 @@ def in_range(number: Decimal, limit: int = MAX_EXPONENT) -> Decimal:
 def last_place(number: Decimal) -> int:
     """The power of ten of the last printed digit."""
     return int(number.as_tuple().exponent)
-
-
-def parse_number(text: str) -> Decimal:
-    """A number given in an option, with all its digits.
-
-    >>> parse_number("−6.674e-11")
-    Decimal('-6.674E-11')
-    """
-    if PLAIN.fullmatch(text):
-        return in_range(Decimal(text))
-    from sceptical_cli.reading.cells.notation import parse_cell
-
-    try:
-        cell = parse_cell(text, find_marks([text], None, None))
-    except CellError:
-        cell = None
-    if cell is None or cell.errors or cell.unit:
-        raise UserError(f"{quote(text)} is not a number within 1e±{MAX_EXPONENT}. Write it as in 493.7 or 6.67e-11.")
-    return in_range(cell.value)

@@ -1,0 +1,41 @@
+"""One combination for each group of a table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..answers.result import Result
+from ..errors import UserError
+from ..process.progress import SILENT, Advance, Reporter
+from ..process.workers import parallel_map
+from ..question.measurements import Measurements
+from ..question.settings import Settings
+from .combination import combine
+
+Finished = TypeVar("Finished")
+
+
+def combine_each(
+    groups: list[tuple[str, Measurements | UserError]],
+    settings: Settings,
+    finish: Callable[[int, str, Result | UserError], Finished],
+    reporter: Reporter = SILENT,
+    *,
+    cores: int | None = 1,
+) -> list[Finished]:
+    """`finish` gets each group's place, name and result or error, in the worker that made it."""
+
+    def work(k: int, advance: Advance) -> Finished:
+        name, data = groups[k]
+        try:
+            return finish(
+                k, name, data if isinstance(data, UserError) else combine(data, settings, reporter, brief=True)
+            )
+        except UserError as error:
+            return finish(k, name, error)
+        finally:
+            advance(1)
+
+    with reporter.task("Combining", len(groups)) as advance:
+        return parallel_map(work, range(len(groups)), cores=cores, advance=advance)

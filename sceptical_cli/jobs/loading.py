@@ -1,0 +1,83 @@
+"""From the options of a command, or the keywords of a function, to Settings and Measurements."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import fields
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from .. import reading
+from ..errors import UserError
+from ..numerics.precise import Precise
+from ..question.measurements import Measurements
+from ..question.prior import choose_prior
+from ..question.read_options import ReadOptions
+from ..question.settings import Settings
+
+
+def settings_from(**options: Any) -> Settings:
+    """None means the default."""
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in {"lower", "upper", "coverage_factor"} & given.keys():
+        given[name] = _number(name, given[name])
+    for name in {"above", "below", "mu_prior"} & given.keys():
+        several = [given[name]] if isinstance(given[name], str | Real | Decimal) else given[name]
+        given[name] = tuple(_number(name, value) for value in several)
+    if len(given.get("mu_prior", "ab")) != 2:
+        raise UserError("--mu-prior takes two numbers: the mean and the sd.")
+    if "model" in given:
+        given["model"] = os.fspath(given["model"])
+    prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lambda_", "sigma_r")})
+    how = ReadOptions(**{option.name: given.pop(option.name) for option in fields(ReadOptions) if option.name in given})
+    return Settings(prior=prior, reading=how, **given)
+
+
+def _number(name: str, value: object) -> Decimal:
+    if isinstance(value, Precise):
+        return value.decimal
+    try:
+        return reading.parse_number(str(value))
+    except UserError as error:
+        raise UserError(f"--{name.replace('_', '-')}: {error}") from None
+
+
+def load(
+    values: Any,
+    uncertainties: Any = None,
+    *,
+    plus: Any = None,
+    minus: Any = None,
+    labels: Any = None,
+    correlation: Any = None,
+    covariance: Any = None,
+    group: str | None = None,
+    **options: Any,
+) -> tuple[Measurements, Settings]:
+    """Check the options and read the input."""
+    matrices = {"correlation": correlation, "covariance": covariance}
+    given = [name for name, matrix in matrices.items() if matrix is not None]
+    if len(given) > 1:
+        raise UserError(
+            "--correlation and --covariance contradict each other: each gives the matrix. Give one of them."
+        )
+    is_table = isinstance(values, str | os.PathLike) or hasattr(values, "columns")
+    columns = {"plus": plus, "minus": minus} if is_table else {}
+    settings = settings_from(matrix=given[0] if given else None, **columns, **options)
+    if is_table:
+        if uncertainties is not None or labels is not None:
+            raise UserError(
+                "A table holds its own uncertainties and labels. Name its columns with uncertainty= and label=."
+            )
+        data = reading.read(values, settings.reading, group=group)
+    elif group is not None:
+        raise UserError("group= names a column, so it needs a file or a DataFrame.")
+    else:
+        data = reading.from_arrays(
+            values, uncertainties, plus=plus, minus=minus, labels=labels, options=settings.reading
+        )
+    if settings.matrix:
+        matrix = matrices[settings.matrix]
+        data = reading.with_matrix(data, matrix, covariance=covariance is not None, options=settings.reading)
+    return data, settings
