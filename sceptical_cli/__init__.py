@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from .errors import UserError as UserError
     from .jobs.comparison import Comparison as Comparison
     from .jobs.sensitivity import Sensitivity as Sensitivity
+    from .output.files import save as save
     from .output.formats import render as render
-    from .output.formats import save as save
     from .question.measurements import Measurements as Measurements
     from .question.prior import Prior as Prior
     from .reading.pdg_listings import pdg as pdg
@@ -29,7 +29,8 @@ _MODULES = {
     "jobs.comparison": ("Comparison",),
     "jobs.sensitivity": ("Sensitivity",),
     "question.measurements": ("Measurements",),
-    "output.formats": ("render", "save"),
+    "output.files": ("save",),
+    "output.formats": ("render",),
     "reading.pdg_listings": ("pdg",),
     "question.prior": ("Prior",),
     "answers.result": ("Result",),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from pathlib import Path
 
 from .errors import UserError
@@ -10,6 +11,11 @@ from .errors import UserError
 def folder(name: str) -> Path:
     package = Path(__file__).parent
     return package / name if (package / name).is_dir() else package.parent / name
+
+
+@cache
+def models() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in folder("models").glob("[!_]*.py")))
 
 
 def examples() -> dict[str, str]:

@@ -1,6 +1,5 @@
 """Defaults and size limits, free of imports so that --help can show them."""
 
-MODELS = ("sceptical", "weighted", "common")
 ENGINES = ("auto", "nuts", "exact")
 FORMATS = ("text", "json", "csv", "latex")
 PLOT_FORMATS = ("png", "pdf", "svg")

@@ -1,6 +1,7 @@
 import dataclasses
 import doctest
 import importlib
+import inspect
 import pkgutil
 
 import numpy as np
@@ -10,6 +11,9 @@ from pytest import approx
 from support import arrays, exact, example
 
 import sceptical_cli
+from sceptical_cli import bundled
+from sceptical_cli.commands.cli import cli
+from sceptical_cli.engines.models import BUILT_IN
 
 
 def test_arrays_frames_and_files_give_the_same():
@@ -30,6 +34,18 @@ def test_the_arviz_object_is_in_the_users_units():
 def test_bad_input_raises_the_users_error():
     with pytest.raises(sceptical_cli.UserError, match="positive"):
         exact([1, 2], [1, 0])
+
+
+@pytest.mark.parametrize("name", ["combine", "compare", "check"])
+def test_help_shows_every_option_of_the_command_as_a_keyword(name):
+    shown = inspect.signature(getattr(sceptical_cli, name)).parameters
+    output = {"file", "format", "digits", "out", "no_files", "plot_format", "quiet", "by", "group_folders"}
+    assert {option.name for option in cli.commands[name].params} - output <= shown.keys()
+    assert (shown["level"].default, shown["level"].annotation) == (0.95, float) and "options" not in shown
+
+
+def test_every_file_in_models_is_a_built_in_model():
+    assert sorted(model.name for model in BUILT_IN) == list(bundled.models())
 
 
 def test_docstring_examples():

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .. import defaults
+from ..engines.distribution import Nuisance
 from ..engines.draws import Draws
-from ..engines.exact.rescaling import Rescalings
+from ..engines.models import Model, model_named
 from ..engines.report import SamplerReport
 from ..numerics.summary import QUANTILES, Summary
 from ..question.measurements import Measurements
@@ -40,12 +41,16 @@ class Result:
     pdg: PdgAverage
     sampler: SamplerReport | None
     draws: Draws | None
-    nuisance: Rescalings | Draws | None  # the source of everything but mu
+    nuisance: Nuisance | Draws | None  # the source of everything but mu
     cautions: tuple[str, ...]  # what limits the numbers, such as a moment that does not exist
     integrated: Posterior | None = None  # the exact posterior, where the draws are quoted in its place
     cautious: Posterior | None = None  # under the cautious prior, beside the paper's
     scatters: bool = False  # the results disagree as a group
     conflicts: tuple[str, ...] = ()  # the options about mu that contradict the results
+
+    @property
+    def model(self) -> Model:
+        return model_named(self.settings.model)
 
     @property
     def flags(self) -> list[str]:
@@ -56,7 +61,7 @@ class Result:
 
     @property
     def uses_prior(self) -> bool:
-        return self.draws.reads_prior if self.draws else self.settings.model != "weighted"
+        return self.draws.reads_prior if self.draws else bool(self.model.uses_prior)
 
     @property
     def ok(self) -> bool:
@@ -79,8 +84,7 @@ class Result:
         if isinstance(self.nuisance, Draws):
             others = {name: self._summarise(name, x) for name, x in self.nuisance.columns.items() if name != "mu"}
         elif self.nuisance:
-            names = ["r"] if self.settings.model == "common" else [f"r[{k}]" for k in self.data.numbers]
-            others = dict(zip(names, self.nuisance.summaries(), strict=True))
+            others = self.nuisance.variables(self.data.numbers)
         return {"mu": self.mu.summary, **others}
 
     def _summarise(self, name: str, draws: np.ndarray) -> Summary:
@@ -91,7 +95,7 @@ class Result:
 
     def has_sd(self, variable: str) -> bool:
         """E[r_i² | mu] needs delta > 1/2 in the sceptical model, and grows as mu² in all."""
-        too_flat = variable != "mu" and self.settings.model == "sceptical" and self.settings.prior.delta <= 0.5
+        too_flat = variable != "mu" and self.model.r == "each" and self.settings.prior.delta <= 0.5
         return self.mu.sd is not None and not too_flat
 
     @cached_property
@@ -131,7 +135,7 @@ class Result:
             return np.ones((1, 1))
         if len(self.variables) > defaults.MAX_RESULTS_MATRIX + 1:
             return None
-        if isinstance(self.nuisance, Rescalings):
+        if not isinstance(self.nuisance, Draws):
             return self.nuisance.correlation()
         columns = np.array([x.ravel() for x in self.nuisance.columns.values()], float)
         with np.errstate(all="ignore"):  # a model file may record a constant

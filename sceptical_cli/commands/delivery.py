@@ -11,8 +11,10 @@ from typing import Any
 import click
 
 from ..answers.result import Result
+from ..engines.models import model_named
 from ..errors import UserError
-from ..output.formats import Answer, render, save, view_of
+from ..output.formats import render, sentences
+from ..output.kinds import KINDS, Answer
 from ..output.numbers import Style
 from ..output.views.groups import Groups
 from ..question.measurements import Measurements
@@ -50,11 +52,10 @@ class Delivery:
             return
         if self.out == "":
             raise UserError('--out is empty. Name a folder; "." is this one.')
-        from ..output.files import FAMILIES
         from ..output.folder import Folder
 
         # A run that writes only some of the names meets anything in its way when it writes them.
-        family = FAMILIES[kind]
+        family = KINDS[kind]
         names = family.names_in(self.plot_format or "png") if slow and kind is not Groups else [family.main]
         Folder(self.folder, family, self.inputs).check(names)
 
@@ -68,25 +69,28 @@ class Delivery:
 
     def warn(self, data: Measurements, settings: Settings) -> None:
         """Before the work, so that the user can stop it."""
-        if settings.model == "weighted" and settings.prior.name != "paper":
-            self.console.note("Warning: the weighted model has no r, so the prior is not used.")
+        if model_named(settings.model).uses_prior is False and settings.prior.name != "paper":
+            self.console.note(f"Warning: the {settings.model} model has no r, so the prior is not used.")
         for text in data.source.warnings:
             self.console.note(f"Warning: {text}")
 
     def deliver(self, answer: Answer) -> None:
-        written = None
+        written, document = None, None
         if not self.no_files:
-            plot_format = self.plot_format or "png"
-            written = save(answer, self.folder, plot_format=plot_format, digits=self.digits, inputs=self.inputs)
-        self.show(answer, written)
+            from ..output.files import install
 
-    def show(self, answer: Answer, written: Path | None) -> None:
-        """The files come first, so that a closed pipe cannot cut them short."""
-        view = view_of(answer)
+            document = render(answer, "json")
+            written = install(answer, document, self.folder, Style(self.digits), self.plot_format or "png", self.inputs)
+        self.show(answer, written, document)
+
+    def show(self, answer: Answer, written: Path | None, document: str | None) -> None:
+        """The files come first, so that a closed pipe cannot cut them short. `document` is the JSON, if made."""
+        view = KINDS[type(answer)].view
         if self.format != "text" and not self.quiet:
-            for sentence in view.page(answer, Style(self.digits)).sentences:
+            for sentence in sentences(answer, Style(self.digits)):
                 say(sentence)
-        emit(render(answer, self.format, digits=self.digits), for_people=self.format == "text")
+        text = document if document and self.format == "json" else render(answer, self.format, digits=self.digits)
+        emit(text, for_people=self.format == "text")
         if written:
             hint = " (open report.html)" if isinstance(answer, Result) else ""
             self.console.note(f"Wrote {os.path.join(written, '')}{hint}")

@@ -13,6 +13,8 @@ from ..jobs.groups import combine_each
 from ..jobs.loading import settings_from
 from ..output import files
 from ..output.folder import Folder
+from ..output.formats import render
+from ..output.kinds import KINDS
 from ..output.numbers import Style
 from ..output.views.groups import Groups, Row
 from ..question.measurements import Measurements
@@ -38,14 +40,14 @@ def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, 
         for text in data.source.warnings:
             delivery.console.note(f'Warning: group "{name}": {text}')
 
-    folder = Folder(delivery.folder, files.FAMILIES[Groups], delivery.inputs)
+    folder = Folder(delivery.folder, KINDS[Groups], delivery.inputs)
     with nullcontext() if delivery.no_files else folder.staged() as stage:
 
         def finish(k: int, name: str, result: Result | UserError) -> Row:
             if isinstance(result, UserError):
                 return Row.failed(name, result)
             if stage and group_folders:
-                files.write(result, _group_folder(stage.path, k, name), style, plot_format)
+                files.write(result, render(result, "json"), _group_folder(stage.path, k, name), style, plot_format)
             for_people = style if delivery.format in ("text", "latex") else None
             return Row.of(name, result, by, for_people, json=bool(stage) or delivery.format == "json")
 
@@ -54,11 +56,12 @@ def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, 
         few = len(groups) < _GROUPS_WORTH_A_WORKER and not group_folders
         rows = combine_each(groups, settings, finish, delivery.console, cores=1 if sampled or few else settings.cores)
         answer = Groups.of(by, settings, readable, rows)
-        written = None
+        written, document = None, None
         if stage:
-            files.write(answer, stage.path, style, plot_format)
+            document = render(answer, "json")
+            files.write(answer, document, stage.path, style, plot_format)
             written = stage.commit(ok=not any(row.failures for row in rows))
-    delivery.show(answer, written)
+    delivery.show(answer, written, document)
 
 
 def _group_folder(top: Path, k: int, name: str) -> Path:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from .. import defaults
+from .. import bundled, defaults
 
 Decorator = Callable[[Any], Any]
 _PATH = click.Path(readable=False)  # for shell completion only
@@ -44,8 +44,8 @@ file = click.argument("file", type=_PATH)
 model = click.option(
     "--model",
     metavar="NAME|FILE.py",
-    shell_complete=lambda ctx, param, start: [name for name in defaults.MODELS if name.startswith(start)],
-    help="sceptical (default), weighted, common, or your own model file, which is run as code.",
+    shell_complete=lambda ctx, param, start: [name for name in bundled.models() if name.startswith(start)],
+    help=f"{', '.join(bundled.models())}, or your own model file, which is run as code.  [default: sceptical]",
 )
 
 prior = _all(

@@ -6,6 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
+from ..numerics.summary import Summary
+
 
 class Distribution(Protocol):
     @property
@@ -35,6 +37,16 @@ class Distribution(Protocol):
 
     def shortest(self, level: float) -> list[tuple[float, float]]:
         """The intervals of highest density that together hold `level`."""
+
+
+class Nuisance(Protocol):
+    """The variables other than mu, from the exact engine."""
+
+    def variables(self, numbers: tuple[int, ...]) -> dict[str, Summary]:
+        """By name, in the user's units. One for each result is named by its place in the table, as in r[3]."""
+
+    def correlation(self) -> np.ndarray:
+        """Of mu and those, with NaN where a variance does not exist."""
 
 
 def hills(height: np.ndarray, prominence: float) -> tuple[list[int], list[int]]:

@@ -11,11 +11,11 @@ from ..answers.averages import PdgAverage, WeightedAverage
 from ..answers.posterior import Posterior
 from ..answers.result import Result
 from ..engines import exact, nuts
-from ..engines.distribution import Distribution
+from ..engines.distribution import Distribution, Nuisance
 from ..engines.draws import Draws
-from ..engines.exact.densities import Common, Sceptical
+from ..engines.exact.densities import Common
 from ..engines.exact.distribution import ExactDistribution
-from ..engines.exact.rescaling import Rescalings
+from ..engines.models import model_named
 from ..errors import UserError
 from ..numerics.summary import QUANTILES
 from ..process.progress import SILENT, Reporter
@@ -26,18 +26,14 @@ from ..question.settings import Settings
 from . import flags, sampled
 
 
-def has_exact_form(problem: Problem, settings: Settings) -> bool:
-    return not settings.own_model and (settings.model != "sceptical" or problem.correlation is None)
-
-
 def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT, *, brief: bool = False) -> Result:
     """A `brief` run is one of many: the engine `auto` samples only where it cannot integrate, and no cautious result
     stands beside the paper's."""
-    problem = Problem.build(data, settings)
+    model, problem = model_named(settings.model), Problem.build(data, settings)
     averages = WeightedAverage.of(problem), PdgAverage.of(problem)
     integrated = None
-    if has_exact_form(problem, settings):
-        integrated = exact.posterior(settings.model, data, settings, problem)
+    if model.density and model.is_exact_for(problem):
+        integrated = exact.posterior(model.density, data, settings, problem)
         problem = integrated.problem
     elif settings.engine == "exact":
         raise UserError(
@@ -46,11 +42,11 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
         )
     moments = integrated.density.moments if integrated else 2
     answer: Distribution
-    nuisance: Rescalings | Draws | None
+    nuisance: Nuisance | Draws | None
     draws = report = None
     if integrated and settings.engine != "nuts":
-        answer, density, engine = integrated, integrated.density, "exact"
-        nuisance = Rescalings(integrated.panels, density) if isinstance(density, Sceptical | Common) else None
+        answer, engine = integrated, "exact"
+        nuisance = model.nuisance(integrated.panels, integrated.density) if model.nuisance else None
         cautions = []
         if settings.engine == "auto" and not brief and problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
             cautions.append(
@@ -58,27 +54,27 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
                 f"with at most {nuts.most_draws(problem.n, settings):,} draws in each chain."
             )
         elif settings.engine == "auto" and not brief:
-            draws = nuts.sample(problem, settings, data.numbers, reporter)
+            draws = nuts.sample(model, problem, settings, data.numbers, reporter)
             report = nuts.judge(draws, integrated, moments)
     else:
-        draws, engine = nuts.sample(problem, settings, data.numbers, reporter), "nuts"
-        if integrated or settings.own_model:
+        draws, engine = nuts.sample(model, problem, settings, data.numbers, reporter), "nuts"
+        if integrated or not model.built_in:
             answer, draws, report, cautions = sampled.from_draws(draws, problem, integrated, moments)
         else:
             answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings.seed)
         nuisance = draws
 
     mu = Posterior(answer, problem, settings.level)
-    if settings.model == "sceptical" and mu.sd is not None and settings.prior.delta <= 0.5:
+    if model.r == "each" and mu.sd is not None and settings.prior.delta <= 0.5:
         cautions.insert(0, "The sd of the r_i does not exist: it needs delta > 1/2.")
     cautions = [*missing_moments(mu), *cautions, *(inaccuracies(mu) if engine == "exact" else [])]
     unquoted = Posterior(integrated, problem, settings.level) if integrated and engine == "nuts" else None
     cautious = None
-    if integrated and not brief and settings.as_in_paper:
-        wider = exact.posterior(settings.model, data, replace(settings, prior=CAUTIOUS), problem)
+    if model.density and integrated and not brief and settings.as_in_paper:
+        wider = exact.posterior(model.density, data, replace(settings, prior=CAUTIOUS), problem)
         cautious = Posterior(wider, wider.problem, settings.level)
-    scatters = settings.model in ("sceptical", "weighted") and flags.scatters(mu, settings.prior)
-    conflicts = tuple(flags.conflicts(data, settings, settings.model if integrated else "common"))
+    scatters = not model.grows_with_scatter and flags.scatters(mu, settings.prior)
+    conflicts = tuple(flags.conflicts(data, settings, model.density if model.density and integrated else Common))
     return Result(
         data,
         settings,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from statistics import NormalDist
@@ -11,9 +12,11 @@ import numpy as np
 
 from ..answers.posterior import Posterior
 from ..engines import exact
+from ..engines.exact.densities import Density
 from ..numerics.gamma import chi2_p_value
 from ..question.measurements import Measurements
 from ..question.prior import Prior
+from ..question.problem import Problem
 from ..question.settings import Settings
 
 _OUTLIERS = 2  # that many results may lie anywhere without making a scatter
@@ -48,11 +51,11 @@ def _surprises(delta: float) -> tuple[np.ndarray, np.ndarray]:
     return u[:-1], -np.log(beyond / beyond[0])
 
 
-def conflicts(data: Measurements, settings: Settings, model: str) -> list[str]:
-    """The options that contradict the results, as this model combines them without those options."""
+def conflicts(data: Measurements, settings: Settings, density: Callable[[Problem, Prior], Density]) -> list[str]:
+    """The options that contradict the results, as this density combines them without those options."""
     if not settings.constrains_mu:
         return []
-    free = exact.posterior(model, data, replace(settings, lower=None, upper=None, mu_prior=None))
+    free = exact.posterior(density, data, replace(settings, lower=None, upper=None, mu_prior=None))
     place = free.problem.frame.to_scaled
     chances = {}
     if settings.lower is not None:

@@ -20,7 +20,7 @@ from ..question.measurements import Measurement, Measurements
 from ..question.prior import CALIBRATED, CAUTIOUS, Prior
 from ..question.problem import Problem
 from ..question.settings import Settings
-from .combination import combine, has_exact_form
+from .combination import combine
 
 SIGMA_R = (0.5, 1.0, 1.5)
 
@@ -80,7 +80,8 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
             rests.append(_without(result, k, known[k]))
             advance(1)
         for prior, sigma_r in priors:
-            others.append(UnderPrior(prior, sigma_r, combine(data, replace(settings, prior=prior), brief=True)))
+            other = result if prior == settings.prior else combine(data, replace(settings, prior=prior), brief=True)
+            others.append(UnderPrior(prior, sigma_r, other))
             advance(1)
     return Sensitivity(result, tuple(rests), tuple(others))
 
@@ -97,8 +98,8 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
         rest = problem.select(others)
         rows = data.included[:k] + data.included[k + 1 :]
         fewer = replace(data, rows=rows, correlation=rest.correlation)
-        if settings.engine != "nuts" and has_exact_form(rest, settings):
-            answer = exact.posterior(settings.model, fewer, settings, rest)
+        if settings.engine != "nuts" and (density := result.model.density) and result.model.is_exact_for(rest):
+            answer = exact.posterior(density, fewer, settings, rest)
             mu = Posterior(answer, answer.problem, settings.level)
         else:
             sampled = combine(fewer, settings, brief=True)

@@ -1,37 +1,54 @@
-"""Which files each answer has, and what goes in them."""
+"""What goes into each of an answer's files."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .. import defaults
 from ..answers.result import Result
-from ..jobs.comparison import Comparison
-from ..jobs.sensitivity import Sensitivity
+from ..errors import check_choice
 from ..process.workers import parallel_map
 from ..question.prior import Prior
-from .folder import Family
-from .formats import Answer, render
+from .folder import Folder
+from .formats import render
+from .kinds import KINDS, Answer
 from .machine import as_csv, rows_as_csv
 from .numbers import Style
 from .views.groups import Groups
 
-_TABLES = ("summary.csv", "density.csv", "correlation.csv", "arviz_summary.csv", "posterior.nc", "report.html")
-_COMBINATION = Family("result.json", _TABLES, ("posterior", "rescaling", "correlation", "trace"))
-FAMILIES = {
-    Result: _COMBINATION,
-    Groups: _COMBINATION,
-    Comparison: Family("compare.json", ("compare.csv",), ("compare", "ideogram")),
-    Sensitivity: Family("check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity")),
-    Prior: Family("prior.json", ("prior.csv",), ("prior",)),
-}
+
+def save(
+    answer: Answer,
+    folder: str | os.PathLike[str],
+    *,
+    plot_format: str = "png",
+    digits: int | str = 2,
+    inputs: Iterable[Any] = (),
+) -> Path:
+    """Write the files that the command writes, and return the folder that they went to.
+
+    That is `folder`/failed if the sampler failed its checks and `folder` holds an earlier result. No file in
+    `inputs` is ever replaced or removed.
+    """
+    check_choice("--plot-format", plot_format, defaults.PLOT_FORMATS)
+    return install(answer, render(answer, "json"), Path(folder), Style(digits), plot_format, inputs)
 
 
-def write(answer: Answer, folder: Path, style: Style, plot_format: str) -> None:
-    main = FAMILIES[type(answer)].main
-    _put(folder / main, render(answer, "json"))
+def install(answer: Answer, document: str, folder: Path, style: Style, plot_format: str, inputs: Iterable[Any]) -> Path:
+    """`document` is the answer as JSON."""
+    kind = KINDS[type(answer)]
+    with Folder(folder, kind, inputs).staged() as stage:
+        write(answer, document, stage.path, style, plot_format)
+        return stage.commit(ok=not kind.view.failures(answer))
+
+
+def write(answer: Answer, document: str, folder: Path, style: Style, plot_format: str) -> None:
+    main = KINDS[type(answer)].main
+    _put(folder / main, document)
     if isinstance(answer, Groups):
         _put(folder / "summary.csv", render(answer, "csv"))
         return

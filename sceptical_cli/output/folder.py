@@ -15,26 +15,15 @@ from .. import defaults
 from ..errors import UserError
 from ..process import interrupts
 from ..process.locks import locked
+from .kinds import Kind
 from .ownership import is_ours
 
 _STAGE = ".sceptical-partial"
 _FAILED = "failed"
 
 
-@dataclass(frozen=True)
-class Family:
-    """The names that one command may write."""
-
-    main: str
-    others: tuple[str, ...]
-    plots: tuple[str, ...]  # without the suffix
-
-    def names_in(self, *plot_formats: str) -> list[str]:
-        return [*self.others, *(f"{name}.{suffix}" for name in self.plots for suffix in plot_formats), self.main]
-
-
 class Folder:
-    def __init__(self, path: Path, family: Family, inputs: Iterable[Any] = ()) -> None:
+    def __init__(self, path: Path, family: Kind, inputs: Iterable[Any] = ()) -> None:
         self.path, self.family = path, family
         self.inputs = [name for name in inputs if name and os.path.exists(name)]
 

@@ -72,11 +72,7 @@ def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
 def _quotation(result: Result, style: Style) -> str:
     mu, settings, n, unit = result.mu, result.settings, len(result.data.included), result.data.unit
     results = f"{n:,} {'' if result.data.correlation is None else 'correlated '}result{'s' * (n > 1)}"
-    method = {
-        "sceptical": f"The sceptical combination (G. D'Agostini, arXiv:2001.03466; {_symbols(settings.prior)})",
-        "common": f"The combination, with one common rescaling of the uncertainties ({_symbols(settings.prior)}),",
-        "weighted": "The weighted average",
-    }.get(settings.model, f"The combination, with the model {Path(settings.model).name},")
+    method = result.model.title.replace("{prior}", _symbols(settings.prior))
     text = f"{method} of {results} gives {_statement(mu, unit, style)}"
     if len(mu.modes) > 1 and not _separated(mu):
         text += f" The posterior has {len(mu.modes)} modes."

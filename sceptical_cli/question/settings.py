@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Integral
 
-from .. import defaults
+from .. import bundled, defaults
 from ..errors import UserError, check_choice
 from .prior import PAPER, Prior
 from .read_options import ReadOptions
@@ -38,7 +38,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.own_model and not (self.model.endswith(".py") and os.path.isfile(self.model)):
-            names = ", ".join(defaults.MODELS)
+            names = ", ".join(bundled.models())
             raise UserError(f'--model is "{self.model}". It must be one of {names}, or a .py file that exists.')
         check_choice("--engine", self.engine, defaults.ENGINES)
         if self.own_model and self.engine == "exact":
@@ -60,11 +60,12 @@ class Settings:
 
     @property
     def own_model(self) -> bool:
-        return self.model not in defaults.MODELS
+        return self.model not in bundled.models()
 
     @property
     def as_in_paper(self) -> bool:
-        return self.model == "sceptical" and (self.prior.delta, self.prior.lam) == (PAPER.delta, PAPER.lam)
+        """The default model and prior."""
+        return (self.model, self.prior.delta, self.prior.lam) == (Settings.model, PAPER.delta, PAPER.lam)
 
     @property
     def constrains_mu(self) -> bool:

@@ -14,6 +14,7 @@ from click.testing import CliRunner
 
 from sceptical_cli.commands.reading_options import reading_options
 from sceptical_cli.errors import UserError
+from sceptical_cli.jobs.loading import settings_from
 from sceptical_cli.reading import ReadOptions, read, read_groups
 
 INPUTS = Path(__file__).parents[1] / "inputs"
@@ -125,12 +126,12 @@ def test_unreadable_paths(tmp_path):
             read(path)
 
 
-def test_options_reach_a_command_as_one_keyword():
+def test_options_reach_the_reader():
     @click.command()
     @reading_options
     @click.argument("file")
-    def command(file, reading):
-        return file, reading
+    def command(file, **options):
+        return file, settings_from(**options).reading
 
     arguments = ["x", "--uncertainty", "a", "--uncertainty", "b", "--coverage-factor", "2", "--interval", "l", "h"]
     result = CliRunner().invoke(command, arguments, standalone_mode=False)

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from ...errors import UserError
 from ...question.measurements import Measurements
+from ...question.prior import Prior
 from ...question.problem import Problem
 from ...question.settings import Settings
-from .densities import density_of
+from .densities import Density
 from .distribution import ExactDistribution
 
 TARGET = 1e-6  # the promised accuracy, in units of the sd; a run that misses it says so
 _USELESS = 1e-3
 
 
-def posterior(model: str, data: Measurements, settings: Settings, problem: Problem | None = None) -> ExactDistribution:
+def posterior(
+    density: Callable[[Problem, Prior], Density], data: Measurements, settings: Settings, problem: Problem | None = None
+) -> ExactDistribution:
     """Integrate. The answer's own `problem` holds its frame, which may have moved to where the mass is."""
 
     def run(problem: Problem) -> ExactDistribution:
-        return ExactDistribution(lambda bounded: density_of(model, bounded, settings.prior), problem)
+        return ExactDistribution(partial(density, prior=settings.prior), problem)  # type: ignore[call-arg]
 
     answer = run(problem or Problem.build(data, settings))
     if answer.rounding > TARGET / 1000:

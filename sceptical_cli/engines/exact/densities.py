@@ -30,7 +30,7 @@ class Density:
     ripple = 1e-10  # a bump in log_f lower than this is noise
     summands = 0.0  # the size of the numbers that were added up to place the peak
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, prior: Prior | None = None) -> None:
         self.problem = problem
         self.rows = problem  # the results that the terms run over
 
@@ -123,7 +123,7 @@ class Weighted(Density):
     costs no digits.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, prior: Prior | None = None) -> None:
         super().__init__(problem)
         self.rows, pooled_chi2 = _pool(problem)
         self.reference = min(max(weighted(self.rows).mean, problem.lower), problem.upper)
@@ -171,7 +171,7 @@ class Common(Weighted):
 class Conservative(Density):
     """Sivia's L = (1 - exp(-z² / 2)) / z²: the true uncertainty is s or more, with density s / sigma²."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, prior: Prior | None = None) -> None:
         super().__init__(problem)
         self.power = 2.0 * problem.n
 
@@ -183,7 +183,7 @@ class Conservative(Density):
 class Jeffreys(Density):
     """L = erf(z / √2) / z: the true uncertainty is s or more, with density ∝ 1 / sigma."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, prior: Prior | None = None) -> None:
         super().__init__(problem)
         self.power = float(problem.n)
 
@@ -192,12 +192,6 @@ class Jeffreys(Density):
 
         u = np.maximum(np.abs(z) / math.sqrt(2), 1e-150)
         return np.log(u / erf(u))
-
-
-def density_of(model: str, problem: Problem, prior: Prior) -> Density:
-    if model in ("sceptical", "common"):
-        return Sceptical(problem, prior) if model == "sceptical" else Common(problem, prior)
-    return {"weighted": Weighted, "conservative": Conservative, "jeffreys": Jeffreys}[model](problem)
 
 
 def _pool(problem: Problem) -> tuple[Problem, float]:

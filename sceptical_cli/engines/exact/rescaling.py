@@ -53,14 +53,15 @@ class Rescalings:
         variance = (spread - mean**2 * math.expm1(-log_moment_ratio(self.a))) / (self.a - 1)
         return mean * mean_factor(self.a), np.sqrt(variance)
 
-    def summaries(self) -> list[Summary]:
+    def variables(self, numbers: tuple[int, ...]) -> dict[str, Summary]:
         summaries = []
         for b in self._rates():
             columns = (*self._moments(b), self._quantiles(np.log(b / self.a)))
             for mean, sd, quantiles in zip(*(column.tolist() for column in columns), strict=True):
                 moments = (mean if self.has_mean else None, sd if self.has_sd else None)
                 summaries.append(Summary(*moments, dict(zip(QUANTILES, quantiles, strict=True))))
-        return summaries
+        names = ["r"] if isinstance(self.density, Common) else [f"r[{k}]" for k in numbers]
+        return dict(zip(names, summaries, strict=True))
 
     def _quantiles(self, u: np.ndarray) -> np.ndarray:
         """log r² = u(mu) - t, where u = log(b / a) and t is log-gamma whatever mu: a convolution."""

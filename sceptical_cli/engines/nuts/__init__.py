@@ -13,6 +13,7 @@ from ...question.settings import Settings
 from ..correlated.parts import Parts
 from ..distribution import Distribution
 from ..draws import Draws
+from ..models import Model
 from ..report import SamplerReport
 from .libraries import hushed, load
 
@@ -22,7 +23,7 @@ def most_draws(n: int, settings: Settings) -> int:
     return defaults.MAX_STORED_DRAWS // (settings.chains * (2 * n + 6))
 
 
-def sample(problem: Problem, settings: Settings, numbers: tuple[int, ...], reporter: Reporter) -> Draws:
+def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[int, ...], reporter: Reporter) -> Draws:
     limit = most_draws(problem.n, settings)
     if max(settings.draws, settings.tune) > limit:
         raise UserError(
@@ -36,16 +37,16 @@ def sample(problem: Problem, settings: Settings, numbers: tuple[int, ...], repor
     from .chain import Sampler
     from .target import Target, compiling
 
-    with hushed(), model_file.blamed_on(settings):
+    with hushed(), model_file.blamed_on(model):
         parts = Parts.of(problem)
-        model, data = model_file.build(settings, problem, parts)
+        graph, data = model_file.build(model.file, problem, parts, settings.prior)
         variant = "correlated" if parts.loadings.size else "independent"
-        with compiling(model_file.path_of(settings).read_bytes(), variant, reporter):
-            target = Target(model)
+        with compiling(model.file.read_bytes(), variant, reporter):
+            target = Target(graph)
         sizes = {name: len(place) for name, place in target.log_places.items()}
         factors = None if problem.correlation is None else Factors.of(problem, parts, settings.prior, sizes)
         patterns = Patterns(factors) if factors else None
-        sampler = Sampler(target, problem, settings, patterns)
+        sampler = Sampler(model, target, problem, settings, patterns)
         with reporter.task("Sampling", settings.chains * (settings.tune + settings.draws)) as advance:
             chains = parallel_map(sampler.run, range(settings.chains), cores=settings.cores, advance=advance)
 
@@ -54,12 +55,12 @@ def sample(problem: Problem, settings: Settings, numbers: tuple[int, ...], repor
         problem.frame,
         mu=np.clip(values.pop("mu") / float(problem.frame.scale), problem.lower, problem.upper),
         others=values,
-        per_result=frozenset(name for name in values if tuple(model.named_vars_to_dims.get(name, ())) == ("result",)),
+        per_result=frozenset(name for name in values if tuple(graph.named_vars_to_dims.get(name, ())) == ("result",)),
         stats={name: np.stack([chain.stats[name] for chain in chains]) for name in chains[0].stats},
         numbers=numbers,
         parts=parts,
         patterns=patterns,
-        reads_prior=data.reads_prior(model),
+        reads_prior=data.reads_prior(graph),
     )
 
 

@@ -9,18 +9,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pymc as pm
-from pymc.blocking import RaveledVars
-from pymc.step_methods.hmc.quadpotential import QuadPotentialDiag
 
 from ...methods.weighted import weighted
 from ...process.progress import Advance
 from ...question.problem import Problem
 from ...question.settings import Settings
 from ..correlated.patterns import Patterns
+from ..models import Model
 from .bounds import Bounds
 from .jump import Jump, Mixture
 from .pattern_jump import PatternJump
+from .pymc_step import LocalMass, Step
 from .shifts import Guide, fitted_guide, omega_guide, still
 from .target import Target
 from .zones import Zones
@@ -38,49 +37,19 @@ class Chain:
     stats: dict[str, np.ndarray]
 
 
-class LocalMass(QuadPotentialDiag):
-    """A mass matrix from the gradients' mean square, which measures the width of each mode.
-
-    The usual one, from the draws' variance, would measure the distance between the modes.
-    """
-
-    def __init__(self, variances: np.ndarray, tune: int, rng: np.random.Generator) -> None:
-        super().__init__(variances, dtype="float64", rng=rng)
-        self.variances, self.factors = variances, np.ones(len(variances))
-        self.gradients: list[np.ndarray] = []
-        self.last_update = 0.7 * tune  # the step size needs the rest of the tuning to settle
-
-    def stretch_mu(self, factor: float) -> None:
-        if factor != self.factors[0]:
-            self.factors[0] = factor
-            self._apply()
-
-    def update(self, sample: np.ndarray, grad: np.ndarray, tune: bool) -> None:
-        if not tune or len(self.gradients) >= self.last_update:
-            return
-        self.gradients.append(grad * self.factors)
-        count = len(self.gradients)
-        if count % 10 == 0:
-            variances = 1 / np.mean(np.square(self.gradients[count // 3 :]), axis=0)
-            self.variances = np.where(np.isfinite(variances) & (variances > 0), variances, self.variances)
-            self._apply()
-
-    def _apply(self) -> None:
-        self.v = self.variances * self.factors**2
-        self.s = np.sqrt(self.v)
-        self.inv_s = 1 / self.s
-
-
 class Sampler:
-    def __init__(self, target: Target, problem: Problem, settings: Settings, patterns: Patterns | None) -> None:
+    def __init__(
+        self, model: Model, target: Target, problem: Problem, settings: Settings, patterns: Patterns | None
+    ) -> None:
         self.target, self.problem, self.settings, self.patterns = target, problem, settings, patterns
         self.bounds = Bounds.between(problem.lower, problem.upper)
         self.at_data = Mixture.at_data(problem)
         omega = omega_guide(target, problem, settings.prior)
         self.guides: list[Guide] = [omega or still(target)]
         self.zones = Zones.of(problem, settings.prior) if len(target.omega) == problem.n else Zones()
-        self.costly = bool(patterns and not settings.own_model and len(patterns.factors.parts.owner) > _MANY_SHARED)
-        if settings.own_model:
+        self.costly = bool(patterns and model.built_in and len(patterns.factors.parts.owner) > _MANY_SHARED)
+        self.fitted = model.jump == "fitted"
+        if self.fitted:
             self.guides = [fitted_guide(target, problem, self.bounds), *self.guides]
 
     def _start(self, index: int) -> np.ndarray:
@@ -100,19 +69,12 @@ class Sampler:
         q = self._start(index)
         variances = np.append(weighted(self.problem).sd ** 2, np.ones(len(q) - 1))
         mass, logp = LocalMass(variances, settings.tune, momentum_rng), target.logp(q)
-        nuts = pm.NUTS(
-            model=target.model,
-            logp_dlogp_func=target,
-            initial_point=target.point,
-            potential=mass,
-            target_accept=settings.target_accept,
-            rng=tree_rng,
-            **(_SHORT_PATHS if self.costly else {}),
-        )
+        paths = _SHORT_PATHS if self.costly else {}
+        nuts = Step(target, mass, target_accept=settings.target_accept, rng=tree_rng, **paths)
         by_pattern = None
         if settings.jump and self.patterns:
             by_pattern = PatternJump(target, self.bounds, self.patterns, jump_rng)
-        by_mu = settings.jump and (settings.own_model or not by_pattern)
+        by_mu = settings.jump and (self.fitted or not by_pattern)
         jump = Jump(target, self.bounds, self.guides if by_mu else [], self.at_data, jump_rng)
         draws = np.empty((settings.tune + settings.draws, len(q)))
         stats = np.empty((len(draws), len(_STATS) + 1))
@@ -122,9 +84,9 @@ class Sampler:
             if k == settings.tune:
                 nuts.stop_tuning()
             mass.stretch_mu(stretch := self.zones.stretch(self.bounds.to_mu(q[0])))
-            moved, [stat] = nuts.astep(RaveledVars(q, target.start.point_map_info))
-            if self.zones.stretch(self.bounds.to_mu(moved.data[0])) == stretch:
-                q, logp = moved.data, float(stat["model_logp"])
+            moved, stat = nuts(q)
+            if self.zones.stretch(self.bounds.to_mu(moved[0])) == stretch:
+                q, logp = moved, float(stat["model_logp"])
             q, logp = jump.step(*(by_pattern.step(q, logp) if by_pattern else (q, logp)))
             draws[k], stats[k] = q, (logp, *(stat[name] for name in _STATS.values()))
             advance(1)

@@ -11,27 +11,23 @@ from pathlib import Path
 
 import pymc as pm
 
-from ... import bundled
 from ...errors import UserError
+from ...question.prior import Prior
 from ...question.problem import Problem
-from ...question.settings import Settings
 from ..correlated.parts import Parts
+from ..models import Model
 from .model_data import ModelData, true_value
 
 
-def path_of(settings: Settings) -> Path:
-    return Path(settings.model) if settings.own_model else bundled.folder("models") / f"{settings.model}.py"
-
-
 @contextmanager
-def blamed_on(settings: Settings) -> Iterator[None]:
+def blamed_on(model: Model) -> Iterator[None]:
     """What goes wrong in here is the model file's doing, if the file is the user's."""
     try:
         yield
     except (Exception, SystemExit) as error:
-        if not settings.own_model or isinstance(error, ChildProcessError):
+        if model.built_in or isinstance(error, ChildProcessError):
             raise
-        name = str(path_of(settings))
+        name = str(model.file)
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
         message = str(error).strip().split("\n")[0]
         if isinstance(error, SyntaxError) and error.filename == name:
@@ -41,8 +37,7 @@ def blamed_on(settings: Settings) -> Iterator[None]:
         raise UserError(f"{place}: {kind}{message}") from error
 
 
-def build(settings: Settings, problem: Problem, parts: Parts) -> tuple[pm.Model, ModelData]:
-    path = path_of(settings)
+def build(path: Path, problem: Problem, parts: Parts, prior: Prior) -> tuple[pm.Model, ModelData]:
     module = types.ModuleType("sceptical_model")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
@@ -51,7 +46,7 @@ def build(settings: Settings, problem: Problem, parts: Parts) -> tuple[pm.Model,
         if not callable(getattr(module, "build", None)):
             raise UserError("it has no function build(mu, data). Start from a copy of models/sceptical.py.")
         with pm.Model(coords={"result": range(problem.n), "block": range(len(parts.blocks))}) as model:
-            mu, data = true_value(problem), ModelData(problem, parts, settings.prior)
+            mu, data = true_value(problem), ModelData(problem, parts, prior)
             module.build(mu, data)
     data.check_used(model)
     if model.discrete_value_vars:

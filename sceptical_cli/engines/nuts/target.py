@@ -11,7 +11,6 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pymc as pm
@@ -30,18 +29,13 @@ from .model_data import FREE_MU
 
 
 class Target:
-    # What pm.NUTS reads from its `logp_dlogp_func`.
-    dtype = "float64"
-    _raveled_inputs = True
-
     def __init__(self, model: pm.Model) -> None:
         self.model = model
-        self._extra_vars_shared: dict[str, Any] = {}
         start = pm.initial_point.make_initial_point_fn(model=model, jitter_rvs=set())(0)
         self.point = {variable.name: start[variable.name] for variable in model.value_vars}
         self.start = DictToArrayBijection.map(self.point)
 
-        q = pt.vector("q", dtype=self.dtype)
+        q = pt.vector("q", dtype="float64")
         places: dict[str, slice] = {}
         pieces, end = {}, 0
         for variable in model.value_vars:
@@ -61,7 +55,7 @@ class Target:
         mode = None if pytensor.config.cxx else "NUMBA"
         logp = graph_replace(model.logp(), pieces, strict=False)
         logp = rewrite_graph(logp, ("canonicalize", "stabilize"), exclude=("local_view_op",))  # keep disconnected_grad
-        self._pytensor_function = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode, trust_input=True)
+        self.logp_and_gradient = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode, trust_input=True)
 
         reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]
         self.names = [variable.name for variable in reported]
@@ -72,11 +66,8 @@ class Target:
             raise UserError("the model's log-probability is not finite at its starting point. Check its parameters.")
         self.values(self.start.data)  # Numba compiles at the first call, which must come before the workers fork
 
-    def logp_and_gradient(self, q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._pytensor_function(q)
-
     def logp(self, q: np.ndarray) -> float:
-        return float(self._pytensor_function(q)[0])
+        return float(self.logp_and_gradient(q)[0])
 
     def logp_if_above(self, trial: np.ndarray, threshold: float) -> float | None:
         logp = self.logp(trial) if math.isfinite(trial[0]) else math.nan  # else it lies out of bounds

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ...answers.result import Result
 from ...jobs.comparison import Comparison
 from ...jobs.sensitivity import Sensitivity
 from ...question.prior import Prior
+from ..kinds import Answer
 from ..numbers import Style
 from . import comparison, correlation, posterior, prior, rescaling, sensitivity, trace
 from .canvas import Drawing
 from .canvas import draw as draw
-
-if TYPE_CHECKING:
-    from ..formats import Answer
 
 
 def of(answer: Answer, style: Style) -> dict[str, Drawing]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...jobs.comparison import Comparison, Estimate
+from ...jobs.comparison import Comparison
+from ...jobs.methods import Estimate
 from ...methods import weighted
 from ..numbers import Style
 from ..page import cell_text

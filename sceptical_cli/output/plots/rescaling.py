@@ -16,7 +16,7 @@ def plot(result: Result) -> Figure:
     lines += [(f"shared by {shorten(result.labels[name], 22)}", result.variables[name]) for name in result.blocks]
     if "r" in result.variables:
         lines = [("all results", result.variables["r"])]
-    prior = None if result.settings.own_model else result.settings.prior.r  # a model file has priors of its own
+    prior = result.settings.prior.r if result.model.r else None  # a model file has priors of its own
     lines += [("prior", prior)] if prior else []
     y = np.array([k for k, (_, r) in enumerate(lines) if r])
     q = np.clip([list(r.quantiles.values()) for _, r in lines if r], 1e-30, 1e30).T

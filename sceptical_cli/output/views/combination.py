@@ -22,6 +22,10 @@ def page(result: Result, style: Style) -> Page:
     return Page(provenance.heading(result.data), tables, [engine_line(result)])
 
 
+def sentences(result: Result, style: Style) -> list[str]:
+    return [*provenance.heading(result.data), *remarks(result, style), engine_line(result)]
+
+
 def headline(result: Result, style: Style) -> Table:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
     name = Path(result.settings.model).name

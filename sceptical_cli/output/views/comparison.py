@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...jobs.comparison import Comparison, Estimate
+from ...jobs.comparison import Comparison
+from ...jobs.methods import METHODS, Estimate
 from ...question.prior import CALIBRATED, CAUTIOUS
 from .. import provenance
 from ..machine import Record
@@ -12,21 +13,7 @@ from ..numbers import CHI2, NONE, Figure, Style, plain, with_unit
 from ..page import Cell, Page, Piece, Table
 from . import shared
 
-TITLES = {
-    "weighted": "weighted average",
-    "birge": "Birge ratio",
-    "pdg": "PDG scale factor",
-    "sceptical": "sceptical",
-    "calibrated": "sceptical, calibrated prior",
-    "cautious": "sceptical, cautious prior",
-    "common": "common rescaling",
-    "conservative": "conservative (Sivia)",
-    "jeffreys": "Jeffreys",
-    "dersimonian-laird": "DerSimonian-Laird",
-    "paule-mandel": "Paule-Mandel",
-    "mean": "mean",
-    "median": "median",
-}
+TITLES = {name: method.title for name, method in METHODS.items()}
 _UNUSED = {
     "correlations": "ignores the correlations",
     "asymmetry": "symmetrises the errors by their mean",

@@ -8,6 +8,7 @@ from ... import defaults
 from ...answers.averages import WeightedAverage
 from ...answers.posterior import Posterior
 from ...answers.result import Result
+from ...engines.exact.densities import Weighted
 from ...numerics.precise import difference
 from ...question.prior import CAUTIOUS, PAPER
 from ..numbers import Style, percent
@@ -74,7 +75,7 @@ def _share(mass: float) -> str:
 def _methods(result: Result) -> Iterator[str]:
     settings, problem, weighted = result.settings, result.mu.problem, result.weighted
     narrower = result.mu.sd is not None and result.mu.sd < 0.995 * weighted.sd
-    if narrower and settings.model == "sceptical" and not settings.constrains_mu:
+    if narrower and result.model.r == "each" and not settings.constrains_mu:
         why = ", as the results agree better than their errors promise" if (weighted.birge or 1) < 1 else ""
         advice = "" if result.cautious or settings.prior == CAUTIOUS else "; --prior cautious is wider"
         yield f"The sceptical result is narrower than the weighted average{why}{advice}."
@@ -86,7 +87,7 @@ def _methods(result: Result) -> Iterator[str]:
         yield f"Prior {settings.prior}."
     if problem.asymmetric:
         yield "Asymmetric errors are interpolated as the PDG does, in the weighted average too."
-        if settings.model == "weighted" and not settings.constrains_mu and _differs(result.mu, weighted):
+        if result.model.density is Weighted and not settings.constrains_mu and _differs(result.mu, weighted):
             yield (
                 "The two weighted results differ because the errors are so asymmetric. The first is the mean and sd "
                 "of the whole skewed likelihood. The second fixes each error at its size beside the average, and so "
@@ -108,5 +109,5 @@ def _differs(mu: Posterior, weighted: WeightedAverage) -> bool:
 
 
 def _limits(result: Result) -> Iterator[str]:
-    if len(result.data.included) > defaults.MAX_RESULTS_MATRIX and result.settings.model == "sceptical":
+    if len(result.data.included) > defaults.MAX_RESULTS_MATRIX and result.model.r == "each":
         yield f"With over {defaults.MAX_RESULTS_MATRIX} results there is no correlation matrix."

@@ -63,7 +63,7 @@ def prior_json(prior: Prior) -> dict[str, Any]:
 def used_prior_json(result: Result) -> dict[str, Any]:
     """A model file that reads neither delta nor lambda has no such prior."""
     prior = prior_json(result.settings.prior)
-    return dict.fromkeys(prior) if result.settings.own_model and not result.uses_prior else prior
+    return dict.fromkeys(prior) if not (result.model.built_in or result.uses_prior) else prior
 
 
 def measurement_json(row: Measurement) -> dict[str, Any]:

@@ -1,0 +1,35 @@
+"""Each kind of answer, with the module that shows it and the files that it may write."""
+
+from __future__ import annotations
+
+from types import ModuleType
+from typing import NamedTuple
+
+from ..answers.result import Result
+from ..jobs.comparison import Comparison
+from ..jobs.sensitivity import Sensitivity
+from ..question.prior import Prior
+from .views import combination, comparison, groups, prior, sensitivity
+
+Answer = Result | Comparison | Sensitivity | Prior | groups.Groups
+
+
+class Kind(NamedTuple):
+    view: ModuleType
+    main: str  # the JSON file
+    others: tuple[str, ...]
+    plots: tuple[str, ...]  # without the suffix
+
+    def names_in(self, *plot_formats: str) -> list[str]:
+        return [*self.others, *(f"{name}.{suffix}" for name in self.plots for suffix in plot_formats), self.main]
+
+
+_TABLES = ("summary.csv", "density.csv", "correlation.csv", "arviz_summary.csv", "posterior.nc", "report.html")
+_COMBINATION = Kind(combination, "result.json", _TABLES, ("posterior", "rescaling", "correlation", "trace"))
+KINDS = {
+    Result: _COMBINATION,
+    groups.Groups: _COMBINATION._replace(view=groups),
+    Comparison: Kind(comparison, "compare.json", ("compare.csv",), ("compare", "ideogram")),
+    Sensitivity: Kind(sensitivity, "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity")),
+    Prior: Kind(prior, "prior.json", ("prior.csv",), ("prior",)),
+}
