@@ -21,6 +21,7 @@ class Measurement:
     minus: Decimal
     left_out: str | None = None  # why the row takes no part in the combination
     group: str | None = None  # its cell in the --group column
+    dof: float | None = None  # the degrees of freedom of its uncertainty; None if not stated, or infinite
 
     @property
     def included(self) -> bool:
