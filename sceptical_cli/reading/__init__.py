@@ -71,7 +71,7 @@ def from_arrays(
     Decimal('0.1')
     """
     from sceptical_cli.reading.rows.collect import Collector
-    from sceptical_cli.reading.sources.frames import array_table
+    from sceptical_cli.reading.sources.objects.frames import array_table
 
     if values is None or (plus is None) != (minus is None) or not (plus is None or uncertainties is None):
         raise UserError("Give values with uncertainties, or with both plus and minus.")

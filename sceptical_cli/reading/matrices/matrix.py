@@ -19,7 +19,7 @@ from sceptical_cli.reading.limits import MAX_COLUMNS
 from sceptical_cli.reading.matrices.matrix_layout import Entry, find_entries
 from sceptical_cli.reading.rows.error_arithmetic import ROUNDED
 from sceptical_cli.reading.sources.formats import open_table
-from sceptical_cli.reading.sources.frames import cell_text
+from sceptical_cli.reading.sources.objects.frames import cell_text
 from sceptical_cli.reading.table import Row, Table, listing, quote
 
 _TOLERANCE = 1e-6  # on a correlation: what single precision leaves

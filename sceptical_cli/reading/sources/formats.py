@@ -34,7 +34,7 @@ def _has(pattern: str) -> Callable[[File], bool]:
 
 
 FORMATS = (  # the first that fits is taken; binary ones come first
-    Format("workbook:read", _starts(b"PK\x03\x04"), has_sheets=True),
+    Format("workbooks.workbook:read", _starts(b"PK\x03\x04"), has_sheets=True),
     Format("ncb:read", _has(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=")),
     Format("delimited:read", lambda file: True),
 )
@@ -42,7 +42,7 @@ FORMATS = (  # the first that fits is taken; binary ones come first
 
 def open_table(source: Any, options: ReadOptions) -> Table:
     if not isinstance(source, str | os.PathLike):
-        from sceptical_cli.reading.sources.frames import frame_table
+        from sceptical_cli.reading.sources.objects.frames import frame_table
 
         return frame_table(source)
     file = File(*load(source), options)

@@ -13,8 +13,8 @@ from sceptical_cli.reading.cells.appearance import holds_measurement
 from sceptical_cli.reading.cells.numbers import EXACT
 from sceptical_cli.reading.sources.delimited import check_cell_lengths, make_row
 from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.frames import cell_text
-from sceptical_cli.reading.sources.workbook_survey import Survey, survey
+from sceptical_cli.reading.sources.objects.frames import cell_text
+from sceptical_cli.reading.sources.workbooks.survey import Survey, survey
 from sceptical_cli.reading.table import SAMPLE, Stored, Table, listing, quote
 
 

@@ -1,0 +1,1 @@
+"""Python objects: data frames, arrays, quantities and numbers with errors."""

@@ -1,0 +1,1 @@
+"""Spreadsheets: xlsx, ods and xls."""
