@@ -94,7 +94,8 @@ def _is_transformed(column: Column, words: list[str], options: ReadOptions) -> b
     numbers = [word for word in words if word.isdigit()]
     if title.has(v.COMPONENT) or len(options.uncertainty) > 1:
         return any(number.startswith("10") and ("x" in words or len(number) > 2) for number in numbers)
-    divided = "/" in title.name.replace("+/-", "") and not title.has(v.RELATIVE)
+    slashes = title.name.replace("+/-", "").count("/") - (column.subject.text.count("/") if column.subject else 0)
+    divided = slashes > 0 and not title.has(v.RELATIVE)
     return divided or not v.TRANSFORMED.isdisjoint(words) or bool(numbers and not options.coverage_factor)
 
 
@@ -108,7 +109,7 @@ def _relative_form(column: Column) -> str:
             return next(form for form, known in POWER_OF_FORM.items() if known == int(power[1]))
         if not unit and set(title.words) - v.UNCERTAINTY - v.STANDARD - v.SYMBOLS in ({"frac"}, {"fractional"}):
             return "fraction"
-        if not unit and all(cell.endswith(tuple(RELATIVE)) for cell in column.sample):
+        if not unit and all(cell.endswith(tuple(RELATIVE)) for cell in column.filled):
             return "fraction"  # each cell then gives its own scale
     raise UserError(
         f"{_place(column)}: these are relative uncertainties, on a scale that is not clear. "

@@ -5,8 +5,9 @@ from __future__ import annotations
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import are_row_numbers, are_years, rough_numbers
 from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.hints import with_samples
 from sceptical_cli.reading.columns.titles import Role, parse_title
-from sceptical_cli.reading.table import Table, listing
+from sceptical_cli.reading.table import Table
 
 
 def assign_roles(table: Table, free: list[Column], value: Column | None, errors_named: bool) -> None:
@@ -25,9 +26,8 @@ def assign_roles(table: Table, free: list[Column], value: Column | None, errors_
     if len(numbers) > needed or (len(numbers) == needed == 2 and _lack_uncertainty(*numbers)):
         commas = " If the commas are decimal marks, give --decimal ," * (table.delimiter == ",")
         raise UserError(
-            f"{table.place(table.rows[0])}: there is no header, and it is unclear what the numbers in columns "
-            f"{listing(column.index + 1 for column in numbers)} are. Add a header, or choose columns by number, as in "
-            f"--value {(value or numbers[0]).key} --uncertainty {numbers[value is None].key}.{commas}"
+            f"{table.place(table.rows[0])}: there is no header, and it is unclear what the numbers in these columns "
+            f"are: {with_samples(numbers)}. Add a header, or choose by number with --value and --uncertainty.{commas}"
         )
     roles = [Role.VALUE] * (value is None) + [Role.UNCERTAINTY]
     for column, role in zip(numbers, roles, strict=False):
@@ -36,7 +36,7 @@ def assign_roles(table: Table, free: list[Column], value: Column | None, errors_
 
 def _name_signed_pair(pair: list[Column]) -> bool:
     """As in 69.8 +2.4 -1.1."""
-    signs = ["".join({cell[0].replace("−", "-") for cell in column.sample}) for column in pair]
+    signs = ["".join({cell[0].replace("−", "-") for cell in column.filled}) for column in pair]
     if sorted(signs) != ["+", "-"]:
         return False
     for column, sign in zip(pair, signs, strict=True):
@@ -45,7 +45,7 @@ def _name_signed_pair(pair: list[Column]) -> bool:
 
 
 def _counts_or_dates(column: Column, first: bool) -> bool:
-    return are_years(column.sample) or (first and are_row_numbers(column.sample))
+    return are_years(column.filled) or (first and are_row_numbers(column.sample))
 
 
 def _lack_uncertainty(first: Column, second: Column) -> bool:

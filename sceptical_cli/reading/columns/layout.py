@@ -8,14 +8,14 @@ from itertools import islice, pairwise, zip_longest
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of, rough_numbers
+from sceptical_cli.reading.cells.appearance import BLANKS, Kind, holds_measurement, kind_of, rough_numbers
 from sceptical_cli.reading.cells.units import is_unit
 from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.header_signs import has_numbers_for_titles, has_row_names, is_sentence, is_title
 from sceptical_cli.reading.columns.titles import Role, parse_title
 from sceptical_cli.reading.sources.splitting import WORDS, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table, count, filled_width, listing, quote
 
-_ERROR_TITLE = re.compile(r"[-+−±]? ?[123](?: ?(?:σ|sd|se)|s).{0,10}|9[059] ?% ?C\.?[IL]\.?", re.IGNORECASE)
 _RESULT_IN_TEXT = re.compile(
     r"[0-9] ?(?:±|\+/?-) ?[0-9]|[0-9][.,][0-9]+(?:[,;\s]+[0-9]|\([0-9])|^[^,;\s]+[,;\s]+[0-9]+[,;\s]+[0-9.,]+$"
 )
@@ -59,8 +59,10 @@ def no_rows(table: Table) -> UserError:
 
 
 def _number_columns(row: Row) -> frozenset[int]:
+    if has_numbers_for_titles(row.cells):
+        return frozenset()
     numbers = (i for i, cell in enumerate(row.cells) if kind_of(cell) >= Kind.GARBLED)
-    return frozenset(i for i in numbers if not _ERROR_TITLE.fullmatch(row.cells[i]))
+    return frozenset(i for i in numbers if not is_title(row.cells[i]))
 
 
 def _past_numbered_titles(rows: list[Row], live: list[int], shape: frozenset[int]) -> int:
@@ -89,13 +91,14 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
         if _number_columns(row) & shape and holds_measurement(row.cells):
             continue
         titles = [row.cells[column] for column in shape if column < len(row.cells) and row.cells[column]]
-        if _only_units(row) and candidates:
+        if (_only_units(row) and candidates) or BLANKS.issuperset(titles) or _is_cut_sentence(table, row):
             continue
         roles = [parse_title(title).role for title in titles]
         known = sum(role is not Role.UNKNOWN for role in roles) + len(asked.intersection(row.cells))
         if row.commented:
             telling = {Role.UNCERTAINTY, Role.OTHER, Role.END}.intersection(roles) or asked.intersection(row.cells)
-            fits = len(row.cells) == len(table.rows[first].cells) and bool(telling or len(shape) == 1 == known)
+            fits = filled_width(row.cells) <= len(table.rows[first].cells) <= len(row.cells)
+            fits = fits and bool(telling or len(shape) == 1 == known)
         elif known:
             fits = sum(map(bool, row.cells)) > 1 or len(shape) == 1 or row.cells[0].lower() in v.VALUE
         else:
@@ -110,6 +113,16 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
     if _is_pandas_header(table, first):
         return first + 1
     return next(i for i, row in enumerate(table.rows) if _is_data(row, shape))
+
+
+def _is_cut_sentence(table: Table, row: Row) -> bool:
+    return (table.delimiter == " " or row.commented) and is_sentence(row.cells)
+
+
+def _is_missing(row: Row, shape: frozenset[int]) -> bool:
+    """A row with NA for its numbers. Dashes may stand for units."""
+    cells = [row.cells[column] for column in shape if column < len(row.cells)]
+    return BLANKS.issuperset(cells) and any(cell[:1] in ("N", "n") for cell in cells)
 
 
 def _is_data(row: Row, shape: frozenset[int]) -> bool:
@@ -156,7 +169,7 @@ def _only_units(row: Row) -> bool:
 
 def _merge_second_header(table: Table, shape: frozenset[int]) -> None:
     """Take in a row of units, or of second names such as "stat" and "syst", under the header."""
-    if table.header is None or not table.rows or _number_columns(row := table.rows[0]):
+    if table.header is None or not table.rows or _number_columns(row := table.rows[0]) or _is_missing(row, shape):
         return
     names = [row.cells[column].strip("()[]") for column in shape if column < len(row.cells)]
     names = [name for name in names if kind_of(name) is not Kind.BLANK]
@@ -219,12 +232,16 @@ def _find_width(table: Table, options: ReadOptions) -> None:
     if not live:
         raise no_rows(table)
     usual = Counter(len(row.cells) for row in live).most_common(1)[0][0]
-    if table.header and all(filled_width(row.cells) > len(table.header.cells) for row in live):
+    if table.header and has_row_names(table.header.cells, live):
+        table.header = table.header._replace(cells=["", *table.header.cells])
+        table.notes.append("The first column has no title, and was taken for row names, as R writes them.")
+    elif table.header and all(filled_width(row.cells) > len(table.header.cells) for row in live):
+        cells = listing((f"{i} ({cell})" for i, cell in enumerate(live[0].cells, 1)), 30)
         if not (options.value or "").isdigit():
             raise UserError(
                 f"{table.place(live[0])}: the row has {filled_width(live[0].cells)} cells but the header has "
                 f"{len(table.header.cells)}. Name every column, and quote numbers that hold a comma; or give "
-                "--delimiter; or choose columns by number, as in --value 2 --uncertainty 3."
+                f"--delimiter; or give --value and --uncertainty by number, among: {cells}."
             )
         table.notes.append(f"The header on {table.row_word} {table.header.line} is too short and was not used.")
         table.remarks.append(table.header)

@@ -9,10 +9,14 @@ from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import are_row_numbers
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns import warning_signs
-from sceptical_cli.reading.columns.column import Column, choose_label, choose_value, describe_columns, find_column
+from sceptical_cli.reading.columns.choice import choose_label, choose_value, find_column
+from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.error_meaning import Term, interpret
 from sceptical_cli.reading.columns.headerless import assign_roles
+from sceptical_cli.reading.columns.hints import missing_uncertainty
 from sceptical_cli.reading.columns.include_flags import Flag, find_flags, flag_of
+from sceptical_cli.reading.columns.pairing import Pairing
+from sceptical_cli.reading.columns.subjects import describe_columns
 from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.columns.uncertainties import Budget, find_budgets, pair_up
 from sceptical_cli.reading.table import Table, listing
@@ -75,10 +79,14 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     if table.header is None:
         assign_roles(table, free, value, bool(terms))
     errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
-    value = value or choose_value(table, free + [column for column in taken if column.has_errors], errors)
+    in_play = sorted({*free, *taken, *filter(None, [value])}, key=lambda column: column.index)
+    if value is None:
+        candidates = free + [column for column in taken if column.has_errors]
+        value = choose_value(table, candidates, errors, Pairing(in_play, named=taken))
+    pairing = Pairing(in_play, value, taken)
     free = [column for column in free if column is not value]
     warning_signs.check_row_scales(table, free, grouped=group_option == "--by")
-    inline, budgets = _choose_uncertainty(table, free, value, terms, options)
+    inline, budgets = _choose_uncertainty(table, free, value, terms, pairing, options)
     used = [term for budget in budgets for term in budget]
     adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)
 
@@ -87,9 +95,16 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     if label is None and group_option == "--group" and grouping and grouping.role is Role.LABEL:
         label = grouping
     _note_unused(table, [column for column in spare if column is not label])
-    units = [column for column in [*free, grouping] if column and column.role is Role.UNIT]
+    units = _unit_columns(free, value, pairing) + ([grouping] if grouping and grouping.role is Role.UNIT else [])
     limits = [c for c in free if c.role is Role.LIMIT and (not c.numeric or {"0", "1"}.issuperset(c.sample))]
     return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags)
+
+
+def _unit_columns(free: list[Column], value: Column, pairing: Pairing) -> list[Column]:
+    units = [column for column in free if column.role is Role.UNIT]
+    if len(units) == 1 and not units[0].stem(v.UNIT) and len(set(units[0].filled)) > 1:
+        return units  # wherever it stands, it may be for the whole row, and units must never be mixed
+    return pairing.companions(value, units, v.UNIT)
 
 
 def _is_flag(column: Column, flags: list[Flag], options: ReadOptions) -> bool:
@@ -98,16 +113,18 @@ def _is_flag(column: Column, flags: list[Flag], options: ReadOptions) -> bool:
 
 
 def _choose_uncertainty(
-    table: Table, free: list[Column], value: Column, named: list[Term], options: ReadOptions
+    table: Table, free: list[Column], value: Column, named: list[Term], pairing: Pairing, options: ReadOptions
 ) -> tuple[Term, list[Budget]]:
     if named:
         budgets = [budget] if (budget := tuple(term for term in named if term.plus is not value)) else []
     else:
-        budgets = find_budgets(table, free, value, options)
-        _refuse_unnamed_numbers(table, free, value)
+        budgets = find_budgets(table, free, value, pairing, options)
+        _refuse_unnamed_numbers(table, free, value, pairing)
         if not budgets:
-            _refuse_missing_uncertainty(table, free, value)
+            _refuse_missing_uncertainty(table, free, value, pairing)
     factors = _factor_columns(free, [term for budget in budgets for term in budget])
+    if len(factors) > 1:
+        factors = pairing.companions(value, factors, frozenset({"k"})) or factors
     budgets = [tuple(interpret(term, value, factors, options) for term in budget) for budget in budgets]
     used = [term for budget in budgets for term in budget]
     if value.has_errors or not used:
@@ -143,23 +160,28 @@ def _named_terms(table: Table, columns: list[Column], options: ReadOptions) -> l
     return terms
 
 
-def _refuse_unnamed_numbers(table: Table, free: list[Column], value: Column) -> None:
+def _refuse_unnamed_numbers(table: Table, free: list[Column], value: Column, pairing: Pairing) -> None:
+    """They may be the value's, or show that the cells have shifted; but not beyond another quantity and its error."""
+    later = [other.index for other in pairing.owners() if other.index > value.index and table.title(other.index)]
+    end = later[0] if later and not all(map(str.isdigit, value.filled)) else table.width
     for column in free:
         unnamed = table.header and not table.title(column.index) and column.role is Role.UNKNOWN
-        if unnamed and column.index > value.index and column.numeric:
+        if unnamed and value.index < column.index < end and column.numeric:
             raise UserError(
                 f"{table.place(table.header, column.index)}: this column holds numbers but has no title. Give it one, "
                 "or name the columns to use with --value and --uncertainty."
             )
 
 
-def _refuse_missing_uncertainty(table: Table, free: list[Column], value: Column) -> None:
+def _refuse_missing_uncertainty(table: Table, free: list[Column], value: Column, pairing: Pairing) -> None:
     """Where no other column holds numbers, the rows are left to report what is wrong with them."""
     others = [column for column in free if column.numeric and column.role is not Role.LABEL]
     if others and not value.has_errors:
+        nearest = min(pairing.errors, key=lambda error: abs(error.index - value.index), default=None)
+        whose = f" ({nearest} seems to belong to {pairing.owner(nearest)})" if nearest else ""
         raise UserError(
-            f"{table.place(table.header)}: none of the columns {listing(others)} is named as the uncertainty of "
-            f"{value}. Choose with --value and --uncertainty, as in --value {value.key} --uncertainty {others[-1].key}."
+            f"{table.place(table.header)}: no column is clearly the uncertainty of {value}{whose}. "
+            + missing_uncertainty(value, others)
         )
 
 

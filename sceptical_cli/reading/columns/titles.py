@@ -165,7 +165,8 @@ def _split_unit(text: str) -> tuple[str, str | None]:
         kept = []
         for part in filter(None, map(str.strip, re.split("[,;]", match[1] or match[2] or ""))):
             words = [word for word in words_of(part) if word not in ("+", "-") or len(part) == 1]
-            symbol = re.fullmatch(r"[uUsσ](?:_?[cr]|_?rel)?", text[: match.start()]) and match[1] and part not in "%‰"
+            argument = match[1] or (len(part) == 1 and not is_unit(part))  # s[x], but s[m] is in metres
+            symbol = re.fullmatch(r"[uUsσ](?:_?[cr]|_?rel)?", text[: match.start()]) and argument and part not in "%‰"
             if (
                 symbol and "/" not in part and not (is_unit(part) and len(part) > 1) and not _POWER_OF_TEN.search(part)
             ):  # u(x)
@@ -206,6 +207,8 @@ def _names_uncertainty(words: tuple[str, ...], name: str) -> bool:
         return name != "Si"
     if rest[:1] == ["e"] and name[0] == "E":  # an energy
         return False
+    if rest[1:] in (["min"], ["max"]) or re.match(r"U[ _-]?23[3-8]|U ?/ ?(?:Th|Pb|Ca)", name):  # a range; uranium
+        return False
     return bool(rest) and (rest[0] in v.SYMBOLS or (rest[-1] == "u" and rest[0] in _QUALIFIERS))
 
 
@@ -228,7 +231,7 @@ def _role(words: tuple[str, ...], name: str, unit: str | None) -> Role:
         return Role.OTHER
     if _names_uncertainty(words, name) or (not words and unit in v.RELATIVE_UNITS):
         return Role.UNCERTAINTY
-    if not present.isdisjoint(v.ENDS):
+    if not present.isdisjoint(v.ENDS) and words[0] not in v.SYMBOLS:
         return Role.END
     if present & v.NEVER_VALUE and not unit:
         return Role.OTHER

@@ -6,12 +6,14 @@ import math
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import rough_numbers
-from sceptical_cli.reading.cells.units import RELATIVE
+from sceptical_cli.reading.cells.appearance import are_years, rough_numbers
+from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.error_meaning import Term
-from sceptical_cli.reading.columns.titles import Role
+from sceptical_cli.reading.columns.hints import numbers_of, with_samples
+from sceptical_cli.reading.columns.pairing import Pairing
+from sceptical_cli.reading.columns.titles import Role, words_of
 from sceptical_cli.reading.table import Table, listing, quote
 
 Budget = tuple[Term, ...]  # terms that add in quadrature to a row's whole uncertainty
@@ -47,16 +49,14 @@ def _name(column: Column) -> tuple[str, ...]:
     return tuple(word for word in column.title.words if word not in _NOT_A_NAME)
 
 
-def find_budgets(table: Table, free: list[Column], value: Column, options: ReadOptions) -> list[Budget]:
+def find_budgets(
+    table: Table, free: list[Column], value: Column, pairing: Pairing, options: ReadOptions
+) -> list[Budget]:
     """Each budget gives the whole uncertainty. A row must fill one of them, or several that agree."""
-    own = [column for column in free if column.subject in (None, value) and not column.has_errors]
-    columns = [column for column in own if column.role is Role.UNCERTAINTY and _may_hold_numbers(column)]
-    if any(column.subject is value for column in columns) and any(
-        c.role is Role.UNCERTAINTY for c in set(free) - {*own}
-    ):
-        columns = [column for column in columns if column.subject is value or column.title.has(v.COMPONENT)]
+    columns = [column for column in pairing.errors_of(value) if not column.has_errors]
     if not columns and not value.has_errors:
-        columns = [column for column in own if column.role is Role.END and column.numeric]
+        ends = [column for column in free if column.role is Role.END and column.numeric and not column.has_errors]
+        columns = [end for end in ends if pairing.owner(end) is value or (value.is_plain_value and not end.subject)]
     terms = pair_up(columns)
     for term in terms:
         _refuse_interval(table, term, value)
@@ -64,24 +64,20 @@ def find_budgets(table: Table, free: list[Column], value: Column, options: ReadO
     wholes = [term for term in terms if term not in parts]
     if parts:
         parts = _distinct(table, parts, value)
-    best = min((_rank(term, value, options) for term in wholes), default=0)
-    budgets: list[Budget] = [(term,) for term in wholes if _rank(term, value, options) == best]
+    apart = [term for term in wholes if term.plus.subject and pairing.beside[term.plus] is not value]
+    budgets: list[Budget] = []
+    for group in (apart, [term for term in wholes if term not in apart]):  # the name and the place must agree
+        best = min((_rank(term, value, options) for term in group), default=0)
+        budgets += [(term,) for term in group if _rank(term, value, options) == best]
     if parts and not (budgets and _is_stated_total(budgets[0][0]) and not _is_relative(budgets[0][0], value)):
         if len(parts) > 1:
             budgets = [(term,) for (term,) in budgets if not (_is_relative(term, value) or term.plus.title.expanded)]
         budgets.append(tuple(parts))
         if not wholes:
-            _refuse_unknown_component(table, free, parts)
+            _refuse_unknown_components(table, free, value, parts, pairing)
     if len(budgets) == 1 and len(budgets[0]) == 1:
         _refuse_sample_deviation(table, free, budgets[0][0].plus)
     return budgets
-
-
-def _may_hold_numbers(column: Column) -> bool:
-    """All but columns such as "error source". A mistyped column stays, so that its cells are reported."""
-    if column.title.has(v.ERROR_TYPE) or not column.numeric:
-        return not column.title.has(v.ERROR_TYPE | v.NEVER_VALUE | {"mail", *v.LABEL} - {"exp"})
-    return True
 
 
 def _is_component(term: Term) -> bool:
@@ -132,9 +128,7 @@ def _distinct(table: Table, parts: list[Term], value: Column) -> list[Term]:
 def _refuse_interval(table: Table, term: Term, value: Column) -> None:
     if term.plus is term.minus:
         return
-    columns = (term.minus.index, value.index, term.plus.index)
-    rows = (rough_numbers([row.cells[i] for i in columns if i < len(row.cells)]) for row in table.rows[:100])
-    triples = [numbers for numbers in rows if len(numbers) == 3]
+    triples = numbers_of(term.minus, value, term.plus)
     inside = [low <= middle <= high for low, middle, high in triples]
     if term.plus.role is Role.END:
         doubtful = any(inside) or not triples or term.plus.title.has(v.EXPANDED | {"bound", "max"})
@@ -152,22 +146,53 @@ def _refuse_interval(table: Table, term: Term, value: Column) -> None:
         )
 
 
-def _refuse_unknown_component(table: Table, free: list[Column], parts: list[Term]) -> None:
-    """A column of small numbers beside stat and syst is probably one more component."""
+def _refuse_unknown_components(
+    table: Table, free: list[Column], value: Column, parts: list[Term], pairing: Pairing
+) -> None:
+    """Numbers that nothing explains, after a statistical error or among components, may be further components."""
     used = [column for term in parts for column in term.columns]
+    alone = all(column.title.has(v.STATISTICAL) for column in used)
+    measured = [pairing.owner(error) for error in pairing.errors if _is_anothers(error, used, value)]
     largest = max((abs(size) for column in used for size in rough_numbers(column.sample)), default=0)
+    smallest_value = min(map(abs, rough_numbers(value.sample)), default=0)
+    start = min(value.index, used[0].index - 1)
+    budgets = (pairing.owner(error) for error in pairing.errors if error.title.has(v.STATISTICAL))
+    end = min((other.index for other in budgets if other and other.index > used[-1].index), default=table.width)
+    doubtful = []
     for column in free:
-        if (
-            column.role in (Role.UNKNOWN, Role.END)
-            and column.numeric
-            and any(abs(column.index - c.index) == 1 for c in used)
-        ):
-            sizes = rough_numbers(column.sample)
-            if sizes and min(sizes) >= 0 and max(sizes) <= 10 * largest:
-                raise UserError(
-                    f"{table.place(table.header, column.index)}: this may be one more component of the uncertainty, "
-                    f"beside {listing(used)}. Name each column to add with --uncertainty."
-                )
+        if start <= column.index < end and column not in measured and _is_unexplained(column, value):
+            size = min(map(abs, rough_numbers(column.sample)), default=0)
+            after = column.index > used[0].index
+            if (alone and after) or size <= 10 * largest or (after and size < smallest_value / 2):
+                doubtful.append(column)
+    if doubtful:
+        raise UserError(
+            f"{table.place(table.header)}: {listing(used)} may be only part of the uncertainty, since nothing explains "
+            f"the numbers in {listing(doubtful)}. Give --uncertainty once for each column to add in quadrature, "
+            f"among: {with_samples(sorted(used + doubtful, key=lambda column: column.index))}."
+        )
+
+
+def _is_anothers(error: Column, used: list[Column], value: Column) -> bool:
+    """Whether it shows that its neighbour is a quantity: T_err does after T, but stdJES does not after iJES."""
+    if error.subject is None:
+        return error not in used and any(error.title.words == column.title.words for column in used)
+    whole_name = error.subject.stem(v.VALUE) <= set(words_of(error.text)) or error.subject.title.name in error.text
+    return error.subject is not value and whole_name
+
+
+def _is_unexplained(column: Column, value: Column) -> bool:
+    unit, value_unit = column.title.unit, value.title.unit
+    if not column.numeric or column.is_index or column.subject not in (None, value):
+        return False
+    if unit and value_unit and is_unit(unit) and unit not in RELATIVE and not same_unit(unit[-1], value_unit[-1]):
+        return False
+    whole = all(map(str.isdigit, column.filled))
+    if column.role is Role.LABEL:  # "Method" and "Source" also name systematic effects
+        return not (whole and column.title.has(v.SERIAL))
+    if column.role is Role.OTHER:  # "sample size" and "N_bkg" can be too, but then they have decimals
+        return column.title.has(v.WHOLE) and not column.title.has(v.NEVER_VALUE) and not whole
+    return column.role in (Role.UNKNOWN, Role.VALUE, Role.END) and not are_years(column.filled)
 
 
 def _refuse_sample_deviation(table: Table, free: list[Column], column: Column) -> None:

@@ -22,6 +22,8 @@ NEVER_VALUE = _words("""year years yr jahr annee anno ano date datum fecha month
     dof df ndf ndof nu ν veff νeff nueff freedom doi arxiv bibcode url page note notes comment comments
     remark remarks chi χ chisq pvalue""")
 COUNT = _words("n ni nobs size replicates repeats")  # of a sample, whose SD is then not the uncertainty of its mean
+WHOLE = COUNT | _words("year yr row no nr num idx number")
+SERIAL = _words("id key code run index reference ref label dataset trial study sample lab group")  # may be numbered
 SELDOM_VALUE = COUNT | _words("i j w wi weight weights number events p")
 UNIT = _words("unit units einheit unite unita unidad uom")
 COVERAGE_FACTOR = frozenset({"k", "k factor", "k value", "coverage factor", "coverage factor k", "n sigma", "nsigma"})
@@ -68,6 +70,11 @@ ENDS = dict.fromkeys(_words("upper high hi max ub ucl uci"), 1) | dict.fromkeys(
     _words("lower low lo min lb lcl lci"), -1
 )
 FILLER = _words("standard abs absolute of the in on at i bar bars associated reported quoted bound")
+# What the title of an uncertainty may hold besides the name of its quantity.
+ERROR_WORDS = UNCERTAINTY | STANDARD | COMPONENT | TOTAL | VARIANCE | RELATIVE | EXPANDED | FILLER
+ERROR_WORDS |= SYMBOLS | DIFFERENCE | {*SIDES, *ENDS}
+
+OF_A_SENTENCE = _words("the The These This of with and are is for were was from in at by on")  # in this case only
 
 POWER_OF_TEN = frozenset({"exponent", "power of ten", "power", "multiplier", "prefix"})
 QUANTITY = frozenset({"quantity", "observable", "parameter", "measurand", "analyte", "nuclide"})

@@ -10,8 +10,8 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import rough_numbers
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
-from sceptical_cli.reading.columns.titles import Role
-from sceptical_cli.reading.table import SAMPLE, Table, quote
+from sceptical_cli.reading.columns.titles import Role, Title, parse_title
+from sceptical_cli.reading.table import SAMPLE, Row, Table, quote
 
 _ABOUT_ERRORS = r"(?i)uncertaint|\berr(?:or)?s?\b|unsicherheit|fehler|incertitude|±|^\W*\S+(?: \S+){0,2}\W*$"
 _WIDER = (
@@ -31,16 +31,27 @@ def refuse_contrary_remarks(table: Table, coverage_open: bool, form_open: bool) 
         text = " ".join(filter(None, row.cells))[:1000]
         if re.search(_SETTLED, text):
             continue
-        if coverage_open and re.search(_WIDER, text) and re.search(_ABOUT_ERRORS, text) and "standard unc" not in text:
+        titles = _unused_titles(table, row)
+        wider = re.search(_WIDER, text) and re.search(_ABOUT_ERRORS, text) and "standard unc" not in text
+        if coverage_open and (wider or any(title.sigmas not in (None, 1) for title in titles)):
             raise UserError(
                 f"{table.place(row)}: {quote(text)} suggests that these are not standard uncertainties. "
                 "Give --coverage-factor: 2 for 2σ, 0.6745 for probable errors, 1 to take them as they are."
             )
-        if form_open and (re.search(_OTHER_FORM, text) or (table.header is None and "variance" in text.lower())):
+        variances = table.header is None and re.search(r"(?i)(?<![a-z])(?<!co-)variance(?!.covariance)", text)
+        if form_open and (re.search(_OTHER_FORM, text) or variances or any(title.unit == "%" for title in titles)):
             raise UserError(
                 f"{table.place(row)}: {quote(text)} suggests that the uncertainties are not in the unit of the values. "
                 "Give --uncertainty-as: absolute, percent, fraction, ppm or variance."
             )
+
+
+def _unused_titles(table: Table, row: Row) -> list[Title]:
+    """The titles of uncertainties in a line that may be the header, though it does not fit the rows."""
+    if table.header or len(row.cells) < 2 or (table.delimiter == " " and abs(len(row.cells) - table.width) > 1):
+        return []
+    titles = (parse_title(cell) for cell in row.cells[1:] if len(cell.split()) <= 3)
+    return [title for title in titles if title.role is Role.UNCERTAINTY and title.words]
 
 
 def warn_of_name(table: Table) -> None:
@@ -71,18 +82,18 @@ def refuse_stated_levels(table: Table, free: list[Column]) -> None:
 
 def refuse_last_digits(table: Table, value: Column, error: Column, decimal: str | None) -> None:
     """Nuclear data tables print 1.05 9 for 1.05 ± 0.09."""
-    sizes = error.sample
+    sizes = error.filled
     if table.delimiter is None or not sizes or not all(re.fullmatch("[1-9][0-9]?", size) for size in sizes):
         return
     if (
         decimal is None
         and table.delimiter != " "
-        and all(re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in value.sample)
+        and all(re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in value.filled)
     ):
         return  # the decimal mark is asked for first
     fraction = re.compile(f"[{decimal or '.,'}]([0-9]+)")
-    places = [len(match[1]) if (match := fraction.search(cell)) else 0 for cell in value.sample]
-    values = rough_numbers(value.sample)
+    places = [len(match[1]) if (match := fraction.search(cell)) else 0 for cell in value.filled]
+    values = rough_numbers(value.filled)
     if not values or 2 * sum(map(bool, places)) <= len(places):
         return
     spread = (max(values) - min(values)) / min(map(int, sizes))
@@ -93,11 +104,11 @@ def refuse_last_digits(table: Table, value: Column, error: Column, decimal: str 
     if doubtful:
         row = next(row for row in table.rows if not row.commented)
         raise UserError(
-            f"{table.place(row)}: in {quote(value.sample[0] + ' ' + sizes[0])} the uncertainty may count in the last "
+            f"{table.place(row)}: in {quote(value.filled[0] + ' ' + sizes[0])} the uncertainty may count in the last "
             "digits of the value, as in nuclear data. Use --uncertainty-as last-digits if so, else --uncertainty-as "
             "absolute."
             + " If the point groups thousands, give --decimal ,"
-            * (table.delimiter == ";" and "." in value.sample[0])
+            * (table.delimiter == ";" and "." in value.filled[0])
         )
 
 

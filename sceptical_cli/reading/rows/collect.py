@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
@@ -13,8 +14,11 @@ from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns.layout import find_layout
 from sceptical_cli.reading.columns.plan import make_plan
 from sceptical_cli.reading.rows.final_checks import Found, refuse_stray_mark, refuse_summary, warn
+from sceptical_cli.reading.rows.non_results import correlation_refusal, correlation_rows, is_missing
 from sceptical_cli.reading.rows.parsing import RowReader
 from sceptical_cli.reading.table import Row, Table, count, listing, quote
+
+_MISSING = "no value and no uncertainty"
 
 
 class Entry(NamedTuple):
@@ -27,12 +31,19 @@ class Collector:
     def __init__(self, table: Table, options: ReadOptions, group: str | None = None, option: str = "--group") -> None:
         find_layout(table, options)
         self.table, self.options = table, options
-        self.plan = make_plan(table, options, group, option)
+        self.excluded = frozenset(label.strip() for label in options.exclude)
+        self.correlations = correlation_rows(table, group if option == "--by" else None)
+        try:
+            self.plan = make_plan(table, options, group, option)
+        except UserError:  # no choice of columns would help with such a row, so it is named first
+            for row in table.rows:
+                if row.line in self.correlations and self.excluded.isdisjoint(row.cells):
+                    raise correlation_refusal(table, row, self.correlations[row.line]) from None
+            raise
         self.reader = RowReader(table, self.plan, options)
         self.columns = self.plan.describe()
         self.quantity = self.plan.quantity
         self.entries = self._entries()
-        self.excluded = frozenset(label.strip() for label in options.exclude)
         self._check_exclusions()
         if self.reader.marks.decimal == ",":
             table.notes.append("The decimal mark is a comma.")
@@ -98,6 +109,8 @@ class Collector:
                         self.reader.read(entry.row)  # refuses: the flag may be another column's cell
                     return reason
             except CellError as error:
+                if is_missing(self.table, self.plan, entry.row):
+                    return _MISSING
                 raise UserError(f"{self.table.place(entry.row, index)}: {error}") from None
         return None
 
@@ -109,10 +122,17 @@ class Collector:
         for entry in entries:
             row, label, group = entry
             reason = self._left_out(entry)
+            if reason is None and row.line in self.correlations:
+                raise correlation_refusal(table, row, self.correlations[row.line])
             try:
                 value, plus, minus, unit = read(row)
             except UserError:
+                if reason in (None, _MISSING) and is_missing(table, self.plan, row):
+                    name = f"{table.row_word} {row.line}"
+                    reasons.setdefault(_MISSING, []).append(f"{label} ({name})" if self.plan.label else name)
+                    continue
                 if reason is None:
+                    self._refuse_unknown_header(row)
                     raise
                 reasons.setdefault(f"{reason}; not readable, so not shown", []).append(f"{table.row_word} {row.line}")
                 continue
@@ -140,6 +160,19 @@ class Collector:
         warnings = (*dict.fromkeys(table.warnings), *warn(table, self.plan, included, unit, self.options.unit))
         source = Source(table.name, table.sha256, self.columns, (*table.notes, *notes), warnings)
         return Measurements(tuple(rows), self.options.unit or unit, self.quantity, source)
+
+    def _refuse_unknown_header(self, row: Row) -> None:
+        """To advise a # here would lose what the titles say, such as 2σ."""
+        first = next(other for other in self.table.rows if not other.commented)
+        columns = [self.plan.value, *(term.plus for budget in self.plan.budgets for term in budget)]
+        cells = [row.cells[column.index] for column in columns if column.index < len(row.cells)]
+        words = [cell for cell in cells if kind_of(cell) in (Kind.TEXT, Kind.GARBLED)]
+        if row is first and words and not any(re.search("[0-9][.,][0-9]|^[<>≤≥]", cell) for cell in cells):
+            raise UserError(
+                f"{self.table.place(row)}: {quote(words[0])} is not a number. If this {self.table.row_word} holds "
+                "titles, make it the only header, and start each title with a letter; keep what it says of the "
+                'uncertainties, as in "error (2σ)". If it is a result, correct it.'
+            ) from None
 
     def _one_unit(self, included: list[Found]) -> str | None:
         first, _, unit = included[0]

@@ -1,0 +1,116 @@
+"""Choose a column: the one that an option names, the value, and the label."""
+
+from __future__ import annotations
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.cells import appearance
+from sceptical_cli.reading.cells.units import same_unit
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.hints import interval_around, with_samples
+from sceptical_cli.reading.columns.pairing import Pairing
+from sceptical_cli.reading.columns.titles import Role
+from sceptical_cli.reading.table import Table, listing, quote
+
+
+def find_column(table: Table, columns: list[Column], name: str, option: str) -> Column:
+    """By its exact title; else in any case; else without its unit; else by its number."""
+    wanted = name.strip()
+    for matches in (
+        [column for column in columns if table.title(column.index) == wanted],
+        [column for column in columns if table.title(column.index).casefold() == wanted.casefold()],
+        [column for column in columns if wanted.casefold() in (column.title.name.casefold(), column.text.casefold())],
+        [column for column in columns if str(column.index + 1) == wanted],
+    ):
+        if len(matches) == 1 and wanted:
+            return matches[0]
+        if matches and wanted:
+            numbers = listing(column.index + 1 for column in matches)
+            raise UserError(
+                f"{table.name}: several columns are called {quote(name)}. Give {option} a number: {numbers}."
+            )
+    raise UserError(f"{table.name} has no column {quote(name)}. Give {option} one of: {with_samples(columns)}.")
+
+
+def choose_value(table: Table, free: list[Column], errors: list[Column], pairing: Pairing) -> Column:
+    """The one column that can be the value. `errors` are the uncertainty columns, named or found."""
+    plain = [column for column in free if column.numeric and column.role in (Role.VALUE, Role.UNKNOWN)]
+    if len(plain) > 1:
+        plain = [column for column in plain if not column.is_index]
+    inline = [column for column in free if column.has_errors and column.role not in (Role.LABEL, Role.OTHER)]
+    named = [column for column in plain if column.role is Role.VALUE]
+    subjects = [column for column in plain if any(error.subject is column for error in errors)]
+    orphans = [error for error in errors if not (error.subject or error.title.expanded or error in inline)]
+    if (
+        named
+        and (any(not error.subject for error in errors) or named[0] in inline)
+        and not inline[1:]
+        and set(inline) <= set(named)
+    ):
+        subjects = []  # value, u, T, T_err
+    candidates = list(dict.fromkeys(inline + named + subjects))
+    if len(named) > 1 and len(subjects) == 1 and subjects[0] in named and not inline and not orphans:
+        candidates = subjects
+    if len(candidates) == 1 and candidates[0] in subjects and orphans and len(plain) > 1:
+        candidates = plain  # mass, error, T, T_err
+    owners = [column for column in plain if any(pairing.owner(error) is column for error in errors)]
+    if len(candidates) == 1 and not (inline or subjects):  # smd, se, mean age: the title and the place disagree
+        own = pairing.errors_of(candidates[0])
+        rivals = [pairing.owner(e) for e in errors if e not in own and not e.subject]
+        if own or not (candidates[0].is_plain_value and errors and candidates[0].index < errors[0].index):
+            candidates += [column for column in owners if column in rivals and column is not candidates[0]]
+    elif len(candidates) > 1:
+        candidates = sorted({*candidates, *owners}, key=lambda column: column.index)
+    candidates = candidates or _narrow(table, plain, errors) or [c for c in free if c.role is Role.VALUE]
+    if len(candidates) == 1:
+        return candidates[0]
+    if not candidates:
+        raise UserError(
+            f"{table.place(table.header)}: no column of values was found among {with_samples(free)}. "
+            "Name it with --value."
+        )
+    if not (errors or inline):
+        owners = [c for c in candidates[:10] if interval_around(c, [other for other in plain if other is not c])]
+    likely = list(dict.fromkeys(owners + inline + [column for column in named if column.is_plain_value]))
+    if len(likely) == 1 and likely[0] in owners:
+        remedy = f"Only {likely[0].key} seems to have an uncertainty: to take it, give --value {likely[0].key}"
+    else:
+        remedy = "Choose with --value" + ("." if errors or inline else " and --uncertainty.")
+    raise UserError(
+        f"{table.place(table.header)}: any of these columns may hold the values: {with_samples(candidates)}. {remedy}"
+    )
+
+
+def _narrow(table: Table, candidates: list[Column], errors: list[Column]) -> list[Column]:
+    """Among columns with unknown names, follow a firm convention if one applies."""
+    if len(candidates) < 2 or not errors:
+        return candidates
+    first = errors[0]
+    before = [column for column in candidates if column.index == first.index - 1]
+    if before and (table.is_hepdata or (*before[0].title.words[:1], *first.title.words[:1]) in v.USUAL_PAIRS):
+        return before
+    unit = first.title.unit
+    alike = [column for column in candidates if unit and column.title.unit and same_unit(unit, column.title.unit)]
+    return alike if alike == before != [] else candidates
+
+
+def choose_label(free: list[Column]) -> Column | None:
+    def rank(column: Column) -> int:
+        return min(v.LABEL.index(word) for word in column.title.words if word in v.LABEL)
+
+    named = sorted((column for column in free if column.role is Role.LABEL and column.sample), key=rank)
+    texts = [
+        column
+        for column in free
+        if column.role in (Role.UNKNOWN, Role.VALUE)
+        and not column.numeric
+        and any(
+            appearance.kind_of(cell) is appearance.Kind.TEXT and not appearance.DATE.fullmatch(cell)
+            for cell in column.sample
+        )
+    ]
+    if texts and named and texts[0].index < named[0].index and rank(named[0]) >= v.LABEL.index("id"):
+        return texts[0]
+    if texts and named and named[0].numeric and rank(named[0]) >= v.LABEL.index("id"):
+        return texts[0]
+    return next(iter(named + texts), None)

@@ -1,0 +1,71 @@
+"""Signs that a line is a header though it looks like numbers, or is none though it looks like one."""
+
+from __future__ import annotations
+
+import re
+
+from sceptical_cli.reading.cells.appearance import BLANKS, Kind, are_numbers, are_row_numbers, kind_of
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.titles import Role, parse_title
+from sceptical_cli.reading.table import Row, filled_width
+
+_ERROR_TITLE = re.compile(r"[-+−±]? ?[123](?: ?(?:σ|sd|se)|s).{0,10}|9[059] ?% ?C\.?[IL]\.?", re.IGNORECASE)
+_SYMBOLIC = re.compile(  # a whole number that goes on as a ratio, an isotope or a multiple of σ
+    r"[-+−±($ ]*(?:[0-9]{1,3}(?:[^\W\d_]{0,2}[*)]{0,2} ?/ ?(?:\(?\w|$)|[A-Z][a-z]?[ _*(\[-])|[123] ?(?i:σ|\\sigma|s))"
+)
+_NUMERIC = re.compile(r"[0-9][.,][0-9]|[0-9].*(?:±|\+/?-) ?[0-9]++(?! ?[σsS])")
+
+
+def is_title(cell: str) -> bool:
+    """Whether a cell that starts like a number is a title.
+
+    >>> [is_title(cell) for cell in ("206Pb/238U", "6/8", "2s[6/8]", "1.O", "<2")]
+    [True, True, True, False, False]
+    """
+    if _ERROR_TITLE.fullmatch(cell):
+        return True
+    return kind_of(cell) is Kind.GARBLED and bool(_SYMBOLIC.match(cell)) and not _NUMERIC.search(cell)
+
+
+def is_sentence(cells: list[str]) -> bool:
+    """A line of prose, cut at its spaces, may have as many words as the table has columns."""
+    joined = not v.OF_A_SENTENCE.isdisjoint(cells[1:-1]) and not {"from", "to"}.issubset(cells)
+    return joined or cells[0].lower() in ("the", "these", "this")
+
+
+def has_numbers_for_titles(cells: list[str]) -> bool:
+    """As in 2019,se,2020,se: each number is whole, and the title of an uncertainty follows it."""
+    numbers = [i for i, cell in enumerate(cells) if kind_of(cell) >= Kind.NUMBER and not is_title(cell)]
+    titles = [cells[i + 1] for i in numbers if cells[i].isdigit() and i + 1 < len(cells)]
+    errors = [title for title in titles if title not in BLANKS and parse_title(title).role is Role.UNCERTAINTY]
+    return len(errors) == len(numbers) > 1 and all(kind_of(cell) is Kind.TEXT or is_title(cell) for cell in errors)
+
+
+def has_row_names(header: list[str], rows: list[Row]) -> bool:
+    """R writes no title above its row names. But the missing title may be the last, so the cells must show which."""
+    if any(len(row.cells) <= len(header) or filled_width(row.cells) > len(header) + 1 for row in rows):
+        return False
+    if not any(filled_width(row.cells) > len(header) for row in rows):
+        return False
+    columns = [[row.cells[i] for row in rows] for i in range(len(header) + 1)]
+    names = columns[0]
+    if len(set(names)) < len(names) or not (all(map(str.isdigit, names)) or not are_numbers(names)):
+        return False
+    whole = all(cell.isdigit() for column in columns for cell in column)  # perhaps cut at decimal commas
+    return _fits(header, columns[1:]) and (not _fits(header, columns) or (are_row_numbers(names) and not whole))
+
+
+def _fits(header: list[str], columns: list[list[str]]) -> bool:
+    """Values and uncertainties are numbers, and there are both; labels and counts have no decimals."""
+    numeric = []
+    for text, cells in zip(header, columns, strict=False):
+        title = parse_title(text)
+        filled = [cell for cell in cells if cell not in BLANKS]
+        if are_numbers(filled):
+            numeric.append(title.role)
+            counts = title.role is Role.LABEL or title.has(v.WHOLE)
+            if counts and not all(map(str.isdigit, filled)):
+                return False
+        elif filled and title.role in (Role.VALUE, Role.UNCERTAINTY):
+            return False
+    return Role.VALUE in numeric or Role.UNKNOWN in numeric

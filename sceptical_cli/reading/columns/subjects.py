@@ -1,0 +1,161 @@
+"""Read the titles together: which column does each uncertainty name as its subject?"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from sceptical_cli.reading.cells.appearance import Kind, kind_of
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.titles import Role, parse_title, words_of
+from sceptical_cli.reading.table import Table
+
+_ALSO_QUANTITIES = {("sigma",), ("σ",), ("u",), ("s",), ("var",), ("variance",)}
+_SUFFIXES = frozenset({"u", "s", "e", "plus", "minus", "up", "down"})
+_BRACKET = re.compile(r"\[([^\[\]]+)\]|\(([^()]+)\)")
+_LONGEST_MARK = 24  # characters that a title may add to its subject's, as in "_standard_uncertainty"
+
+
+def describe_columns(table: Table) -> list[Column]:
+    columns = [Column(table, index) for index in range(table.width)]
+    by_text: dict[str, list[Column]] = {}
+    by_words: dict[tuple[str, ...], list[Column]] = {}
+    for column in columns:
+        _drop_serial_number(column, by_text)
+        by_text.setdefault(column.text.casefold(), []).append(column)
+        by_words.setdefault(tuple(word for word in column.title.words if word != "i"), []).append(column)
+    for column in columns:
+        if column.title.name.casefold() != column.text.casefold():
+            by_text.setdefault(column.title.name.casefold(), []).append(column)
+    units = {column.title.unit for column in columns if column.role in (Role.VALUE, Role.UNKNOWN)}
+    for column in columns:
+        if not (_link_bracket(column, by_text, units) or _link_words(column, by_words)):
+            _link_affix(column, by_text)
+    _revise_roles(columns)
+    return columns
+
+
+def _drop_serial_number(column: Column, earlier: dict[str, list[Column]]) -> None:
+    """pandas saves a repeated title as 2σ.1, and R as 2σ...5."""
+    numbered = re.fullmatch(r"(.+?)(\.\.\.|\.)[0-9]+", column.text)
+    if numbered and (numbered[2] == "..." or numbered[1].casefold() in earlier):
+        column.title = parse_title(numbered[1])
+        column.role = column.title.role
+
+
+def _revise_roles(columns: list[Column]) -> None:
+    for before, column in pairwise(columns):
+        if column.subject is None and before.sample and set(before.sample) <= {"±", "+-", "+/-"}:
+            before.role, column.role = Role.OTHER, Role.UNCERTAINTY
+        group = before.stem(v.VALUE)
+        if before.role is Role.END and before.title.has(v.VALUE) and group == column.stem(v.UNCERTAINTY | v.STANDARD):
+            before.role = Role.VALUE if column.role is Role.UNCERTAINTY else Role.END  # high.effect, high.se
+    has_components = any(column.title.has(v.COMPONENT) for column in columns)
+    for column in columns:
+        if has_components and column.title.words in (("total",), ("tot",), ("combined",)):
+            column.role = Role.UNCERTAINTY
+        if column.role is not Role.UNCERTAINTY:
+            continue
+        only_text = column.filled and all(kind_of(cell) is Kind.TEXT for cell in column.filled)
+        if only_text and not column.title.has(v.UNCERTAINTY | v.COMPONENT | v.ERROR_TYPE):
+            column.role = Role.UNKNOWN  # var, for "variable"
+        elif column.subject and column.subject.role is not Role.VALUE:
+            column.subject.role = Role.UNKNOWN  # sigma beside sigma_err is a cross-section
+    for before, column, after in zip(columns, columns[1:], columns[2:], strict=False):
+        between = before.role is Role.UNCERTAINTY and before.title == after.title != column.title
+        if between and column.title.words in _ALSO_QUANTITIES and not column.title.sigmas and not column.subject:
+            column.role = Role.UNKNOWN  # the uranium of: age, 2σ, U, 2σ
+
+
+def _best(column: Column, others: list[Column]) -> Column | None:
+    """Among namesakes: the one in the same case, then in the same unit, then the nearest before it."""
+
+    def rank(other: Column) -> tuple[bool, bool, bool, int]:
+        distance = column.index - other.index
+        return other.title.name not in column.text, other.title.unit != column.title.unit, distance < 0, abs(distance)
+
+    usable = (other for other in others if other is not column and (other.numeric or not other.filled))
+    return min(usable, key=rank, default=None)
+
+
+def _link_bracket(column: Column, by_text: dict[str, list[Column]], units: set[str | None]) -> bool:
+    """s[x] and 2σ(6/8) name a column, unless a quantity is given in that unit."""
+    for match in _BRACKET.finditer(column.text) if column.role is Role.UNCERTAINTY else ():
+        name = (match[1] or match[2]).strip()
+        others = [other for other in by_text.get(name.casefold(), ()) if name in other.text or len(name) > 2]
+        other = _best(column, [other for other in others if other.role is not Role.UNCERTAINTY])
+        if other and name not in units and _link_rest(column, other, column.text.replace(match[0], " ")):
+            if re.fullmatch(r"\w+/\w", name):  # a/b is a ratio, and not in barns
+                other.title = other.title._replace(words=words_of(name), unit=None, name=name)
+            return True
+    return False
+
+
+def _link_affix(column: Column, by_text: dict[str, list[Column]]) -> None:
+    """selnOR, ageSds, "a/b err": the whole of another title, with a word for an uncertainty before or after it."""
+    whole = column.title
+    if column.role not in (Role.UNKNOWN, Role.VALUE, Role.UNCERTAINTY):
+        return
+    for text, unit in {whole.name: whole.unit, column.text: None}.items():
+        for rest, name, glued in _cuts(text):
+            others = by_text.get(name.casefold())
+            if not others or (glued and len(name) < 3):  # syst is not the sys of t
+                continue
+            other = _best(column, [other for other in others if other.role in (Role.UNKNOWN, Role.VALUE)])
+            rest = re.sub(r"(?i)^(s[de]|sem|std|var)s$", r"\1", rest.strip(" _."))
+            marks = parse_title(rest).words
+            if other and v.ERROR_WORDS.issuperset(marks) and not v.SYMBOLS.issuperset(marks):
+                _link_rest(column, other, f"{rest} ({unit})" if unit else rest)
+            if column.subject:
+                if whole.sigmas:
+                    column.title = column.title._replace(sigmas=whole.sigmas, expanded=whole.expanded)
+                return
+
+
+def _cuts(text: str) -> Iterator[tuple[str, str, bool]]:
+    """A short end, the remainder, and whether the cut is inside a word. The longest remainder comes first."""
+    for length in range(2, min(len(text), _LONGEST_MARK)):
+        for at, rest, name in ((length, text[:length], text[length:]), (-length, text[-length:], text[:-length])):
+            joint = text[at - 1] + text[at]
+            yield rest, name, joint.isalpha() and not (joint[0].islower() and joint[1].isupper())
+
+
+def _link_rest(column: Column, subject: Column, rest: str) -> bool:
+    """Nothing in the subject's name describes the uncertainty, so its title is what remains."""
+    title = parse_title(rest.strip())
+    if title.role is Role.UNCERTAINTY:
+        column.subject, column.title, column.role = subject, title, title.role
+    return title.role is Role.UNCERTAINTY
+
+
+def _link_words(column: Column, by_words: dict[tuple[str, ...], list[Column]]) -> bool:
+    """Link mass_err, u(mass) or dmass to mass."""
+    words = tuple(word for word in column.title.words if word != "i")
+    if column.role is Role.UNKNOWN and words and words not in (("d",), ("e",), ("s",)) and words[0][0] in "dues":
+        words = (words[0][0], words[0][1:], *words[1:]) if len(words[0]) > 1 and words[0] != "delta" else words
+    spans = [(start, end) for start in range(min(len(words), 3)) for end in range(len(words), start, -1)]
+    for start, end in sorted(spans, key=lambda span: span[0] - span[1]):
+        rest = words[:start] + words[end:]
+        if not (rest and v.ERROR_WORDS.issuperset(rest)):
+            continue
+        other = _best(column, by_words.get(words[start:end], []))
+        if other is None or not other.numeric:
+            continue
+        named = not (v.UNCERTAINTY | v.DIFFERENCE).isdisjoint(rest) or column.name.startswith("u(")
+        if other.title.role is Role.UNCERTAINTY and not (named and words[start:end] in _ALSO_QUANTITIES):
+            continue
+        marked = rest[0] in v.DIFFERENCE | v.SYMBOLS if start else len(rest) == 1 and rest[0] in _SUFFIXES
+        if column.role in (Role.UNCERTAINTY, Role.END) or marked:
+            own_capital = column.name.count("U") == other.name.count("U") > 0 and v.EXPANDED.isdisjoint(rest)
+            column.subject = other
+            column.title = column.title._replace(  # nothing in the subject's name describes the uncertainty
+                words=rest,
+                squared=column.title.squared and not other.title.squared,
+                expanded=column.title.expanded and not (own_capital and not column.title.sigmas),
+            )
+            if marked:
+                column.role = Role.UNCERTAINTY
+            return True
+    return False

@@ -1,0 +1,67 @@
+"""Rows of a table that hold no result: rows of correlations, and rows whose numbers are all missing."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of, rough_numbers
+from sceptical_cli.reading.columns.plan import Plan
+from sceptical_cli.reading.table import SAMPLE, Row, Table, quote
+
+_CORRELATION = re.compile(r"(?<![A-Za-z])(?i:rhos?|ρ|corrs?|[ck]orr[eé]l[a-z]*)(?![a-z])")
+_MISSING = BLANKS | {".", "#N/A", "#NV"}
+
+
+def correlation_rows(table: Table, group: str | None = None) -> dict[int, str]:
+    """The lines that give a correlation for each column, such as Corr,0,0,1,0.5, with the name that each has.
+
+    The name is not enough, since a result may be labelled rho. `group` is the title of a column of quantities.
+    """
+    first = next(row for row in table.rows if not row.commented)
+    texts = [i for i, cell in enumerate(first.cells) if (not i or kind_of(cell) is Kind.TEXT)]
+    named: dict[int, tuple[Row, str]] = {}
+    for i in [i for i in texts if table.title(i) != group][:2]:
+        cells = "\n".join([row.cells[i] for row in table.rows if i < len(row.cells)]).lower()
+        if any(part in cells for part in ("rho", "ρ", "orr")):  # much quicker than a search in each row
+            rows = (row for row in table.rows if not row.commented and i < len(row.cells))
+            named |= {row.line: (row, row.cells[i]) for row in rows if _CORRELATION.search(row.cells[i])}
+    results = list(islice((row for row in table.rows if not row.commented and row.line not in named), SAMPLE))
+    return {line: name for line, (row, name) in named.items() if results and _holds_correlations(row, results)}
+
+
+def _holds_correlations(row: Row, results: list[Row]) -> bool:
+    """Numbers within ±1, or per cent, and unlike a result: with a gap, a 0 or a 1, or far below the other rows."""
+    sizes: list[float] = []
+    unlike = per_cent = False
+    for i, cell in enumerate(row.cells):
+        others = [abs(x) for x in rough_numbers([other.cells[i] for other in results if i < len(other.cells)])]
+        own = [abs(x) for x in rough_numbers([cell.rstrip("% ")])]
+        if len(others) == len(results) and (own or cell in BLANKS):
+            if not (sizes or unlike):
+                per_cent = not any(own) and min(others) > 0  # nothing stands under the values
+            unlike = unlike or not own or own[0] in (0, 1) or min(others) > max(1, 2 * own[0])
+        sizes += own
+    return unlike and bool(sizes) and (max(sizes) <= 1 or (per_cent and max(sizes) <= 100))
+
+
+def correlation_refusal(table: Table, row: Row, name: str) -> UserError:
+    return UserError(
+        f"{table.place(row)}: {quote(name)} is a row of correlations, not a result, and such a row is not read. "
+        "Remove it, and give the results' correlations with --correlation FILE or --covariance FILE: "
+        "without them the results count as independent."
+    )
+
+
+def is_missing(table: Table, plan: Plan, row: Row) -> bool:
+    """Whether the value and every uncertainty are NA or empty, and not merely in the wrong cells."""
+    cells = row.cells
+    columns = [plan.value, *(column for budget in plan.budgets for term in budget for column in term.columns)]
+    if len(cells) <= max(column.index for column in columns) or any(cells[table.width :]):
+        return False
+    if table.delimiter == " " and len(cells) != table.width:
+        return False
+    own = [part.strip() for column in columns for part in re.split(r"±|\+/-", cells[column.index])]
+    misplaced = plan.label and re.search(r"[0-9][.,][0-9]+[\s,;(±]+[0-9]", "".join(cells[plan.label.index :][:1]))
+    return _MISSING.issuperset(own) and (any(own) or not misplaced)
