@@ -1,4 +1,4 @@
-"""Choose a column: the one that an option names, the value, and the label."""
+"""Choose a column: the one that an option names, the value, the label and the degrees of freedom."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.hints import interval_around, with_samples
 from sceptical_cli.reading.columns.pairing import Pairing
-from sceptical_cli.reading.columns.titles import Role
+from sceptical_cli.reading.columns.titles import Role, words_of
 from sceptical_cli.reading.table import Table, listing, quote
 
 
@@ -114,3 +114,35 @@ def choose_label(free: list[Column]) -> Column | None:
     if texts and named and named[0].numeric and rank(named[0]) >= v.LABEL.index("id"):
         return texts[0]
     return next(iter(named + texts), None)
+
+
+def choose_dof(free: list[Column], value: Column, pairing: Pairing) -> Column | None:
+    """The degrees of freedom of the value's uncertainty: not those of a fit, nor a frequency ν, nor the error of f."""
+    titles = {column.title.words for column in pairing.columns}
+    has_fit = any(not v.FIT.isdisjoint(words) for words in titles)
+
+    def is_plausible(column: Column) -> bool:
+        title = column.title
+        phrase = " ".join(word for word in title.words if word not in v.FREEDOM_FILLER)
+        if title.unit and not v.FREEDOM_WORDS.issuperset(words_of(title.unit)):
+            return False
+        if (has_fit and not title.has(v.EFFECTIVE)) or (phrase == "df" and ("f",) in titles):
+            return False
+        if phrase in v.FREEDOM_SYMBOLS:
+            sizes = appearance.rough_numbers(column.filled)
+            counts = all(1 <= size <= 1e6 for size in sizes) and column.index > value.index and phrase != "v"
+            return (column.numeric or not sizes) and (counts or title.has(v.EFFECTIVE))
+        named = pairing.named_by(column.stem(v.FREEDOM_WORDS), column)
+        return phrase in v.FREEDOM or bool(named and title.has(v.FREEDOM))
+
+    titled = [c for c in free if c.title.has(v.FREEDOM_WORDS) and c.filled and is_plausible(c)]
+    own = pairing.companions(value, titled, v.FREEDOM_WORDS)
+    parts = [e.index for e in pairing.errors if e.title.has(v.COMPONENT) and pairing.owner(e) is value]
+    if len(own) > 1 or (own and parts and parts[0] < own[0].index < parts[-1]):  # for type A, type B, or their sum?
+        own = [column for column in own if column.title.has(v.EFFECTIVE)]
+        if len(own) != 1:
+            value.table.warnings.append(
+                f"{value.table.place(value.table.header)}: {listing(titled)} may not be for the whole uncertainty, "
+                'so no degrees of freedom were taken. Title the right column "effective dof".'
+            )
+    return own[0] if len(own) == 1 else None

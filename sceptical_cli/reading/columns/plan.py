@@ -9,7 +9,7 @@ from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import are_row_numbers
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns import warning_signs
-from sceptical_cli.reading.columns.choice import choose_label, choose_value, find_column
+from sceptical_cli.reading.columns.choice import choose_dof, choose_label, choose_value, find_column
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.error_meaning import Term, interpret
 from sceptical_cli.reading.columns.headerless import assign_roles
@@ -32,6 +32,7 @@ class Plan(NamedTuple):
     units: list[Column]
     limits: list[Column]
     flags: list[Flag]
+    dof: Column | None
 
     def describe(self) -> str:
         sources = [" ⊕ ".join(map(str, budget)) for budget in self.budgets]
@@ -41,6 +42,7 @@ class Plan(NamedTuple):
             "value": self.value,
             "uncertainty": (" ⊕ " if self.adds_to_inline else " or ").join(sources),
             "label": self.label,
+            "dof": self.dof,
             "include": listing(flag.column for flag in self.flags),
         }
         return ", ".join(f"{role}: {column}" for role, column in parts.items() if column)
@@ -91,13 +93,15 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)
 
     spare = [column for column in free if not any(column in (*term.columns, term.factor) for term in [*used, inline])]
+    dof = choose_dof(spare, value, pairing)
+    spare = [column for column in spare if column is not dof]
     label = label or choose_label(spare)
     if label is None and group_option == "--group" and grouping and grouping.role is Role.LABEL:
         label = grouping
     _note_unused(table, [column for column in spare if column is not label])
     units = _unit_columns(free, value, pairing) + ([grouping] if grouping and grouping.role is Role.UNIT else [])
     limits = [c for c in free if c.role is Role.LIMIT and (not c.numeric or {"0", "1"}.issuperset(c.sample))]
-    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags)
+    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags, dof)
 
 
 def _unit_columns(free: list[Column], value: Column, pairing: Pairing) -> list[Column]:

@@ -219,10 +219,12 @@ def _role(words: tuple[str, ...], name: str, unit: str | None) -> Role:
             return role
     if present & v.UNIT and not present & {"in"}:
         return Role.UNIT
-    if present & {"dof", "df", "freedom"} or phrase in (
+    if not present.isdisjoint(v.FREEDOM) or phrase in (
         "s no",
         "d f",
         "d o f",
+        "do f",
+        "v eff",
         "p value",
         "p val",
         "z value",

@@ -32,6 +32,14 @@ LEVEL = frozenset({"cl", "c l", "confidence", "confidence level", "conf level", 
 LIMIT = frozenset({"limit", "limit type", "is limit", "upper limit flag", "is upper limit", "ul"})
 ERROR_TYPE = _words("type kind basis convention")
 
+# Degrees of freedom. A phrase is compared without its filler words; a symbol may also mean something else.
+FREEDOM = _words("dof dofs df ndof ndf edf dgf ddl freedom freiheitsgrad freiheitsgrade") | {"d o f", "d f", "do f"}
+FREEDOM_SYMBOLS = _words("nu ν v veff νeff nueff νi")
+EFFECTIVE = _words("eff effective veff νeff nueff edf welch satterthwaite")
+FREEDOM_FILLER = _words("eff effective welch satterthwaite degrees degree deg of number no n i")
+FREEDOM_WORDS = FREEDOM_SYMBOLS | FREEDOM_FILLER | {word for phrase in FREEDOM for word in phrase.split()}
+FIT = _words("chi χ chisq chisqr deviance")
+
 INCLUDE = _words("include included incl use used keep kcrv accept accepted select selected valid good ok active")
 EXCLUDE = _words(
     "exclude excluded excl omit omitted outlier reject rejected ignore ignored skip drop discard superseded"

@@ -14,6 +14,7 @@ from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns.layout import find_layout
 from sceptical_cli.reading.columns.plan import make_plan
 from sceptical_cli.reading.rows.final_checks import Found, refuse_stray_mark, refuse_summary, warn
+from sceptical_cli.reading.rows.freedom import FreedomReader
 from sceptical_cli.reading.rows.non_results import correlation_refusal, correlation_rows, is_missing
 from sceptical_cli.reading.rows.parsing import RowReader
 from sceptical_cli.reading.table import Row, Table, count, listing, quote
@@ -117,6 +118,7 @@ class Collector:
     def collect(self, entries: list[Entry]) -> Measurements:
         table, read = self.table, self.reader.read
         self.reader.blank_components.clear()
+        freedom = self.plan.dof and FreedomReader(self.plan.dof, self.reader.marks)
         found: list[Found] = []
         reasons: dict[str, list[str]] = {}
         for entry in entries:
@@ -136,7 +138,8 @@ class Collector:
                     raise
                 reasons.setdefault(f"{reason}; not readable, so not shown", []).append(f"{table.row_word} {row.line}")
                 continue
-            found.append((row, Measurement(label, value, plus, minus, reason, group), unit))
+            dof = freedom.read(row, reason is None) if freedom else None
+            found.append((row, Measurement(label, value, plus, minus, reason, group, dof), unit))
         included = [item for item in found if item[1].left_out is None]
         if not included:
             raise UserError(f"{table.name}: every row is left out. Keep at least one.")
@@ -158,6 +161,7 @@ class Collector:
         if blank := self.reader.blank_components:
             notes.append(f"An empty component of the uncertainty counts as 0: {table.row_word} {listing(blank)}.")
         warnings = (*dict.fromkeys(table.warnings), *warn(table, self.plan, included, unit, self.options.unit))
+        warnings += tuple(freedom.warnings() if freedom else ())
         source = Source(table.name, table.sha256, self.columns, (*table.notes, *notes), warnings)
         return Measurements(tuple(rows), self.options.unit or unit, self.quantity, source)
 
