@@ -28,6 +28,7 @@ class Problem:
     lower: float = -math.inf
     upper: float = math.inf
     mu_prior: tuple[float, float] | None = None
+    dof: np.ndarray | None = None  # of each uncertainty, inf where not stated; None if none is stated
 
     @classmethod
     def build(cls, data: Measurements, settings: Settings, *, origin: Decimal | None = None) -> Problem:
@@ -39,6 +40,7 @@ class Problem:
         correlation = data.correlation
         if correlation is not None and np.array_equal(correlation, np.eye(len(rows))):
             correlation = None
+        dof = np.array([math.inf if row.dof is None else row.dof for row in rows], float)
         problem = cls(
             frame,
             np.array([float(x) for x in exact]),
@@ -49,6 +51,7 @@ class Problem:
             -math.inf if settings.lower is None else frame.to_scaled(settings.lower),
             math.inf if settings.upper is None else frame.to_scaled(settings.upper),
             settings.mu_prior and (frame.to_scaled(settings.mu_prior[0]), float(settings.mu_prior[1] / frame.scale)),
+            dof if np.isfinite(dof).any() else None,
         )
         problem._check_range(data.source.name)
         return problem
@@ -112,6 +115,7 @@ class Problem:
             plus=self.plus[rows],
             minus=self.minus[rows],
             correlation=correlation if correlation is not None and len(correlation) > 1 else None,
+            dof=None if self.dof is None else self.dof[rows],
         )
 
     def blocks(self, size: int) -> list[Problem]:

@@ -207,5 +207,6 @@ def _pool(problem: Problem) -> tuple[Problem, float]:
         d_low=np.append(rest.d_low, 0.0),
         plus=np.append(rest.plus, best.sd),
         minus=np.append(rest.minus, best.sd),
+        dof=None,
     )
     return pooled, best.chi2

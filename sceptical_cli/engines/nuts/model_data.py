@@ -14,6 +14,7 @@ from pytensor.gradient import disconnected_grad
 from pytensor.graph.traversal import ancestors
 
 from ...errors import UserError
+from ...methods.dark_prior import prior_scales, usable_dof
 from ...question.prior import Prior
 from ...question.problem import Problem
 from ..correlated.parts import Parts
@@ -55,6 +56,10 @@ class ModelData:
         self.median_s = _data("median_s", np.median(problem.s) * scale)
         self.delta = _data("delta", prior.delta)
         self.lam = _data("lambda", prior.lam)
+        self.tau_scale = _data("tau_scale", prior_scales(problem).tau * scale)
+        # None if no result states its degrees of freedom, or if they are correlated; else inf where not stated.
+        dof = usable_dof(problem)
+        self.dof = None if dof is None else _data("dof", dof, "result")
 
     @property
     def s(self) -> Tensor:

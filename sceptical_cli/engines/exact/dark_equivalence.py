@@ -1,0 +1,109 @@
+"""Degrees of equivalence in the dark-uncertainty model, as the NIST Consensus Builder defines them, by quadrature.
+
+U is half the width of the interval about D_i = d_i - E[mu] that holds 95% of d_i - mu + Normal(0, tau² + sigma_i²),
+with mu, tau and sigma_i from their joint posterior. That is a mixture of normals, one for each node of the three.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...methods.equivalence import Equivalence, difference_variances
+from ...numerics.normal import half_width
+from .dark import Dark
+from .dark_spreads import Patch, Spreads
+from .densities import BLOCK
+from .distribution import ExactDistribution
+
+LEVEL = 0.95
+_NEGLIGIBLE = 1e-10  # of the mass, in one node
+
+
+def of_dark(posterior: ExactDistribution, d_out: ArrayLike = (), s_out: ArrayLike = ()) -> Equivalence:
+    """A result left out has sigma = s. An asymmetric error counts as the mean of its sides.
+
+    The reference value is the posterior mean, or the median where there is none. `d_out` is in the frame of
+    `posterior.problem`.
+    """
+    assert isinstance(posterior.density, Dark)
+    spreads, problem = Spreads(posterior.panels, posterior.density), posterior.problem
+    reference = float(posterior.quantile(np.array([0.5]))[0]) if posterior.mean is None else posterior.mean
+    nodes = _Nodes(spreads, np.append(problem.s, s_out))
+
+    U = np.empty(len(nodes.s))
+    for i in range(len(U)):
+        sigma, parts = nodes.sigma(i), []
+        for patch in nodes.patches:
+            weights = nodes.given(i, patch) * patch.mass
+            j, k, p = np.nonzero(weights > _NEGLIGIBLE)
+            shift = patch.anchor - reference + patch.offset
+            parts.append([weights[j, k, p], np.sqrt(sigma[j] ** 2 + spreads.taus[patch.k[k]] ** 2), shift[p]])
+        weights, sds, means = np.hstack(parts)
+        U[i] = half_width(weights, sds, LEVEL, means)
+    D = np.append(problem.d - reference + problem.d_low, np.subtract(d_out, reference))
+    pairs = _stated_pairs if posterior.density.dof is None else _uncertain_pairs
+    return Equivalence(reference, posterior.sd, D, U, partial(pairs, nodes))
+
+
+class _Nodes:
+    """The nodes that hold any mass, with a single node of sigma for a result that has it as stated."""
+
+    def __init__(self, spreads: Spreads, s: np.ndarray) -> None:
+        self.spreads, self.s = spreads, s
+        self.uncertain = 0 if spreads.density.dof is None else spreads.density.problem.n
+        self.patches = [
+            patch._replace(k=patch.k[kept], mass=patch.mass[kept])
+            for patch in spreads.patches
+            if (kept := patch.mass.max(1) > _NEGLIGIBLE).any()
+        ]
+        self.k = np.unique(np.concatenate([patch.k for patch in self.patches]))
+
+    def sigma(self, i: int) -> np.ndarray:
+        return self.spreads.sigma_nodes(i) if i < self.uncertain else self.s[i : i + 1]
+
+    def given(self, i: int, patch: Patch) -> np.ndarray:
+        return self.spreads.sigma_given(i, patch) if i < self.uncertain else np.ones((1, *patch.mass.shape))
+
+
+def _stated_pairs(nodes: _Nodes) -> np.ndarray:
+    """d_i - d_j has its stated variance, which allows for their correlation, plus 2 tau²."""
+    variances = difference_variances(nodes.s, nodes.spreads.density.problem.correlation)
+    upper = np.triu_indices(len(variances), 1)
+    stated, places = np.unique(variances[upper], return_inverse=True)
+    tau, mass = nodes.spreads.taus[nodes.k], nodes.spreads.tau_masses[nodes.k]
+    widths, size = np.empty(len(stated)), 1 + BLOCK // len(tau)
+    for k in range(0, len(stated), size):
+        widths[k : k + size] = half_width(mass, np.sqrt(stated[k : k + size, None] + 2 * tau**2), LEVEL)
+    U = np.zeros(variances.shape)
+    U[upper] = widths[places]
+    return U + U.T
+
+
+def _uncertain_pairs(nodes: _Nodes) -> np.ndarray:
+    """Given mu and tau, sigma_i and sigma_j are independent. Time grows as n², and memory as n."""
+    results = [_roots(nodes, i) for i in range(len(nodes.s))]
+    tau, places = nodes.spreads.taus[nodes.k], [nodes.k.searchsorted(patch.k) for patch in nodes.patches]
+    U = np.zeros((len(results),) * 2)
+    for i, j in combinations(range(len(results)), 2):
+        (sigma_i, roots_i), (sigma_j, roots_j) = results[i], results[j]
+        weights = np.zeros((len(tau), len(sigma_i), len(sigma_j)), np.float32)
+        for place, root_i, root_j in zip(places, roots_i, roots_j, strict=True):
+            weights[place] += root_i @ root_j.transpose(0, 2, 1)
+        k, a, b = np.nonzero(weights > _NEGLIGIBLE)
+        sds = np.sqrt(2 * tau[k] ** 2 + sigma_i[a] ** 2 + sigma_j[b] ** 2)
+        U[i, j] = U[j, i] = half_width(weights[k, a, b].astype(float), sds, LEVEL)
+    return U
+
+
+def _roots(nodes: _Nodes, i: int) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The nodes of sigma_i that matter; for each patch, their probabilities times √mass. Axes: tau, sigma, mu."""
+    given = [nodes.given(i, patch) for patch in nodes.patches]
+    pairs = list(zip(given, nodes.patches, strict=True))
+    kept = np.sum([np.tensordot(p, patch.mass) for p, patch in pairs], axis=0) > 100 * _NEGLIGIBLE
+    roots = [(p[kept] * np.sqrt(patch.mass)).transpose(1, 0, 2) for p, patch in pairs]
+    # Products of the smallest would underflow, which is slow.
+    return nodes.sigma(i)[kept], [np.where(root > 1e-15, root, 0.0).astype(np.float32, order="C") for root in roots]

@@ -1,0 +1,41 @@
+"""What the two engines must agree on for the dark-uncertainty model: the scales of its priors, and its inputs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..question.problem import Problem
+
+_MAD_TO_SD = 1.4826
+LEAST_TAU_SCALE = 0.1  # in units of the median uncertainty
+
+
+class Scales(NamedTuple):
+    """Of the half-Cauchy priors."""
+
+    tau: float
+    sigma: float
+    floored: bool  # the values scatter too little to give tau's scale
+
+
+def prior_scales(problem: Problem) -> Scales:
+    """As in the NIST Consensus Builder: 1.4826 MAD of the values for tau, the median uncertainty for the sigma_i.
+
+    The MAD is 0 for one result, or when most values are equal, and a scale of 0 would forbid any dark uncertainty
+    however far off the others lie. So tau's scale is at least a tenth of the median uncertainty. A floor, unlike
+    a special case for 0, keeps the answer continuous in the values.
+    """
+    d = (problem.d - np.median(problem.d)) + problem.d_low
+    scatter = _MAD_TO_SD * float(np.median(np.abs(d - np.median(d))))
+    median_s = float(np.median(problem.s))
+    floor = LEAST_TAU_SCALE * median_s
+    return Scales(max(scatter, floor), median_s, scatter < floor)
+
+
+def usable_dof(problem: Problem) -> np.ndarray | None:
+    """The degrees of freedom, if any is finite. Those of correlated results are ignored."""
+    if problem.dof is None or problem.correlation is not None or not np.isfinite(problem.dof).any():
+        return None
+    return problem.dof
