@@ -298,6 +298,10 @@ def test_row_names_of_r(read_text, case, names, delimiter):
     assert found.rows[0].label.endswith("Alder" if "who" in case else names[0])
 
 
+def test_row_names_with_a_delimiter_at_the_end_of_each_line(read_text):
+    assert numbers(read_text("who,mean,SE,\n1,A,41.2,0.5,\n2,B,40.6,1.0,\n3,C,42.1,1.5,\n")) == RIGHT
+
+
 @pytest.mark.parametrize("first", ["who A B", "no 1 2", "site A B"])
 def test_a_missing_last_title_is_not_taken_for_row_names(read_text, first):
     title, one, two = first.split()

@@ -43,6 +43,7 @@ def has_numbers_for_titles(cells: list[str]) -> bool:
 
 def has_row_names(header: list[str], rows: list[Row]) -> bool:
     """R writes no title above its row names. But the missing title may be the last, so the cells must show which."""
+    padded, header = not header[-1], header[: filled_width(header)]
     if any(len(row.cells) <= len(header) or filled_width(row.cells) > len(header) + 1 for row in rows):
         return False
     if not any(filled_width(row.cells) > len(header) for row in rows):
@@ -52,7 +53,8 @@ def has_row_names(header: list[str], rows: list[Row]) -> bool:
     if len(set(names)) < len(names) or not (all(map(str.isdigit, names)) or not are_numbers(names)):
         return False
     whole = all(cell.isdigit() for column in columns for cell in column)  # perhaps cut at decimal commas
-    return _fits(header, columns[1:]) and (not _fits(header, columns) or (are_row_numbers(names) and not whole))
+    numbered = are_row_numbers(names) and not (whole or padded)
+    return _fits(header, columns[1:]) and (numbered or not _fits(header, columns))
 
 
 def _fits(header: list[str], columns: list[list[str]]) -> bool:

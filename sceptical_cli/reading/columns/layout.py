@@ -233,7 +233,7 @@ def _find_width(table: Table, options: ReadOptions) -> None:
         raise no_rows(table)
     usual = Counter(len(row.cells) for row in live).most_common(1)[0][0]
     if table.header and has_row_names(table.header.cells, live):
-        table.header = table.header._replace(cells=["", *table.header.cells])
+        table.header = table.header._replace(cells=["", *table.header.cells[: filled_width(table.header.cells)]])
         table.notes.append("The first column has no title, and was taken for row names, as R writes them.")
     elif table.header and all(filled_width(row.cells) > len(table.header.cells) for row in live):
         cells = listing((f"{i} ({cell})" for i, cell in enumerate(live[0].cells, 1)), 30)

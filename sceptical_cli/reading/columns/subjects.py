@@ -52,6 +52,7 @@ def _revise_roles(columns: list[Column]) -> None:
         group = before.stem(v.VALUE)
         if before.role is Role.END and before.title.has(v.VALUE) and group == column.stem(v.UNCERTAINTY | v.STANDARD):
             before.role = Role.VALUE if column.role is Role.UNCERTAINTY else Role.END  # high.effect, high.se
+    several_numbers = sum(column.numeric + column.has_errors for column in columns) > 1  # else it may be mistyped
     has_components = any(column.title.has(v.COMPONENT) for column in columns)
     for column in columns:
         if has_components and column.title.words in (("total",), ("tot",), ("combined",)):
@@ -59,7 +60,7 @@ def _revise_roles(columns: list[Column]) -> None:
         if column.role is not Role.UNCERTAINTY:
             continue
         only_text = column.filled and all(kind_of(cell) is Kind.TEXT for cell in column.filled)
-        if only_text and not column.title.has(v.UNCERTAINTY | v.COMPONENT | v.ERROR_TYPE):
+        if only_text and several_numbers and not column.title.has(v.UNCERTAINTY | v.COMPONENT | v.ERROR_TYPE):
             column.role = Role.UNKNOWN  # var, for "variable"
         elif column.subject and column.subject.role is not Role.VALUE:
             column.subject.role = Role.UNKNOWN  # sigma beside sigma_err is a cross-section
