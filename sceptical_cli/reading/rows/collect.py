@@ -171,7 +171,8 @@ class Collector:
         columns = [self.plan.value, *(term.plus for budget in self.plan.budgets for term in budget)]
         cells = [row.cells[column.index] for column in columns if column.index < len(row.cells)]
         words = [cell for cell in cells if kind_of(cell) in (Kind.TEXT, Kind.GARBLED)]
-        if row is first and words and not any(re.search("[0-9][.,][0-9]|^[<>≤≥]", cell) for cell in cells):
+        numbers = any(re.search("[0-9][.,eE][-+]?[0-9]|^[<>≤≥]", cell) for cell in cells)
+        if row is first and words and not numbers and (words == cells or self.table.header is None):
             raise UserError(
                 f"{self.table.place(row)}: {quote(words[0])} is not a number. If this {self.table.row_word} holds "
                 "titles, make it the only header, and start each title with a letter; keep what it says of the "
