@@ -31,10 +31,12 @@ def pdg(words: tuple[str, ...], search: bool, everything: bool, column: str | No
     text = " ".join(words)
     if search or (" " in text and not re.match(r"[A-Za-z]\d{3}", text)):
         return _list(text, pdg_listings.search(text))
-    records = pdg_listings.listings(words, all=everything, column=column)
+    records, doubts = pdg_listings.listings(words, all=everything, column=column)
     titles = pdg_listings.descriptions()
     comments = [f"PDG listing {id_}: {titles[id_]}" for id_ in dict.fromkeys(record["id"] for record in records)]
-    emit("".join(f"# {line}\n" for line in (*comments, pdg_listings.credit())) + as_csv(records))
+    emit("".join(f"# {line}\n" for line in (*comments, pdg_listings.credit(), *doubts)) + as_csv(records))
+    for doubt in doubts:
+        say(f"Warning: {doubt}")
 
 
 def _list(words: str, matches: list[tuple[str, int, str]]) -> None:

@@ -8,7 +8,8 @@ from __future__ import annotations
 import importlib.util
 import re
 import sqlite3
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from decimal import Decimal
 from itertools import groupby
@@ -17,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import from_arrays
+from sceptical_cli.reading.sources.science.pdg_check import Record, reconcile
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,54 +79,66 @@ def search(words: str) -> list[tuple[str, int, str]]:
     return sorted(found, key=lambda match: (len(tokens(match[2])), -match[1]))
 
 
-def listings(ids: Iterable[str] | None, *, all: bool = False, column: str | None = None) -> list[dict[str, Any]]:
-    """Records with COLUMNS. None stands for every listing that has a PDG average of one column."""
-    if ids is None:
-        averaged = _query(f"{_MEASUREMENTS} where m.pdgid in ({_AVERAGED}) order by m.pdgid, m.sort")
-        every = ((id_, list(rows)) for id_, rows in groupby(averaged, lambda row: row["pdgid"]))
-        return [x for id_, rows in every if len(_columns(rows)) == 1 for x in _records(id_, rows, all, None)]
-    known, records = {id_.upper(): id_ for id_ in descriptions()}, []
+def listings(
+    ids: Iterable[str] | None, *, all: bool = False, column: str | None = None
+) -> tuple[list[Record], list[str]]:
+    """Records with COLUMNS, and warnings. None stands for every listing that has a PDG average of one column."""
+    averages = {row["pdgid"]: dict(row) for row in _query("select * from pdgdata where value_type = 'AC'")}
+    records, doubts = [], []
+    for id_, rows in _averaged() if ids is None else _named(ids):
+        parsed = [(row, _numbers(row)) for row in rows]
+        names = _columns(parsed)
+        if ids is None and len(names) != 1:
+            continue
+        chosen = names
+        if column is not None and ids is not None:
+            chosen = [name for name in {row["column_name"] for row in rows} if name.lower() == column.lower()]
+        if len(chosen) > 1 or (column and not chosen):
+            raise UserError(f"{id_} has the columns {', '.join(names)}. Choose one with --column.")
+        found = [
+            _record(id_, row, numbers)
+            for row, numbers in parsed
+            if row["column_name"] in chosen and (all or row["used_in_average"]) and (row["value_text"] or "").strip()
+        ]
+        if ids is not None and not any(all or record["include"] for record in found):
+            advice = "" if all or not rows else " --all lists what it has."
+            raise UserError(f"The PDG averages no measurement with an uncertainty under {id_}.{advice}")
+        if chosen == names and id_ in averages and (doubt := reconcile(id_, found, averages[id_])):
+            doubts.append(doubt)
+        records += found
+    return records, doubts
+
+
+def _averaged() -> Iterator[tuple[str, list[sqlite3.Row]]]:
+    rows = _query(f"{_MEASUREMENTS} where m.pdgid in ({_AVERAGED}) order by m.pdgid, m.sort")
+    return ((id_, list(own)) for id_, own in groupby(rows, lambda row: row["pdgid"]))
+
+
+def _named(ids: Iterable[str]) -> Iterator[tuple[str, list[sqlite3.Row]]]:
+    known = {id_.upper(): id_ for id_ in descriptions()}
     for given in dict.fromkeys(id_.upper() for id_ in ids):
         if given not in known:
             raise UserError(
                 f'The PDG has no ID "{given}". Find one with words: sceptical pdg --search neutron mean life'
             )
-        rows = _query(f"{_MEASUREMENTS} where m.pdgid = ? order by m.sort", known[given])
-        found = _records(known[given], rows, all, column)
-        if not any(all or record["include"] for record in found):
-            advice = "" if all or not rows else " --all lists what it has."
-            raise UserError(f"The PDG averages no measurement with an uncertainty under {given}.{advice}")
-        records += found
-    return records
+        yield known[given], _query(f"{_MEASUREMENTS} where m.pdgid = ? order by m.sort", known[given])
 
 
-def _columns(rows: list[sqlite3.Row]) -> list[str]:
+def _columns(parsed: list[tuple[sqlite3.Row, tuple[Any, ...] | None]]) -> list[str]:
     """Those that hold a measurement. Some listings have two, such as a modulus and a phase."""
-    names = list(dict.fromkeys(row["column_name"] for row in rows if _numbers(row)))
+    names = list(dict.fromkeys(row["column_name"] for row, numbers in parsed if numbers))
     return ["VALUE"] if "VALUE" in names else names
 
 
-def _records(id_: str, rows: list[sqlite3.Row], all: bool, column: str | None) -> list[dict[str, Any]]:
-    names = (
-        _columns(rows)
-        if column is None
-        else [x for x in {row["column_name"] for row in rows} if x.lower() == column.lower()]
+def _record(id_: str, row: sqlite3.Row, numbers: tuple[Any, ...] | None) -> Record:
+    cells = (
+        id_,
+        row["document_id"].strip(),
+        row["publication_year"],
+        *(numbers or (row["value_text"].strip(), "", "")),
     )
-    if len(names) > 1 or (column and not names):
-        raise UserError(f"{id_} has the columns {', '.join(_columns(rows))}. Choose one with --column.")
-    records = []
-    for row in rows:
-        if row["column_name"] in names and (all or row["used_in_average"]) and (row["value_text"] or "").strip():
-            numbers = _numbers(row)
-            cells = (
-                id_,
-                row["document_id"].strip(),
-                row["publication_year"],
-                *(numbers or (row["value_text"].strip(), "", "")),
-            )
-            rest = (row["unit_text"], int(bool(numbers and row["used_in_average"])), row["publication_name"])
-            records.append(dict(zip(COLUMNS, cells + rest, strict=True)))
-    return records
+    rest = (row["unit_text"], int(bool(numbers and row["used_in_average"])), row["publication_name"])
+    return dict(zip(COLUMNS, cells + rest, strict=True))
 
 
 def _numbers(row: sqlite3.Row) -> tuple[Any, ...] | None:
@@ -150,4 +164,7 @@ def pdg(*ids: str, all: bool = False, column: str | None = None) -> pd.DataFrame
     """The table that `sceptical pdg` prints, ready for `combine`. With no ID: every listing that has an average."""
     import pandas as pd
 
-    return pd.DataFrame(listings(ids or None, all=all, column=column), columns=COLUMNS)
+    records, doubts = listings(ids or None, all=all, column=column)
+    if doubts:
+        warnings.warn("\n".join(doubts), stacklevel=2)
+    return pd.DataFrame(records, columns=COLUMNS)

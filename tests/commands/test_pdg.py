@@ -71,3 +71,20 @@ def test_the_published_averages(tmp_path):
 
     assert len(rows) == 2674
     assert sum(map(agrees, rows)) >= 2448
+
+
+@pytest.mark.parametrize(("id_", "published"), [("S013L0", 0.0149816), ("S010L0", 0.0173100)])
+def test_a_missing_power_of_ten_is_applied(id_, published):
+    for flags in [], ["--all"]:
+        done = run("pdg", id_, *flags)
+        assert "1e-2" in done.stderr
+        assert run_json("combine", "-", *QUICK, input=done.stdout)["pdg"]["mean"] == approx(published, rel=1e-4)
+
+
+def test_every_listing_is_held_against_its_average():
+    with pytest.warns(UserWarning) as caught:
+        sceptical_cli.pdg()
+    said = dict(line.split(": ", 1) for line in str(caught[0].message).splitlines())
+    assert {id_ for id_, text in said.items() if "applied" in text} == {"S010L0", "S013L0"}
+    assert said.keys() - {"S010L0", "S013L0"} == {"M006M2", "M013M2", "M034M", "S013AL", "S085DM"}
+    assert not run("pdg", "S010M").stderr

@@ -1,0 +1,1 @@
+"""The formats of particular fields: astronomy, particle physics, nuclear data and metrology."""
