@@ -1,10 +1,11 @@
 """Read measurements as people save them, and refuse what could be misread. docs/input.md shows what can be read.
 
-    sources      a path or a frame -> rows of cells     decode, delimited, splitting, workbook, ncb, frames
-    layout       the header and the body among them
-    plan         which column is what                   headers, vocabulary, columns, uncertainties, terms, doubts
-    rows         one row -> numbers                     cells, numbers, typography, units
-    collect      rows -> Measurements
+    sources/     a path or a Python object -> rows of cells; sources/formats.py lists the formats
+    cells/       one cell -> a number with its errors and unit
+    columns/     the header and the body, and which column is what
+    rows/        rows -> Measurements
+    matrices/    correlations and covariances
+    assembly     runs these steps, and applies what the container states: units, descriptions, an index
 
 The parts are imported on first use, because `sceptical --help` imports this package.
 """
@@ -12,6 +13,7 @@ The parts are imported on first use, because `sceptical --help` imports this pac
 from __future__ import annotations
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,7 +24,7 @@ from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
 from sceptical_cli.reading.cells.option_number import parse_number
 
-__all__ = ["ReadOptions", "from_arrays", "parse_number", "read", "read_groups", "with_matrix"]
+__all__ = ["ReadOptions", "from_arrays", "is_table", "parse_number", "read", "read_groups", "with_matrix"]
 
 
 @contextmanager
@@ -37,23 +39,29 @@ def _no_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+def is_table(source: Any) -> bool:
+    """Whether it is for `read`, and not for `from_arrays`."""
+    from sceptical_cli.reading.sources.objects.frames import is_frame
+
+    return isinstance(source, str | os.PathLike) or is_frame(source)
+
+
 @_no_garbage_collection()
 def read(source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = None) -> Measurements:
-    """Read a path, "-" (standard input) or a pandas DataFrame. `group` names a column to keep with each row."""
-    from sceptical_cli.reading.rows.collect import Collector
+    """Read a path, "-" (standard input) or a data frame. `group` names a column to keep with each row."""
+    from sceptical_cli.reading.assembly import one_quantity
     from sceptical_cli.reading.sources.formats import open_table
 
-    collector = Collector(open_table(source, options), options, group)
-    return collector.collect(collector.entries)
+    return one_quantity(open_table(source, options), options, group)
 
 
 @_no_garbage_collection()
 def read_groups(source: Any, by: str, options: ReadOptions = DEFAULTS) -> list[tuple[str, Measurements | UserError]]:
     """Read many quantities, told apart by the column `by`. A bad row spoils only its own group."""
-    from sceptical_cli.reading.rows.collect import Collector
+    from sceptical_cli.reading.assembly import each_quantity
     from sceptical_cli.reading.sources.formats import open_table
 
-    return Collector(open_table(source, options), options, by, "--by").groups()
+    return each_quantity(open_table(source, options), options, by)
 
 
 def from_arrays(
@@ -70,8 +78,8 @@ def from_arrays(
     >>> from_arrays(["1.23 ± 0.04", "1.3(1)"]).rows[1].plus
     Decimal('0.1')
     """
-    from sceptical_cli.reading.rows.collect import Collector
-    from sceptical_cli.reading.sources.objects.frames import array_table
+    from sceptical_cli.reading.assembly import one_quantity
+    from sceptical_cli.reading.sources.objects.arrays import array_table
 
     if values is None or (plus is None) != (minus is None) or not (plus is None or uncertainties is None):
         raise UserError("Give values with uncertainties, or with both plus and minus.")
@@ -80,8 +88,7 @@ def from_arrays(
     table = array_table(
         {"values": values, "uncertainties": uncertainties, "plus": plus, "minus": minus, "labels": labels}
     )
-    collector = Collector(table, replace(options, value="values"))
-    return collector.collect(collector.entries)
+    return one_quantity(table, replace(options, value="values"))
 
 
 def with_matrix(

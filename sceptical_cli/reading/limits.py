@@ -10,6 +10,16 @@ MAX_LINE = 100_000  # characters
 MAX_CELL = 10_000  # characters of any cell
 MAX_NUMBER = 300  # characters of a cell that is read as a number
 MAX_EXPONENT = 150  # of a value or an uncertainty; twice this for a variance
+MAX_YAML_BYTES = 5_000_000
+MAX_YAML_DEPTH = 20
+MAX_YAML_NODES = 500_000  # with every alias written out
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise too_many_rows(name)
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise too_many_cells(name)
 
 
 def too_many_rows(name: str) -> UserError:

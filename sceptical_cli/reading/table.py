@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 SAMPLE = 100  # the layout is judged from this many rows; every row is then held to it
+UNCALCULATED = "=0?"  # a formula without its result: it holds the place of a number, but cannot be read as one
 
 
 class Stored(str):
@@ -36,10 +37,19 @@ class Table:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.sha256: str | None = None
+        # What some containers state beside the cells. Columns count from 0.
+        self.units: dict[int, str] = {}
+        self.descriptions: dict[int, str] = {}
+        self.prose: list[Row] = []  # captions and paragraphs about the table
+        self.implied: dict[str, Any] = {}  # reading options that follow from the format, unless the user gives them
+        self.sets: list[str] = []  # several quantities, told apart by the column "set"
+        self.copied: set[tuple[int, int]] = set()  # the line and column of cells filled from a merged one above
+        self.index: list[str] = []  # the pandas index, by line from 1
+        self.carries_errors = False  # whether cells may be objects that know their correlations
 
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         parts = [self.name]
-        if row is not None:
+        if row is not None and row.line:
             parts.append(f"{self.row_word} {row.line}")
         if column is not None:
             title = self.title(column)
@@ -68,6 +78,7 @@ def filled_width(cells: list[str]) -> int:
 
 
 def shorten(text: str, length: int = 60) -> str:
+    text = "=formula never calculated" if text == UNCALCULATED else text
     text = text if len(text) <= length else text[: length - 1] + "…"
     return "".join(character if character.isprintable() else " " for character in text)
 

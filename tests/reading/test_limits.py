@@ -20,7 +20,7 @@ def test_file_size(save):
         ("d,s,note\n1,1,", "x", 10_001, "line 2.*10,000 characters"),
         ("d,s\n", "1", 100_001, "line 2.*100,000 characters"),
         ("", "1,", 2_001, "2,000 columns"),
-        ("d,s\n1,1e", "9", 30, "line 2.*exponent"),
+        ("d,s\n1,1\n1,1e", "9", 30, "line 3.*exponent"),
     ],
 )
 def test_limits(read_text, start, repeated, times, words):

@@ -19,7 +19,7 @@ from sceptical_cli.reading.cells.numbers import (
 from sceptical_cli.reading.cells.typography import plain_text
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit
 from sceptical_cli.reading.limits import MAX_EXPONENT, MAX_NUMBER
-from sceptical_cli.reading.table import Stored, quote
+from sceptical_cli.reading.table import UNCALCULATED, Stored, quote
 
 _DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _POWER = r"(?: ?E[+-]?[0-9]+)"
@@ -177,6 +177,11 @@ def _unit(unit: str, text: str, spaced: bool) -> str:
 
 
 def _unreadable(text: str) -> CellError:
+    if text == UNCALCULATED:
+        return CellError(
+            "this formula was never calculated, so the file does not hold its result. "
+            "Open the workbook in a spreadsheet program, recalculate all cells and save it."
+        )
     if re.fullmatch(r"[+-]?[0-9]*[.,]?[0-9]+ +[0-9]{1,3}", text):
         return CellError(f"{quote(text)} is not one number. If 1.05 9 means 1.05(9), use --uncertainty-as last-digits.")
     return CellError(f"{quote(text)} is not a number. Correct it; to leave the row out, start it with #.")

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 import unicodedata
 
+from sceptical_cli.reading.cells.siunitx import without_siunitx
+
 _SIGNS = str.maketrans(dict.fromkeys("−–—‐‑‒﹣", "-") | dict.fromkeys("’‘ʼ", "'") | dict.fromkeys("·⋅∙✕", "×"))
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LATEX = (
     (r"\$|\\[()!]|\\(?:left|right|rm|bf|it|[bB]ig[lr]?)(?![a-zA-Z])", ""),
     (r"\\[,;: ]|\\q?quad|(?<=\S)~", " "),
-    (r"\\(?:SI|qty)\{([^{}]*)\}\{([^{}]*)\}", r"\1 \2"),
-    (r"\\(?:math(?:rm|bf|it)|text(?:rm|bf|it)?|mbox|num)\{([^{}]*)\}", r"\1"),
+    (r"\\(?:math(?:rm|bf|it)|text(?:rm|bf|it)?|mbox)\{((?:[^{}]|\{[^{}]*+\})*+)\}", r"\1"),
     (r"\{,\}", ","),
     (r"\\(?:pm|mp)", "±"),
     (r"\\(?:times|cdot)", "×"),
@@ -32,6 +33,7 @@ def plain_text(text: str) -> str:
         if not re.search("[¼-¾⅐-⅞①-⑳]", text):  # these would turn into digits of the number before them
             text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     if "\\" in text or "$" in text or "{,}" in text:
+        text = without_siunitx(text)
         for pattern, replacement in _LATEX:
             text = re.sub(pattern, replacement, text)
     return " ".join(text.split())

@@ -17,17 +17,19 @@ from sceptical_cli.reading.cells.notation import parse_cell
 from sceptical_cli.reading.cells.numbers import CellError, find_marks, last_place
 from sceptical_cli.reading.limits import MAX_COLUMNS
 from sceptical_cli.reading.matrices.matrix_layout import Entry, find_entries
+from sceptical_cli.reading.matrices.objects import object_table
 from sceptical_cli.reading.rows.error_arithmetic import ROUNDED
 from sceptical_cli.reading.sources.formats import open_table
-from sceptical_cli.reading.sources.objects.frames import cell_text
-from sceptical_cli.reading.table import Row, Table, listing, quote
+from sceptical_cli.reading.table import Table, listing, quote
 
 _TOLERANCE = 1e-6  # on a correlation: what single precision leaves
-_SMALLEST_EIGENVALUE = 1e-10
+SMALLEST_EIGENVALUE = 1e-10
 
 
 def attach(measurements: Measurements, matrix: Any, covariance: bool, options: ReadOptions) -> Measurements:
-    table = _open(matrix, "covariance" if covariance else "correlation", options)
+    table = _open(matrix, "covariance" if covariance else "correlation", measurements, options)
+    if measurements.correlation is not None:
+        raise UserError(f"The values carry correlations of their own. Leave out {table.name}, or give plain numbers.")
     results = list(measurements.rows)
     if len(measurements.included) > MAX_COLUMNS:
         raise UserError(f"{table.name}: the limit for correlated results is {MAX_COLUMNS:,}. Combine fewer.")
@@ -36,7 +38,7 @@ def attach(measurements: Measurements, matrix: Any, covariance: bool, options: R
     notes = []
     if covariance:
         if measurements.asymmetric:
-            raise _asymmetric(table, measurements)
+            raise asymmetry_refusal(table.name, measurements)
         notes = _take_diagonal(table, entries, numbers, results)
     position = {i: k for k, i in enumerate(i for i, result in enumerate(results) if result.included)}
     rho = np.eye(len(position))
@@ -51,13 +53,13 @@ def attach(measurements: Measurements, matrix: Any, covariance: bool, options: R
             raise UserError(f"{table.place(entry.row)}: {problem}")
         if i != j and i in position and j in position:
             rho[position[i], position[j]] = rho[position[j], position[i]] = earlier
-    if (smallest := np.linalg.eigvalsh(rho)[0]) < _SMALLEST_EIGENVALUE:
+    if (smallest := np.linalg.eigvalsh(rho)[0]) < SMALLEST_EIGENVALUE:
         raise UserError(
             f"{table.name}: the matrix is not positive definite (a correlation eigenvalue is {smallest:.2g}). "
             "Check the signs, give more digits, or leave out a result that only repeats others."
         )
     if measurements.asymmetric and np.count_nonzero(rho) > len(rho):
-        raise _asymmetric(table, measurements)
+        raise asymmetry_refusal(table.name, measurements)
     source = replace(
         measurements.source,
         notes=(*measurements.source.notes, *notes),
@@ -69,25 +71,10 @@ def attach(measurements: Measurements, matrix: Any, covariance: bool, options: R
     )
 
 
-def _open(matrix: Any, kind: str, options: ReadOptions) -> Table:
+def _open(matrix: Any, kind: str, measurements: Measurements, options: ReadOptions) -> Table:
     if isinstance(matrix, str | os.PathLike):
         return open_table(matrix, ReadOptions(encoding=options.encoding))
-    name = f"the {kind} matrix"
-    is_frame = hasattr(matrix, "iloc")
-    try:
-        grid = [list(map(cell_text, row)) for row in (np.asarray(matrix) if hasattr(matrix, "ndim") else matrix)]
-    except TypeError:
-        raise UserError(f"{name} is not two-dimensional. Give a row of numbers for each result.") from None
-    header = []
-    if is_frame and grid:
-        across, down = list(map(cell_text, matrix.columns)), list(map(cell_text, matrix.index))
-        counted = [str(i) for i in range(max(matrix.shape))]
-        labelled = down != counted[: len(down)] and (matrix.index.dtype.kind not in "iu" or set(down) == set(across))
-        if labelled:
-            grid = [[label, *cells] for label, cells in zip(down, grid, strict=True)]
-        if across != counted[: len(across)]:
-            header = [Row(0, [""] * labelled + across)]
-    return Table(name, header + [Row(number, cells) for number, cells in enumerate(grid, 1)], row_word="row")
+    return object_table(f"the {kind} matrix", matrix, measurements)
 
 
 def _numbers(table: Table, entries: list[Entry], options: ReadOptions) -> list[Decimal]:
@@ -155,9 +142,9 @@ def _half_digit(number: Decimal) -> float:
     return 0.5 / float(ROUNDED.scaleb(number, -last_place(number)))
 
 
-def _asymmetric(table: Table, measurements: Measurements) -> UserError:
+def asymmetry_refusal(name: str, measurements: Measurements) -> UserError:
     labels = listing(row.label for row in measurements.included if row.plus != row.minus)
     return UserError(
-        f"{table.name}: asymmetric errors ({labels}) cannot be combined with correlations. "
+        f"{name}: asymmetric errors ({labels}) cannot be combined with correlations. "
         "Give those results symmetric errors, or leave them out with --exclude."
     )

@@ -10,8 +10,9 @@ from itertools import islice
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
+from sceptical_cli.reading.sources.alignment import restore_blanks
 from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.splitting import ALIGNED, OpenQuoteError, split
+from sceptical_cli.reading.sources.splitting import ALIGNED, GAPS, OpenQuoteError, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table
 
 _DELIMITERS = (";", "\t", "|", "&", ",", *ALIGNED)  # the first wins a tie
@@ -49,6 +50,8 @@ def text_table(name: str, text: str, delimiter: str | None, decimal: str | None)
         cells += len(row.cells)
         if cells > MAX_CELLS or len(row.cells) > MAX_COLUMNS:
             raise too_many_cells(name)
+    if delimiter in ALIGNED:
+        restore_blanks(table.rows, lines, wide_gaps=delimiter == GAPS)
     if len(longest) > MAX_CELL or '"' in text:
         check_cell_lengths(table)
     return table

@@ -18,6 +18,10 @@ from sceptical_cli.reading.sources.decode import load
 from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Table
 
+# Keywords after backslashes, then the names and the types of the columns between bars, and at last a row without bars.
+_IPAC_TYPE = "(?i:[cdfilr]|char|date|doub|double|float|int|integer|long|real)"
+_IPAC = rf"\A(?:\\.*\n|\n)*+\|.*\n\|[ -]*{_IPAC_TYPE}[ -]*\|.*\n(?:\|.*\n){{0,2}}+[^|]"
+
 
 class Format(NamedTuple):
     reader: str  # "module:function" in this folder, imported only when it is needed
@@ -25,17 +29,50 @@ class Format(NamedTuple):
     has_sheets: bool = False
 
 
-def _starts(mark: bytes) -> Callable[[File], bool]:
-    return lambda file: file.data.startswith(mark)
+def _starts(*marks: bytes) -> Callable[[File], bool]:
+    return lambda file: file.data.startswith(marks)
 
 
-def _has(pattern: str) -> Callable[[File], bool]:
-    return lambda file: bool(re.search(pattern, file.text[:10_000], re.MULTILINE))
+def _has(pattern: str, clue: str = "") -> Callable[[File], bool]:
+    """Near the top; or anywhere in a text that holds the clue, which is quicker to look for."""
+    return lambda file: clue in file.text and bool(re.search(pattern, file.text[: None if clue else 10_000], re.M))
 
 
-FORMATS = (  # the first that fits is taken; binary ones come first
-    Format("workbooks.workbook:read", _starts(b"PK\x03\x04"), has_sheets=True),
-    Format("ncb:read", _has(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=")),
+def _is_votable(file: File) -> bool:
+    return file.data[:100].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<") and b"VOTABLE" in file.data[:10_000]
+
+
+def _is_avelib(file: File) -> bool:
+    """Mostly lines such as 1.05 9, under Title= or *new; or only such lines, with labels that end in a colon."""
+    top = file.text[:10_000]
+    marks = r"(?im)^ *(?:title *=.*|\*new *)$"
+    marked = re.search(marks, top)
+    if not (marked or ":" in top) or file.options.delimiter or file.options.uncertainty:
+        return False
+    lines = [line.partition("#")[0].strip() for line in re.sub(marks, "", top).split("\n")[:100]]
+    lines = [line for line in lines if line]
+    result = r"(?:[^:]*:\s*)?[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?(?:\s+(?:[a-zA-Z]+ )?[-+0-9]+|\s*\([-+0-9]+\))"
+    fitting = [line for line in lines if re.fullmatch(result, line)]
+    if marked:
+        return 2 * len(fitting) > len(lines)
+    in_digits = any(re.search(r":.*[.eE].*\s[-+0-9]+$", line) for line in fitting)
+    return in_digits and not any(re.search(r"\s[0-9]*\.[0-9]+$", line) for line in lines) and fitting[:1] == lines[:1]
+
+
+FORMATS = (  # the first that fits is taken; those known by their bytes come first
+    Format("workbooks.workbook:read", _starts(b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), has_sheets=True),
+    Format("science.astro:read_fits", _starts(b"SIMPLE  ="), has_sheets=True),
+    Format("science.astro:read_votable", _is_votable, has_sheets=True),
+    Format("science.ecsv:read", _has(r"\A# %ECSV")),
+    Format("science.astro:read_cds", _has(r"^Byte-by-byte [Dd]escription", "Byte-by-byte")),
+    Format("science.astro:read_ipac", _has(_IPAC, "|")),
+    Format("science.hepdata:read", _has(r"""^[{ ]*["']?dependent_variables["']?:""", "dependent_var"), has_sheets=True),
+    Format("science.ncb:read", _has(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=")),
+    Format("documents.markdown:read", _has(r"^[^|\n]*+\|.*+\n(?=.*\|)(?=.*-)[-:| \t]+$", "|"), has_sheets=True),
+    Format(
+        "documents.latex:read", _has(r"^[^%#\n]*\\(?:begin\{(?:tabular|longtable)|startdata)", "\\"), has_sheets=True
+    ),
+    Format("science.avelib:read", _is_avelib, has_sheets=True),
     Format("delimited:read", lambda file: True),
 )
 

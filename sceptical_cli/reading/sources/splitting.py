@@ -15,10 +15,13 @@ GAPS = "gaps"  # two spaces or a tab, so that a label may hold spaces
 WORDS = "words"
 NAMED_WORDS = "named words"  # the words before the first number are one label
 ALIGNED = (GAPS, WORDS, NAMED_WORDS)
+QUOTED_WORDS = "quoted words"  # where a format says that only quotes hold words together
 
 _WORD = re.compile(r""""[^"]*+"(?!\S)|'[^']*+'(?!\S)|\$[^$]*+\$(?!\S)|[^ \t]+""")
 _JOINS_BOTH = ("±", "+-", "+/-", "+/−", "\\pm", "×", "\\times")
 _JOINS_LEFT = re.compile(r"[(\[±%×]|\+/?[-−]|\\pm|[Ee][+-]?[0-9]+$|x10")
+_QUOTED_WORD = re.compile(r'"(?:[^"]++|"")*+"|\S+')
+_BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 _QUOTED = re.compile(r' *+"((?:[^"]++|"")*+)" *+')
 
 
@@ -29,6 +32,8 @@ class OpenQuoteError(Exception):
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter in ALIGNED:
         return _split_aligned(line, delimiter)
+    if delimiter == QUOTED_WORDS:
+        return [word[1:-1].replace('""', '"') if word[0] == '"' else word for word in _QUOTED_WORD.findall(line)]
     if delimiter == "|":
         line = line.strip().removeprefix("|").removesuffix("|")
     elif delimiter == "&":
@@ -60,6 +65,8 @@ def _split_quoted(line: str, delimiter: str) -> list[str]:
 def _split_aligned(line: str, mode: str) -> list[str]:
     words = line.split()
     if all(map(PLAIN.fullmatch, words)) and "+" not in line.replace("e+", ""):
+        return words
+    if len(words) > 1 and all(map(_BRACKETED.fullmatch, words)):  # a row of units
         return words
     if mode == GAPS:
         cells = _join_notation([cell for part in re.split(r" *\t\s*| {2,}", line.strip()) for cell in _numbers(part)])

@@ -1,77 +1,105 @@
-"""One sheet of an xlsx or ods workbook, as rows of cells."""
+"""One sheet of an xlsx, ods or xls workbook, as rows of cells."""
 
 from __future__ import annotations
 
 import io
+import zipfile
 from decimal import Decimal
 from typing import Any
 
 from python_calamine import CalamineWorkbook
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.cells.appearance import holds_measurement
+from sceptical_cli.reading.cells.appearance import Kind, kind_of
 from sceptical_cli.reading.cells.numbers import EXACT
+from sceptical_cli.reading.limits import MAX_CELLS
+from sceptical_cli.reading.sources.choice import choose
 from sceptical_cli.reading.sources.delimited import check_cell_lengths, make_row
 from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.objects.frames import cell_text
 from sceptical_cli.reading.sources.workbooks.survey import Survey, survey
-from sceptical_cli.reading.table import SAMPLE, Stored, Table, listing, quote
+from sceptical_cli.reading.sources.workbooks.xls_survey import survey_xls
+from sceptical_cli.reading.table import UNCALCULATED, Stored, Table, listing
+
+Grid = list[list[str]]
 
 
 def read(file: File) -> Table:
-    name, data, sheet = file.name, file.data, file.options.sheet
+    name, zipped = file.name, file.data.startswith(b"PK")
     try:
-        surveys = survey(name, data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [title for title in book.sheet_names if title in surveys]
-        chosen = names if sheet is None else [_find_sheet(name, names, sheet)]
-        tables = {title: _sheet_table(name, book, title, surveys[title]) for title in chosen}
+        surveys = (survey if zipped else survey_xls)(name, file.data)
+        book = CalamineWorkbook.from_filelike(_repacked(file.data) if zipped else io.BytesIO(file.data))
+        titles = [title for title in book.sheet_names if title in surveys]
+        return choose(
+            file, titles, lambda i: _sheet_table(name, book.get_sheet_by_name(titles[i]), surveys[titles[i]]), "sheet"
+        )
     except (UserError, KeyboardInterrupt):
         raise
     except BaseException as error:  # zipfile, expat and calamine each have their own, and a Rust panic is no Exception
-        raise UserError(f"{name} is not a readable xlsx or ods workbook ({error}). Save the table as CSV.") from None
-    filled = [title for title in chosen if any(holds_measurement(row.cells) for row in tables[title].rows[:SAMPLE])]
-    if len(filled) > 1:
-        raise UserError(f"{name} has numbers on several sheets ({listing(filled)}). Choose one with --sheet.")
-    if not chosen:
-        raise UserError(f"{name} has no sheet of cells. Save the table as CSV.")
-    title = (filled or chosen)[0]
-    if len(names) > 1:
-        tables[title].notes.append(f"Read the sheet {quote(title)}.")
-    return tables[title]
+        raise UserError(f"{name} is not a readable workbook ({error}). Save the table as CSV.") from None
 
 
-def _find_sheet(name: str, names: list[str], sheet: str) -> str:
-    for matches in (
-        [title for title in names if title == sheet],
-        [title for title in names if title.strip().casefold() == sheet.strip().casefold()],
-        [title for number, title in enumerate(names, 1) if str(number) == sheet],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-    raise UserError(f"{name} has no sheet {quote(sheet)}. Give --sheet one of: {listing(names, 30)}.")
+def _repacked(data: bytes) -> io.BytesIO:
+    """calamine rejects an archive whose two records of a member differ, if only in the time stamp."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed, "w") as new:
+        for member in dict.fromkeys(old.namelist()):
+            new.writestr(member, old.read(member))
+    packed.seek(0)
+    return packed
 
 
-def _sheet_table(name: str, book: Any, title: str, found: Survey) -> Table:
-    grid = [list(map(_text, cells)) for cells in book.get_sheet_by_name(title).to_python(skip_empty_area=False)]
+def _sheet_table(name: str, sheet: Any, found: Survey) -> Table:
+    grid = [list(map(_text, cells)) for cells in sheet.to_python(skip_empty_area=False)]
     for (row, column), shown in found.shown.items():
         if row >= len(grid):
             grid += [[""] for _ in range(row + 1 - len(grid))]
         cells = grid[row]
         cells += [""] * (column + 1 - len(cells))
         if shown != "%":
-            cells[column] = cells[column] or shown
+            cells[column] = shown
         elif isinstance(cells[column], Stored):
             cells[column] = Stored(f"{EXACT.scaleb(Decimal(cells[column]), 2):f}%")
-    rows = [make_row(number, cells) for number, cells in enumerate(grid, 1) if any(cells)]
-    table = Table(name, rows, row_word="row")
-    if hidden := [row.line for row in rows if row.line - 1 in found.hidden]:
+    table = Table(name, [], row_word="row")
+    table.copied = _fill_merged(grid, found)
+    table.rows = [make_row(number, cells) for number, cells in enumerate(grid, 1) if any(cells)]
+    if hidden := [row.line for row in table.rows if row.line - 1 in found.hidden]:
         table.warnings.append(f"{name}: hidden rows are read like any other ({listing(hidden)}).")
+    if waiting := [row.line for row in table.rows if UNCALCULATED in row.cells]:
+        table.notes.append(f"Formulas that were never calculated are not used: row {listing(waiting)}.")
     check_cell_lengths(table)
     return table
 
 
+def _fill_merged(grid: Grid, found: Survey) -> set[tuple[int, int]]:
+    """A merged cell counts for every row of numbers that it covers, and a merged title for every title under it.
+
+    Returns the row number and the column of each copy in a row of numbers.
+    """
+    if not found.merged:
+        return set()
+    width = max(map(len, grid), default=0)
+    for cells in grid:
+        cells += [""] * (width - len(cells))
+    has_numbers = [any(kind_of(cell) >= Kind.GARBLED for cell in cells) for cells in grid]
+    copied, work = set(), 0
+    for top, left, bottom, right in found.merged:
+        if not (0 <= top < len(grid) and 0 <= left < width and grid[top][left]):
+            continue
+        rows, columns = range(top + 1, min(bottom + 1, len(grid))), range(left + 1, min(right + 1, width))
+        if (work := work + len(rows) + len(columns)) > MAX_CELLS:
+            raise ValueError("its merged cells overlap")
+        for row in rows:
+            if has_numbers[row]:
+                grid[row][left] = grid[top][left]
+                copied.add((row + 1, left))
+        above_titles = top == bottom and top + 1 < len(grid) and not (has_numbers[top] or has_numbers[top + 1])
+        if above_titles and any(grid[top][:left]) and all(grid[top + 1][left : right + 1]):
+            for column in columns:
+                grid[top][column] = grid[top][left]
+    return copied
+
+
 def _text(cell: object) -> str:
-    if isinstance(cell, float):  # a spreadsheet has no integers
+    if isinstance(cell, int | float) and not isinstance(cell, bool):  # a spreadsheet has no integers
         return Stored(repr(cell).removesuffix(".0"))
-    return " ".join(cell.split()) if isinstance(cell, str) else cell_text(cell)
+    return " ".join(str(cell).split())  # text, a truth value or a date

@@ -10,7 +10,7 @@ from sceptical_cli.reading.sources.delimited import check_cell_lengths
 from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Row, Table
 
-_SETTING = re.compile(r"^ *+(lablabels|mean|se|units) *+=(.*)", re.MULTILINE)
+_SETTING = re.compile(r"^ *+(lablabels|mean|se|df|units) *+=(.*)", re.MULTILINE)
 
 
 def read(file: File) -> Table:
@@ -24,7 +24,10 @@ def read(file: File) -> Table:
         settings[match[1]] = match[2].strip().rstrip(",")
     if not (settings.get("mean") and settings.get("se")):
         raise UserError(f'{name} lacks the values ("mean=") or the uncertainties ("se="). Add them.')
-    lists = {key: settings[key].split(",") for key in ("lablabels", "mean", "se") if settings.get(key)}
+    lists = {key: settings[key].split(",") for key in ("lablabels", "mean", "se", "df") if settings.get(key)}
+    odd_dof = "df" in lists and len(lists["df"]) != len(lists["mean"])
+    if odd_dof:
+        del lists["df"]
     if len(set(map(len, lists.values()))) > 1:
         sizes = ", ".join(f"{key} has {len(items)}" for key, items in lists.items())
         raise UserError(f"{name}: the lists differ in length ({sizes}). Give each one entry for every laboratory.")
@@ -36,5 +39,12 @@ def read(file: File) -> Table:
     ]
     table = Table(name, rows, row_word="entry")
     table.header, table.width, table.comment_mark = Row(0, ["lablabels", "mean", "se", "units"]), 4, "-"
+    if odd_dof:
+        table.warnings.append(f'{name}: "df=" does not have one entry for every laboratory, and is not used.')
+    if "df" in lists:
+        table.header.cells.append("dof")
+        table.width += 1
+        for row, dof in zip(rows, lists["df"], strict=True):
+            row.cells.append(dof.strip())
     check_cell_lengths(table)
     return table

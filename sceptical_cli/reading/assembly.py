@@ -1,0 +1,131 @@
+"""From a table to Measurements, holding the chosen columns to what the container itself states."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.read_options import ReadOptions
+from sceptical_cli.reading.cells.appearance import BLANKS
+from sceptical_cli.reading.cells.units import same_unit
+from sceptical_cli.reading.columns.warning_signs import refuse_contrary_remarks
+from sceptical_cli.reading.rows.collect import Collector, Entry
+from sceptical_cli.reading.table import Row, Table, listing, quote
+
+
+def one_quantity(table: Table, options: ReadOptions, group: str | None = None) -> Measurements:
+    if table.sets and group is None:
+        raise UserError(
+            f"{table.name} holds several sets of results ({listing(table.sets)}). "
+            "Combine each with --by set, or choose one with --sheet."
+        )
+    collector, unit = _prepare(table, options, group, "--group")
+    return _finish(collector, unit, collector.collect(collector.entries), collector.entries)
+
+
+def each_quantity(table: Table, options: ReadOptions, by: str) -> list[tuple[str, Measurements | UserError]]:
+    collector, unit = _prepare(table, options, "set" if table.sets and by.lower() == "title" else by, "--by")
+    members: dict[str | None, list[Entry]] = {}
+    for entry in collector.entries:
+        members.setdefault(entry.group, []).append(entry)
+    groups = collector.groups()
+    for i, (name, data) in enumerate(groups):
+        if isinstance(data, Measurements):
+            try:
+                groups[i] = name, _finish(collector, unit, data, members[name])
+            except UserError as error:
+                groups[i] = name, error.with_traceback(None)
+    return groups
+
+
+def _prepare(table: Table, options: ReadOptions, group: str | None, option: str) -> tuple[Collector, str | None]:
+    chose_errors = bool(options.uncertainty or options.plus or options.interval)
+    implied = {
+        key: columns
+        for key, columns in table.implied.items()
+        if not (chose_errors if key in ("plus", "minus") else getattr(options, key))
+    }
+    if not chose_errors:
+        _name_catalogue_sides(table)
+    collector = Collector(table, replace(options, **implied) if implied else options, group, option)
+    _refuse_shared_value(collector)
+    _check_descriptions(collector)
+    return collector, _stated_unit(collector)
+
+
+def _name_catalogue_sides(table: Table) -> None:
+    """Where an astronomical catalogue has both, E_X is the upward error of X and e_X the downward one."""
+    titles = table.header.cells if table.header else []
+    names = {title.partition(" (")[0]: i for i, title in enumerate(titles)}
+    for name in names:
+        if f"E_{name}" in names and f"e_{name}" in names:
+            for letter, side in (("E", "plus"), ("e", "minus")):
+                i = names[f"{letter}_{name}"]
+                titles[i] = titles[i].replace(f"{letter}_{name}", f"{name}_err_{side}", 1)
+
+
+def _refuse_shared_value(collector: Collector) -> None:
+    table, column = collector.table, collector.plan.value.index
+    for row in table.rows if table.copied else ():
+        if (row.line, column) in table.copied and not row.commented:
+            raise UserError(
+                f"{table.place(row, column)}: the value is merged with the one above, and would count twice. "
+                "Give each result one row; to leave this one out, start it with #."
+            )
+
+
+def _check_descriptions(collector: Collector) -> None:
+    """A caption, or the description of a column in use, may say that the errors are 2σ."""
+    table, plan = collector.table, collector.plan
+    terms = [term for budget in plan.budgets for term in budget] or [plan.inline]
+    said = Table(table.name, [], row_word=table.row_word)
+    said.header, said.remarks = table.header or Row(0, []), list(table.prose)
+    for column in (column for term in terms for column in term.columns if column.index in table.descriptions):
+        text = re.sub("[{}]", "", table.descriptions[column.index])  # catalogues write 2{sigma}
+        said.remarks.append(Row(0, [f"uncertainty {column}: {text}"], True))
+    form_open = collector.options.uncertainty_as is None and all(term.form == "absolute" for term in terms)
+    refuse_contrary_remarks(said, all(term.factor is None for term in terms), form_open)
+
+
+def _stated_unit(collector: Collector) -> str | None:
+    """The unit that the container gives the values. Titles show only the units that are known by name."""
+    table, plan = collector.table, collector.plan
+    unit = table.units.get(plan.value.index)
+    for term in (term for budget in plan.budgets for term in budget):
+        for column in term.columns:
+            own = table.units.get(column.index)
+            if own and term.form in ("absolute", "ends"):
+                unit = unit or own
+                agrees = same_unit(own, unit)
+            else:  # a variance has the same unit, but for its powers
+                agrees = not (own and unit and term.form == "variance") or _letters(own) == _letters(unit or "")
+            if not agrees:
+                raise UserError(
+                    f"{table.place(None, column.index)}: the unit is {own}, but that of {quote(plan.value.name)} is "
+                    f"{unit}. Convert the two columns to one unit."
+                )
+    return unit
+
+
+def _letters(unit: str | None) -> list[str]:
+    return sorted(re.findall(r"[^\W\d]+", unit or ""))
+
+
+def _finish(collector: Collector, unit: str | None, data: Measurements, entries: list[Entry]) -> Measurements:
+    table, column = collector.table, collector.plan.value.index
+    if unit and not data.unit:
+        data = replace(data, unit=unit)
+    if not (table.index or table.carries_errors):
+        return data
+    from sceptical_cli.reading.matrices.carried import with_own_correlations
+    from sceptical_cli.reading.matrices.objects import IndexedSource
+
+    rows = [entry.row for entry in entries if entry.row.cells[column] not in BLANKS and not collector._left_out(entry)]
+    assert len(rows) == len(data.included)
+    if table.index:
+        index = tuple(str.__str__(table.index[row.line - 1]) for row in rows)
+        labelled = collector.plan.label is not None
+        data = replace(data, source=IndexedSource(**vars(data.source), index=index, labelled=labelled))
+    return with_own_correlations(data, [row.cells[column] for row in rows], collector.options)
