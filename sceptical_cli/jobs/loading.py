@@ -62,7 +62,7 @@ def load(
         raise UserError(
             "--correlation and --covariance contradict each other: each gives the matrix. Give one of them."
         )
-    is_table = isinstance(values, str | os.PathLike) or hasattr(values, "columns")
+    is_table = reading.is_table(values)
     columns = {"plus": plus, "minus": minus} if is_table else {}
     settings = settings_from(matrix=given[0] if given else None, **columns, **options)
     if is_table:
