@@ -19,6 +19,7 @@ from ..question.measurements import Measurements
 from ..question.settings import Settings
 from .averages import PdgAverage, WeightedAverage
 from .posterior import Posterior
+from .shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,7 @@ class Chance(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Shown):
     data: Measurements
     settings: Settings
     engine: str  # where the numbers come from: "exact" or "nuts"

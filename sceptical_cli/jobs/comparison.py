@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..answers.shown import Shown
 from ..methods import weighted
 from ..process.progress import SILENT, Reporter
 from ..question.measurements import Measurements
@@ -16,8 +17,8 @@ from ..question.settings import Settings
 from .methods import METHODS, Case, Estimate
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Shown):
     data: Measurements
     settings: Settings
     problem: Problem = field(repr=False)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..answers.posterior import Posterior
 from ..answers.result import Result
+from ..answers.shown import Shown
 from ..engines import exact
 from ..engines.exact.distribution import ExactDistribution
 from ..engines.exact.leave_one_out import reweighted
@@ -46,8 +47,8 @@ class UnderPrior:
     result: Result
 
 
-@dataclass(frozen=True, eq=False)
-class Sensitivity:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity(Shown):
     result: Result  # of all
     leave_one_out: tuple[LeftOut, ...]
     priors: tuple[UnderPrior, ...]
@@ -97,7 +98,8 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
         others = np.arange(problem.n) != k
         rest = problem.select(others)
         rows = data.included[:k] + data.included[k + 1 :]
-        fewer = replace(data, rows=rows, correlation=rest.correlation)
+        budget = tuple(replace(source, part=source.part[others][:, others]) for source in data.budget)
+        fewer = replace(data, rows=rows, correlation=rest.correlation, budget=budget)
         if settings.engine != "nuts" and (density := result.model.density) and result.model.is_exact_for(rest):
             answer = exact.posterior(density, fewer, settings, rest)
             mu = Posterior(answer, answer.problem, settings.level)

@@ -24,12 +24,15 @@ class Kind(NamedTuple):
         return [*self.others, *(f"{name}.{suffix}" for name in self.plots for suffix in plot_formats), self.main]
 
 
-_TABLES = ("summary.csv", "density.csv", "correlation.csv", "arviz_summary.csv", "posterior.nc", "report.html")
-_COMBINATION = Kind(combination, "result.json", _TABLES, ("posterior", "rescaling", "correlation", "trace"))
+_TABLES = ("summary.csv", "density.csv", "correlation.csv", "arviz_summary.csv", "sources.csv")
+_PLOTS = ("posterior", "rescaling", "correlation", "trace", "sources")
+_COMBINATION = Kind(combination, "result.json", (*_TABLES, "posterior.nc", "report.html"), _PLOTS)
 KINDS = {
     Result: _COMBINATION,
     groups.Groups: _COMBINATION._replace(view=groups),
-    Comparison: Kind(comparison, "compare.json", ("compare.csv",), ("compare", "ideogram")),
-    Sensitivity: Kind(sensitivity, "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity")),
+    Comparison: Kind(comparison, "compare.json", ("compare.csv",), ("compare", "ideogram", "compare_sources")),
+    Sensitivity: Kind(
+        sensitivity, "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity", "check_sources")
+    ),
     Prior: Kind(prior, "prior.json", ("prior.csv",), ("prior",)),
 }

@@ -41,6 +41,14 @@ class Source:
     matrix_sha256: str | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class ErrorSource:
+    """One column of an uncertainty budget."""
+
+    name: str
+    part: np.ndarray  # C_ij / (s_i s_j) among the included rows: the parts of a budget add up to the correlation matrix
+
+
 @dataclass(frozen=True)
 class Measurements:
     """Results of one quantity. At least one row is included, and every included uncertainty is positive."""
@@ -50,6 +58,7 @@ class Measurements:
     quantity: str | None = None  # a name for the axes, where the header gives one ("Mass", but not "value")
     source: Source = Source()
     correlation: np.ndarray | None = field(default=None, compare=False)  # among the included rows; positive definite
+    budget: tuple[ErrorSource, ...] = field(default=(), compare=False)
 
     @cached_property
     def included(self) -> tuple[Measurement, ...]:

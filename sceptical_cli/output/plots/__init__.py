@@ -8,9 +8,9 @@ from ...answers.result import Result
 from ...jobs.comparison import Comparison
 from ...jobs.sensitivity import Sensitivity
 from ...question.prior import Prior
-from ..kinds import Answer
+from ..kinds import KINDS, Answer
 from ..numbers import Style
-from . import comparison, correlation, posterior, prior, rescaling, sensitivity, trace
+from . import budget, comparison, correlation, posterior, prior, rescaling, sensitivity, trace
 from .canvas import Drawing
 from .canvas import draw as draw
 
@@ -19,10 +19,11 @@ def of(answer: Answer, style: Style) -> dict[str, Drawing]:
     """The plots that this answer has, by file name."""
     if isinstance(answer, Prior):
         return {"prior": partial(prior.plot, answer)}
-    if isinstance(answer, Comparison):
-        return {"compare": partial(comparison.plot, answer, style), "ideogram": partial(comparison.ideogram, answer)}
     drawings: dict[str, Drawing] = {}
-    if isinstance(answer, Sensitivity):
+    if isinstance(answer, Comparison):
+        drawings["compare"] = partial(comparison.plot, answer, style)
+        drawings["ideogram"] = partial(comparison.ideogram, answer)
+    elif isinstance(answer, Sensitivity):
         if any(rest.sd for rest in answer.leave_one_out):
             drawings["leave_one_out"] = partial(sensitivity.leave_one_out, answer)
         if answer.priors:
@@ -35,4 +36,7 @@ def of(answer: Answer, style: Style) -> dict[str, Drawing]:
             drawings["rescaling"] = partial(rescaling.plot, answer)
         if len(answer.variables) > 1 and answer.correlation_matrix is not None:
             drawings["correlation"] = partial(correlation.plot, answer)
+    for name in KINDS[type(answer)].plots:
+        if name.endswith("sources") and answer.data.budget:  # type: ignore[union-attr]
+            drawings[name] = partial(budget.plot, answer.data, style)  # type: ignore[union-attr]
     return drawings

@@ -1,0 +1,5 @@
+"""What every answer can do in a notebook."""
+
+
+class Shown:
+    pass

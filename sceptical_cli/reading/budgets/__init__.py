@@ -1,0 +1,1 @@
+"""Uncertainty budgets: a column for each source, and the correlations of each."""
