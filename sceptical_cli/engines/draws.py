@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Draws:
     patterns: Patterns | None  # of the factors of correlated results
     reads_prior: bool  # whether the model uses delta or lambda
     moments: dict[str, tuple[float, float]] = field(default_factory=dict)  # means and sds better than the draws' own
+    extras: Any = None
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
