@@ -14,7 +14,7 @@ from .correlated.parts import Parts
 if TYPE_CHECKING:
     from .correlated.patterns import Patterns
 
-_FACTORS = {"omega": "r", "omega_shared": "r_shared"}
+_FACTORS = {"omega": "r", "omega_shared": "r_shared", "sigma_step": "sigma"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,27 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .. import bundled
+from ..methods import dark_prior
 from ..question.prior import Prior
 from ..question.problem import Problem
 from .distribution import Nuisance
+from .exact.dark import Dark
+from .exact.dark_spreads import Spreads
 from .exact.densities import Common, Density, Sceptical, Weighted
 from .exact.panels import Panels
 from .exact.rescaling import Rescalings
+
+IGNORES_DOF = "This model ignores the stated degrees of freedom; --model dark uses them."
+
+
+def _ignores_dof(problem: Problem) -> list[str]:
+    return [] if problem.dof is None else [IGNORES_DOF]
+
+
+def _may_ignore_dof(problem: Problem) -> list[str]:
+    if problem.dof is None:
+        return []
+    return ["A model file ignores the stated degrees of freedom unless it reads data.dof, which correlations rule out."]
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,7 @@ class Model:
     uses_prior: bool | None = False  # None: only its PyMC graph can tell
     jump: Literal["omega", "fitted"] = "omega"  # how the other variables follow a jump in mu
     grows_with_scatter: bool = False  # if not, a run looks out for results that disagree as a group
+    cautions: Callable[[Problem], list[str]] = _ignores_dof  # on what it makes of these results
     built_in: bool = True
 
     @property
@@ -38,10 +54,12 @@ class Model:
 
 _SCEPTICAL = "The sceptical combination (G. D'Agostini, arXiv:2001.03466; {prior})"
 _COMMON = "The combination, with one common rescaling of the uncertainties ({prior}),"
+_DARK = "The combination with a dark uncertainty (the hierarchical model of the NIST Consensus Builder)"
 BUILT_IN = (
     Model("sceptical", _SCEPTICAL, Sceptical, Rescalings, r="each", uses_prior=True),
     Model("weighted", "The weighted average", Weighted),
     Model("common", _COMMON, Common, Rescalings, r="common", uses_prior=True, grows_with_scatter=True),
+    Model("dark", _DARK, Dark, Spreads, jump="fitted", grows_with_scatter=True, cautions=dark_prior.cautions),
 )
 
 
@@ -51,4 +69,6 @@ def model_named(name: str) -> Model:
         if model.name == name:
             return model
     title = f"The combination, with the model {Path(name).name},"
-    return Model(name, title, uses_prior=None, jump="fitted", grows_with_scatter=True, built_in=False)
+    return Model(
+        name, title, uses_prior=None, jump="fitted", grows_with_scatter=True, cautions=_may_ignore_dof, built_in=False
+    )

@@ -38,7 +38,7 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
     elif settings.engine == "exact":
         raise UserError(
             "--engine exact cannot run the sceptical model on correlated results: the r_i are then tied together, and "
-            "the posterior is no one-dimensional integral. Leave out --engine, or use --model weighted or common."
+            "the posterior is no one-dimensional integral. Leave out --engine, or use --model weighted, common or dark."
         )
     moments = integrated.density.moments if integrated else 2
     answer: Distribution
@@ -67,7 +67,12 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
     mu = Posterior(answer, problem, settings.level)
     if model.r == "each" and mu.sd is not None and settings.prior.delta <= 0.5:
         cautions.insert(0, "The sd of the r_i does not exist: it needs delta > 1/2.")
-    cautions = [*missing_moments(mu), *cautions, *(inaccuracies(mu) if engine == "exact" else [])]
+    cautions = [
+        *missing_moments(mu),
+        *model.cautions(problem),
+        *cautions,
+        *(inaccuracies(mu) if engine == "exact" else []),
+    ]
     unquoted = Posterior(integrated, problem, settings.level) if integrated and engine == "nuts" else None
     cautious = None
     if model.density and integrated and not brief and settings.as_in_paper:

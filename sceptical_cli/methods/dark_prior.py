@@ -39,3 +39,18 @@ def usable_dof(problem: Problem) -> np.ndarray | None:
     if problem.dof is None or problem.correlation is not None or not np.isfinite(problem.dof).any():
         return None
     return problem.dof
+
+
+def cautions(problem: Problem) -> list[str]:
+    """Where the model departs from the Consensus Builder's."""
+    said = []
+    if problem.n == 1:
+        said.append("One result says nothing of tau, whose prior was given a tenth of the uncertainty as its scale.")
+    elif prior_scales(problem).floored:
+        said.append(
+            "Most values are equal, or nearly, so they give no scale for the prior of tau. "
+            "It was set to a tenth of the median uncertainty."
+        )
+    if problem.dof is not None and problem.correlation is not None:
+        said.append("The stated degrees of freedom are ignored, as the results are correlated.")
+    return said

@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...methods.dark_prior import Scales, prior_scales, usable_dof
+from ...question.prior import Prior
 from ...question.problem import Problem
 from .dark_grids import log_sum
 from .dark_likelihoods import Gaussians, Product
@@ -21,7 +22,7 @@ from .densities import Density
 class Dark(Density):
     """f = Σ over the nodes of tau of its prior times the likelihood, in which each sigma_i is integrated out."""
 
-    def __init__(self, problem: Problem, scales: Scales | None = None) -> None:
+    def __init__(self, problem: Problem, prior: Prior | None = None, *, scales: Scales | None = None) -> None:
         super().__init__(problem)
         self.scales, self.dof = scales or prior_scales(problem), usable_dof(problem)
         self.power = problem.n + 1.0

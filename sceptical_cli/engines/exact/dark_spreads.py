@@ -72,6 +72,15 @@ class Spreads:
         """A sigma whose degrees of freedom are infinite is the stated uncertainty, with an sd of 0."""
         return [self.tau(), *self._sigmas]
 
+    def variables(self, numbers: tuple[int, ...]) -> dict[str, Summary]:
+        """The same by name, and in the user's units."""
+        width = self.density.problem.frame.width
+        names = ["tau", *(f"sigma[{k}]" for k in numbers if self.density.dof is not None)]
+        return {
+            name: Summary(x.mean and width(x.mean), x.sd and width(x.sd), {p: width(q) for p, q in x.quantiles.items()})
+            for name, x in zip(names, self.summaries(), strict=True)
+        }
+
     def sigma_nodes(self, i: int) -> np.ndarray:
         assert isinstance(self.density.likelihood, Product)
         return self.density.likelihood.sigma_nodes(i)

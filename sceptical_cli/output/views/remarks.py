@@ -28,7 +28,7 @@ def flagged(result: Result) -> Iterator[str]:
     if "scatter" in result.flags:
         yield (
             "The results scatter as a group, not through one or two outliers, so this uncertainty is too small: "
-            "it does not grow with a scatter that all share. See the methods with a tau in `sceptical compare`."
+            "it does not grow with a scatter that all share. --model dark allows for one."
         )
     if "conflict" in result.flags:
         yield (
