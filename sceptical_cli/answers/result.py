@@ -15,6 +15,7 @@ from ..engines.draws import Draws
 from ..engines.models import Model, model_named
 from ..engines.report import SamplerReport
 from ..numerics.summary import QUANTILES, Summary
+from ..question.doubts import Doubted
 from ..question.measurements import Measurements
 from ..question.settings import Settings
 from .averages import PdgAverage, WeightedAverage
@@ -110,7 +111,7 @@ class Result(Shown):
     @cached_property
     def own_shares(self) -> list[float] | None:
         """Of each included result's variance, where r scales only that."""
-        if self.draws and self.draws.parts.blocks and "r" in self.draws.per_result:
+        if self.draws and self.draws.parts.loadings.size and "r" in self.draws.per_result:
             return self.draws.parts.own_shares.tolist()
         return None
 
@@ -122,11 +123,17 @@ class Result(Shown):
         return {name: numbers for name, numbers in named.items() if name in self.variables}
 
     @cached_property
+    def doubted(self) -> dict[str, Doubted]:
+        """By the name of the source's r."""
+        return {f"r_source[{k}]": source for k, source in enumerate(self.mu.problem.doubted, 1)}
+
+    @cached_property
     def labels(self) -> dict[str, str]:
         """The label of the result that each variable belongs to, or ""."""
         own = {"r"} if self.draws is None else self.draws.per_result
         rows = {f"{name}[{k}]": self.data.rows[k - 1].label for name in own for k in self.data.numbers}
         rows |= {name: ", ".join(self.data.rows[k - 1].label for k in ks) for name, ks in self.blocks.items()}
+        rows |= {name: source.name for name, source in self.doubted.items()}
         return {name: rows.get(name, "") for name in self.variables}
 
     @cached_property

@@ -14,7 +14,7 @@ from .correlated.parts import Parts
 if TYPE_CHECKING:
     from .correlated.patterns import Patterns
 
-_FACTORS = {"omega": "r", "omega_shared": "r_shared", "sigma_step": "sigma"}
+_FACTORS = {"omega": "r", "omega_shared": "r_shared", "omega_source": "r_source", "sigma_step": "sigma"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,8 @@ class Draws:
     parts: Parts
     patterns: Patterns | None  # of the factors of correlated results
     reads_prior: bool  # whether the model uses delta or lambda
-    moments: dict[str, tuple[float, float]] = field(default_factory=dict)  # means and sds better than the draws' own
+    # Means and sds better than the draws' own; None where one does not exist.
+    moments: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
     extras: Any = None
 
     @cached_property
@@ -42,6 +43,6 @@ class Draws:
                 continue
             for index in np.ndindex(values.shape[2:]):
                 shown = [self.numbers[index[0]]] if name in self.per_result else index
-                shown = [index[0] + 1] if name == "r_shared" and index else shown
+                shown = [index[0] + 1] if name in ("r_shared", "r_source") and index else shown
                 columns[f"{name}[{','.join(map(str, shown))}]" if index else name] = values[:, :, *index]
         return columns

@@ -49,7 +49,7 @@ class Model:
         return bundled.folder("models") / f"{self.name}.py" if self.built_in else Path(self.name)
 
     def is_exact_for(self, problem: Problem) -> bool:
-        return self.density is not None and (self.r != "each" or problem.correlation is None)
+        return self.density is not None and not problem.doubted and (self.r != "each" or problem.correlation is None)
 
 
 _SCEPTICAL = "The sceptical combination (G. D'Agostini, arXiv:2001.03466; {prior})"

@@ -35,6 +35,8 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
     if model.density and model.is_exact_for(problem):
         integrated = exact.posterior(model.density, data, settings, problem)
         problem = integrated.problem
+    elif settings.engine == "exact" and problem.doubted:
+        raise UserError("--engine exact cannot run --doubt: only NUTS finds a source's factor. Leave out --engine.")
     elif settings.engine == "exact":
         raise UserError(
             "--engine exact cannot run the sceptical model on correlated results: the r_i are then tied together, and "
@@ -58,7 +60,7 @@ def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT,
             report = nuts.judge(draws, integrated, moments)
     else:
         draws, engine = nuts.sample(model, problem, settings, data.numbers, reporter), "nuts"
-        if integrated or not model.built_in:
+        if integrated or model.jump != "omega":
             answer, draws, report, cautions = sampled.from_draws(draws, problem, integrated, moments)
         else:
             answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings.seed)

@@ -35,7 +35,10 @@ def from_gaussians(draws: Draws, problem: Problem, seed: int) -> tuple[Distribut
     if answer.sd and (grown.error > _STEADY or (factors.tail < 3.15 and not problem.confined)):
         cautions.append("Rare far values set the sd, which is uncertain by a few percent or more. Quote the interval.")
     names = [name for name in draws.columns if name != "mu"]
-    known = dict(zip(names, zip(grown.r_mean.tolist(), grown.r_sd.tolist(), strict=True), strict=True))
+    known = dict[str, tuple[float | None, float | None]]()
+    for k, (name, mean, sd) in enumerate(zip(names, grown.r_mean.tolist(), grown.r_sd.tolist(), strict=True)):
+        exist = factors.moments_of_r(k) if name.startswith("r_source") else 2
+        known[name] = (mean if exist else None, sd if exist == 2 else None)
     return answer, replace(draws, moments=known), report, cautions
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import UserError
 from ..numerics.precise import WIDE, Frame
+from .doubts import Doubted, doubted
 from .measurements import Measurements
 from .settings import Settings
 
@@ -29,6 +30,7 @@ class Problem:
     upper: float = math.inf
     mu_prior: tuple[float, float] | None = None
     dof: np.ndarray | None = None  # of each uncertainty, inf where not stated; None if none is stated
+    doubted: tuple[Doubted, ...] = ()  # only those that some result has
 
     @classmethod
     def build(cls, data: Measurements, settings: Settings, *, origin: Decimal | None = None) -> Problem:
@@ -52,6 +54,7 @@ class Problem:
             math.inf if settings.upper is None else frame.to_scaled(settings.upper),
             settings.mu_prior and (frame.to_scaled(settings.mu_prior[0]), float(settings.mu_prior[1] / frame.scale)),
             dof if np.isfinite(dof).any() else None,
+            tuple(source for source in doubted(data, settings.doubt) if source.part.any()),
         )
         problem._check_range(data.source.name)
         return problem
@@ -77,6 +80,11 @@ class Problem:
     def confined(self) -> bool:
         """Whether what is known of mu cuts both tails."""
         return bool(self.mu_prior) or len(self.bounds) == 2
+
+    @property
+    def independent(self) -> bool:
+        """Neither correlations nor a doubted source's factor tie the results together."""
+        return self.correlation is None and not self.doubted
 
     @cached_property
     def s(self) -> np.ndarray:
@@ -108,6 +116,7 @@ class Problem:
 
     def select(self, rows: np.ndarray | slice) -> Problem:
         correlation = None if self.correlation is None else self.correlation[rows][:, rows]
+        sources = (replace(source, part=source.part[rows][:, rows]) for source in self.doubted)
         return replace(
             self,
             d=self.d[rows],
@@ -116,6 +125,7 @@ class Problem:
             minus=self.minus[rows],
             correlation=correlation if correlation is not None and len(correlation) > 1 else None,
             dof=None if self.dof is None else self.dof[rows],
+            doubted=tuple(source for source in sources if source.part.any()),
         )
 
     def blocks(self, size: int) -> list[Problem]:

@@ -33,6 +33,7 @@ class Settings:
     tune: int = defaults.TUNE
     target_accept: float = defaults.TARGET_ACCEPT
     jump: bool = True
+    doubt: tuple[str, ...] = ()  # SOURCE or SOURCE=EPS
     reading: ReadOptions = field(default_factory=ReadOptions)
     matrix: str | None = None  # "correlation" or "covariance", if one was given
 

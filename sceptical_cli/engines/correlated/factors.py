@@ -42,16 +42,23 @@ class Factors:
     @classmethod
     def of(cls, problem: Problem, parts: Parts, prior: Prior, variables: dict[str, int]) -> Factors | None:
         """From the sizes of a model's positive variables. None if it has no omega of the usual kind."""
-        n, sizes = problem.n, {}
-        owner = np.full(n + len(parts.owner), _FIXED)
+        n, blocks, sizes = problem.n, len(parts.blocks), {}
+        own, shared = np.full(n, _FIXED), np.full(blocks, _FIXED)
         if variables.get("omega") == n:
-            owner[:n], sizes["omega"] = np.arange(n), n
+            own[:], sizes["omega"] = np.arange(n), n
         elif variables.get("omega") == 1:
-            owner[:], sizes["omega"] = 0, 1
-        if variables.get("omega_shared") == len(parts.blocks):
-            owner[n:], sizes["omega_shared"] = sum(sizes.values()) + parts.owner, len(parts.blocks)
-        ones = np.ones(sum(sizes.values()))
-        return cls(problem, parts, sizes, owner, prior.delta * ones, prior.lam * ones) if sizes else None
+            own[:], shared[:], sizes["omega"] = 0, 0, 1
+        if variables.get("omega_shared") == blocks:
+            shared[:], sizes["omega_shared"] = sum(sizes.values()) + np.arange(blocks), blocks
+        priors = [prior] * sum(sizes.values())
+        if problem.doubted:
+            shared = np.append(shared, len(priors) + np.arange(len(problem.doubted)))
+            priors += [source.prior(prior) for source in problem.doubted]
+            sizes["omega_source"] = len(problem.doubted)
+        if not sizes:
+            return None
+        delta, lam = np.array([(each.delta, each.lam) for each in priors]).T
+        return cls(problem, parts, sizes, np.append(own, shared[parts.owner]), delta, lam)
 
     @cached_property
     def members(self) -> np.ndarray:
@@ -74,6 +81,13 @@ class Factors:
                 if common_shift(columns) is not None:
                     tail = min(tail, 2 * self.delta[list(chosen)].sum() + np.linalg.matrix_rank(columns))
         return float(tail)
+
+    def moments_of_r(self, k: int) -> int:
+        """How many of the mean and the variance exist. Each error that the data can tell from mu adds 1/2 to delta."""
+        columns = np.hstack([np.eye(self.problem.n), self.parts.loadings])[:, self.owner == k]
+        hidden = not self.problem.confined and common_shift(columns) is not None
+        shape = self.delta[k] + (np.linalg.matrix_rank(columns) - hidden) / 2
+        return int(shape > 0.5) + int(shape > 1)
 
     def _precisions(self, log_omega: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of each error, and the matrix that gives the z theirs once the results are known."""

@@ -2,6 +2,7 @@
 
 V = diag(D) + S, with S positive semidefinite and Σ log D_i as large as it can be: nothing counts as shared that the
 correlations do not force to be. S falls into blocks, one for each set of results that correlations connect.
+Doubted sources are taken out of V first.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from ...question.problem import Problem
 _BARRIERS = 10.0 ** -np.arange(10)
 _MAX_STEPS = 500
 _NEGLIGIBLE = 1e-7  # a shared variance under this share of the own ones is what the last barrier leaves behind
+_LEFT_BEHIND = 1e-6  # of the least variance stays each result's own, even if doubted sources make up all of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,29 +25,51 @@ class Parts:
 
     own: np.ndarray
     loadings: np.ndarray
-    owner: np.ndarray  # for each column, the block that it belongs to
+    owner: np.ndarray  # for each column, the block that it belongs to; the doubted sources follow the blocks
     blocks: tuple[np.ndarray, ...]  # the results in each
 
     @classmethod
     def of(cls, problem: Problem) -> Parts:
-        own, blocks, columns = problem.s**2, [], []
-        for rows in [] if problem.correlation is None else connected(problem.correlation):
-            assert problem.correlation is not None
-            correlation, s = problem.correlation[np.ix_(rows, rows)], problem.s[rows]
+        sizes, rest = _undoubted(problem)
+        own, blocks, columns = sizes**2, [], []
+        for rows in [] if rest is None else connected(rest):
+            assert rest is not None
+            correlation = rest[np.ix_(rows, rows)]
             shares = own_shares(correlation)
             scale = np.sqrt(shares)
-            shared = (s * scale)[:, None] * root(correlation / np.outer(scale, scale) - np.eye(len(rows)))
+            shared = (sizes[rows] * scale)[:, None] * root(correlation / np.outer(scale, scale) - np.eye(len(rows)))
             if shared.size:
                 own[rows] *= shares
                 blocks.append(rows)
                 columns.append(np.zeros((problem.n, shared.shape[1])))
                 columns[-1][rows] = _mend_common_shift(shared)
+        columns += [_mend_common_shift(problem.s[:, None] * _source_root(source.part)) for source in problem.doubted]
         owner = np.repeat(np.arange(len(columns)), [part.shape[1] for part in columns])
         return cls(own, np.hstack([np.empty((problem.n, 0)), *columns]), owner, tuple(blocks))
 
     @property
     def own_shares(self) -> np.ndarray:
         return self.own / (self.own + (self.loadings**2).sum(1))
+
+
+def _undoubted(problem: Problem) -> tuple[np.ndarray, np.ndarray | None]:
+    """The uncertainties and the correlations without the doubted sources."""
+    if not problem.doubted:
+        return problem.s, problem.correlation
+    eye = np.eye(problem.n)
+    total = eye if problem.correlation is None else problem.correlation
+    rest = total - sum(source.part for source in problem.doubted)
+    rest[np.abs(rest) < 1e-12] = 0  # what the subtraction leaves must not connect results
+    rest += eye * max(_LEFT_BEHIND * np.linalg.eigvalsh(total)[0] - np.linalg.eigvalsh(rest)[0], 0)
+    shares = np.sqrt(np.diag(rest))
+    return problem.s * shares, rest / np.outer(shares, shares)
+
+
+def _source_root(part: np.ndarray) -> np.ndarray:
+    """Through the source's own correlations, so that a small shift is not lost beside a large one."""
+    shifts = np.sqrt(np.diag(part))
+    sizes = np.where(shifts > 0, shifts, 1)
+    return shifts[:, None] * root(part / np.outer(sizes, sizes))
 
 
 def connected(correlation: np.ndarray) -> list[np.ndarray]:

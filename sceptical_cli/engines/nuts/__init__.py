@@ -40,11 +40,11 @@ def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[in
     with hushed(), model_file.blamed_on(model):
         parts = Parts.of(problem)
         graph, data = model_file.build(model.file, problem, parts, settings.prior)
-        variant = "correlated" if parts.loadings.size else "independent"
+        variant = f"{bool(parts.blocks)} {bool(problem.doubted)}"
         with compiling(model.file.read_bytes(), variant, reporter):
             target = Target(graph)
         sizes = {name: len(place) for name, place in target.log_places.items()}
-        factors = None if problem.correlation is None else Factors.of(problem, parts, settings.prior, sizes)
+        factors = None if problem.independent else Factors.of(problem, parts, settings.prior, sizes)
         patterns = Patterns(factors) if factors else None
         sampler = Sampler(model, target, problem, settings, patterns)
         with reporter.task("Sampling", settings.chains * (settings.tune + settings.draws)) as advance:

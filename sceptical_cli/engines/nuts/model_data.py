@@ -45,7 +45,7 @@ class ModelData:
 
     def __init__(self, problem: Problem, parts: Parts, prior: Prior) -> None:
         scale = float(problem.frame.scale)
-        self._problem, self._parts = problem, parts
+        self._problem, self._parts, self._prior = problem, parts, prior
         self._observed = False
         self.n = problem.n
         self.n_shared = len(parts.blocks)
@@ -98,7 +98,9 @@ class ModelData:
         parts, scale = self._parts, float(self._problem.frame.scale)
         own = r * _data("own", np.sqrt(parts.own) * scale, "result")
         own = own if extra is None else pt.sqrt(own**2 + extra**2)
-        factor = (r_shared * _data("blocks", np.ones(self.n_shared)))[pm.Data("data_owner", parts.owner)]
+        factors = [r_shared * _data("blocks", np.ones(self.n_shared))] if self.n_shared else []
+        factors += [self._doubts()] if self._problem.doubted else []
+        factor = pt.concatenate(factors)[pm.Data("data_owner", parts.owner)]
         loadings = _data("loadings", parts.loadings * scale)
         # Differentiating through the factorisation is slow, and needless, so it is held fixed. chi² is least at z,
         # and log det(1 + GᵀG) / 2 moves with each log scale by how much of that error the results measure.
@@ -113,13 +115,25 @@ class ModelData:
         chi2 = pt.sum((y - loadings @ (factor * z) / own) ** 2) + pt.sum(z**2)
         return -pt.sum(pt.log(own)) - half_log_det - chi2 / 2
 
+    def _doubts(self) -> Tensor:
+        """The factor of each doubted source. It is the same in every model, so no model file need know of it."""
+        priors = [source.prior(self._prior) for source in self._problem.doubted]
+        delta = _data("source_delta", [prior.delta for prior in priors], "source")
+        lam = _data("source_lambda", [prior.lam for prior in priors], "source")
+        omega = pm.Gamma("omega_source", alpha=delta, beta=lam, dims="source")
+        return pm.Deterministic("r_source", 1 / pt.sqrt(omega), dims="source")
+
     def reads_prior(self, model: pm.Model) -> bool:
+        if any(source.eps is None for source in self._problem.doubted):
+            return True
         return not {self.delta, self.lam}.isdisjoint(ancestors([*model.basic_RVs, *model.potentials]))
 
     def check_used(self, model: pm.Model) -> None:
         """A model that silently ignored part of the input would give a wrong number."""
         if not self._observed and self._problem.correlation is not None:
             raise UserError("the results are correlated, and only data.observe() takes that into account. Call it.")
+        if not self._observed and self._problem.doubted:
+            raise UserError("only data.observe() takes --doubt into account. Call it.")
         observed = [model.rvs_to_values[variable] for variable in model.observed_RVs]
         if self._observed and self.d in ancestors(observed):
             raise UserError("data.d is observed and data.observe() is called, which counts every result twice.")
