@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from .api import combine as combine
     from .api import combine_groups as combine_groups
     from .api import compare as compare
+    from .api import equivalence as equivalence
     from .errors import SamplerWarning as SamplerWarning
     from .errors import UserError as UserError
     from .jobs.comparison import Comparison as Comparison
+    from .jobs.equivalence import Equivalence as Equivalence
     from .jobs.sensitivity import Sensitivity as Sensitivity
     from .output.files import save as save
     from .output.formats import render as render
@@ -24,9 +26,10 @@ if TYPE_CHECKING:
     from .reading.pdg_listings import pdg as pdg
 
 _MODULES = {
-    "api": ("check", "combine", "combine_groups", "compare"),
+    "api": ("check", "combine", "combine_groups", "compare", "equivalence"),
     "errors": ("SamplerWarning", "UserError"),
     "jobs.comparison": ("Comparison",),
+    "jobs.equivalence": ("Equivalence",),
     "jobs.sensitivity": ("Sensitivity",),
     "question.measurements": ("Measurements",),
     "output.files": ("save",),

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
 from typing import Any, TypeVar, Unpack
 
 from . import reading
 from .answers.result import Result
 from .errors import SamplerWarning, UserError
 from .jobs import combination, comparison, sensitivity
+from .jobs import equivalence as key_comparison
 from .jobs.comparison import Comparison
+from .jobs.equivalence import Equivalence
 from .jobs.groups import combine_each
 from .jobs.loading import load, settings_from
 from .jobs.sensitivity import Sensitivity
 from .question.keywords import Keywords, spelt_out
 
-Answer = TypeVar("Answer", Result, Comparison, Sensitivity)
+Answer = TypeVar("Answer", Result, Comparison, Sensitivity, Equivalence)
 
 
 @spelt_out
@@ -33,16 +36,38 @@ def combine(values: Any, uncertainties: Any = None, **options: Unpack[Keywords])
 
 @spelt_out
 def compare(
-    values: Any, uncertainties: Any = None, *, group: str | None = None, **options: Unpack[Keywords]
+    values: Any,
+    uncertainties: Any = None,
+    *,
+    group: str | None = None,
+    method: str | Iterable[str] | None = None,
+    **options: Unpack[Keywords],
 ) -> Comparison:
-    """The usual methods beside the sceptical one. The input is that of `combine`."""
-    return _checked(comparison.compare(*load(values, uncertainties, group=group, **options), group=group))
+    """The usual methods beside the sceptical one, or those that `method` names. The input is that of `combine`."""
+    chosen = [method] if isinstance(method, str) else () if method is None else method
+    return _checked(
+        comparison.compare(*load(values, uncertainties, group=group, **options), group=group, chosen=chosen)
+    )
 
 
 @spelt_out
 def check(values: Any, uncertainties: Any = None, **options: Unpack[Keywords]) -> Sensitivity:
     """The combination without each result in turn, and under other priors. The input is that of `combine`."""
     return _checked(sensitivity.check(*load(values, uncertainties, **options)))
+
+
+@spelt_out
+def equivalence(
+    values: Any, uncertainties: Any = None, *, method: str = "dark", **options: Unpack[Keywords]
+) -> Equivalence:
+    """A key comparison's reference value and degrees of equivalence. The input is that of `combine`.
+
+    `method` is "dark", "weighted", "power-moderated" or "sceptical".
+
+    >>> [round(degree.En, 3) for degree in equivalence([0.0, 5.0], [3.0, 4.0], method="weighted").unilateral]
+    [-0.5, 0.5]
+    """
+    return _checked(key_comparison.equivalence(*load(values, uncertainties, **options), method))
 
 
 @spelt_out

@@ -12,6 +12,7 @@ from . import console
 from .check import check
 from .combine import combine
 from .compare import compare
+from .equivalence import equivalence
 from .example import example
 from .pdg import pdg
 from .prior import prior
@@ -36,7 +37,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[combine, compare, check, prior, example, pdg],
+    commands=[combine, compare, check, equivalence, prior, example, pdg],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="sceptical")

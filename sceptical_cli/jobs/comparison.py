@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..answers.shown import Shown
+from ..errors import check_choice
 from ..methods import weighted
 from ..process.progress import SILENT, Reporter
 from ..question.measurements import Measurements
@@ -26,6 +28,7 @@ class Comparison(Shown):
     group: str | None = None
     groups: dict[str, Estimate] = field(default_factory=dict)  # each one's average, scaled by its Birge ratio
     prescaled: Estimate | None = None  # the weighted average of those
+    chosen: tuple[str, ...] = ()  # the methods asked for; none means all
 
     @property
     def ok(self) -> bool:
@@ -33,15 +36,23 @@ class Comparison(Shown):
 
 
 def compare(
-    data: Measurements, settings: Settings, reporter: Reporter = SILENT, group: str | None = None
+    data: Measurements,
+    settings: Settings,
+    reporter: Reporter = SILENT,
+    group: str | None = None,
+    chosen: Iterable[str] = (),
 ) -> Comparison:
+    chosen = tuple(dict.fromkeys(chosen))
+    for name in chosen:
+        check_choice("--method", name, tuple(METHODS))
     case = Case(data, settings, reporter)
-    problem, methods = case.problem, {name: method.estimate(case) for name, method in METHODS.items()}
+    problem = case.problem
+    methods = {name: method.estimate(case) for name, method in METHODS.items() if name in chosen or not chosen}
     if group is None:
-        return Comparison(data, settings, problem, methods)
+        return Comparison(data, settings, problem, methods, chosen=chosen)
     groups, prescaled = _prescale(data, replace(problem, correlation=None))
-    prescaled = replace(prescaled, ignores=case.no_matrix + case.no_limits)
-    return Comparison(data, settings, problem, methods, group, groups, prescaled)
+    prescaled = replace(prescaled, ignores=case.no_matrix + case.no_limits + case.no_dof)
+    return Comparison(data, settings, problem, methods, group, groups, prescaled, chosen)
 
 
 def _prescale(data: Measurements, problem: Problem) -> tuple[dict[str, Estimate], Estimate]:

@@ -11,8 +11,13 @@ from ..answers.posterior import Posterior
 from ..answers.result import Result
 from ..engines import exact
 from ..engines.exact.densities import Conservative, Density, Jeffreys
+from ..engines.models import IGNORES_DOF
 from ..engines.report import SamplerReport
-from ..methods import random_effects, unweighted, weighted
+from ..methods import random_effects, reweighting, unweighted, weighted
+from ..methods.consistent_subset import largest_consistent_subset
+from ..methods.dark_prior import usable_dof
+from ..methods.linear_pool import linear_pool
+from ..methods.power_moderated import power_moderated
 from ..process.progress import Reporter
 from ..question.measurements import Measurements
 from ..question.prior import CALIBRATED, CAUTIOUS, Prior
@@ -21,6 +26,10 @@ from ..question.settings import Settings
 from .combination import combine, inaccuracies, missing_moments
 
 _NO_SCATTER = "Its uncertainty comes from the scatter, and there is none."
+_OUTCOMES = {
+    "unweighted": "The weighted mean disagrees with the unweighted one, which is taken instead.",
+    "widened": "The uncertainty is widened to reach the error bar of the most precise result.",
+}
 
 
 @dataclass(frozen=True)
@@ -30,10 +39,12 @@ class Estimate:
     mean: float | None
     sd: float | None
     details: dict[str, float | None] = field(default_factory=dict)
-    ignores: tuple[str, ...] = ()  # what it makes no use of: "correlations", "asymmetry", "what is known of mu"
+    ignores: tuple[str, ...] = ()  # what it makes no use of, in the words of Case
     cautions: tuple[str, ...] = ()
     posterior: Posterior | None = None  # for the Bayesian methods
     sampler: SamplerReport | None = None
+    dropped: tuple[int, ...] = ()  # results, by their places in the table, from 1
+    reweighted: dict[int, float] = field(default_factory=dict)  # by the same places, the uncertainties it gave them
 
 
 class Case:
@@ -45,6 +56,8 @@ class Case:
         self.no_limits = ("what is known of mu",) * settings.constrains_mu
         self.no_matrix = ("correlations",) * (problem.correlation is not None)
         self.no_sides = ("asymmetry",) * problem.asymmetric
+        self.no_dof = ("degrees of freedom",) * (problem.dof is not None)
+        self.plain_only = self.no_matrix + self.no_sides + self.no_limits + self.no_dof
         self.fits: dict[tuple[str, float, float], Result] = {}
 
     @cached_property
@@ -53,26 +66,28 @@ class Case:
 
     def recipe(self, mean: float, sd: float | None, **details: float) -> Estimate:
         """From a formula in scaled units that takes independent, symmetric results."""
-        frame, ignores = self.problem.frame, self.no_matrix + self.no_sides + self.no_limits
+        frame = self.problem.frame
         place = frame.position(mean, min(sd or 1.0, 1.0))
-        return Estimate(place, sd and frame.width(sd), {**details}, ignores, () if sd else (_NO_SCATTER,))
+        return Estimate(place, sd and frame.width(sd), {**details}, self.plain_only, () if sd else (_NO_SCATTER,))
 
 
 def _weighted(case: Case) -> Estimate:
     best = case.average
-    return Estimate(best.mean, best.sd, {"chi2": best.chi2, "dof": best.dof, "p_value": best.p_value}, case.no_limits)
+    return Estimate(
+        best.mean, best.sd, {"chi2": best.chi2, "dof": best.dof, "p_value": best.p_value}, case.no_limits + case.no_dof
+    )
 
 
 def _birge(case: Case) -> Estimate:
     best = case.average
     sd = best.sd * best.birge if best.birge else None
-    return Estimate(best.mean, sd, {"ratio": best.birge}, case.no_limits, () if sd else (_NO_SCATTER,))
+    return Estimate(best.mean, sd, {"ratio": best.birge}, case.no_limits + case.no_dof, () if sd else (_NO_SCATTER,))
 
 
 def _pdg(case: Case) -> Estimate:
     pdg = PdgAverage.of(case.problem)
     sides: dict[str, float | None] = {"plus": pdg.plus, "minus": pdg.minus, "scale": pdg.scale}
-    return Estimate(pdg.mean, (pdg.plus + pdg.minus) / 2, sides, case.no_matrix + case.no_limits)
+    return Estimate(pdg.mean, (pdg.plus + pdg.minus) / 2, sides, case.no_matrix + case.no_limits + case.no_dof)
 
 
 def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
@@ -80,15 +95,20 @@ def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
     if (key := (model, prior.delta, prior.lam)) not in case.fits:
         case.fits[key] = combine(case.data, replace(case.settings, model=model, prior=prior), case.reporter, brief=True)
     result = case.fits[key]
-    return Estimate(result.mu.mean, result.mu.sd, {}, (), result.cautions, result.mu, result.sampler)
+    cautions = tuple(text for text in result.cautions if text != IGNORES_DOF)
+    return Estimate(result.mu.mean, result.mu.sd, {}, case.no_dof, cautions, result.mu, result.sampler)
+
+
+def _dark(case: Case) -> Estimate:
+    return replace(_modelled("dark", None, case), ignores=case.no_dof if usable_dof(case.problem) is None else ())
 
 
 def _integrated(density: Callable[[Problem, Prior], Density], case: Case) -> Estimate:
     if density(case.problem, case.settings.prior).tail <= 1:
-        return Estimate(None, None, cautions=("The posterior is improper: it needs two results.",))
+        return Estimate(None, None, {}, case.no_dof, ("The posterior is improper: it needs two results.",))
     answer = exact.posterior(density, replace(case.data, correlation=None), case.settings)
     mu = Posterior(answer, answer.problem, case.settings.level)
-    return Estimate(mu.mean, mu.sd, {}, case.no_matrix, (*missing_moments(mu), *inaccuracies(mu)), mu)
+    return Estimate(mu.mean, mu.sd, {}, case.no_matrix + case.no_dof, (*missing_moments(mu), *inaccuracies(mu)), mu)
 
 
 def _with_tau(formula: Callable[..., tuple[weighted.Fit, float]], case: Case) -> Estimate:
@@ -96,25 +116,70 @@ def _with_tau(formula: Callable[..., tuple[weighted.Fit, float]], case: Case) ->
     return case.recipe(fit.mean, fit.sd, tau=case.problem.frame.width(tau))
 
 
+def _power_moderated(case: Case) -> Estimate:
+    best = power_moderated(case.problem.d, case.problem.s)
+    return case.recipe(best.mean, best.sd, tau=case.problem.frame.width(best.tau), alpha=best.alpha)
+
+
+def _consistent_subset(case: Case) -> Estimate:
+    subset = largest_consistent_subset(case.problem.d, case.problem.s)
+    if subset is None:
+        return Estimate(None, None, {}, case.plain_only, ("There is no consistent subset: no two results agree.",))
+    tie = "Another subset is as large and as consistent, and has another mean; the choice between them is arbitrary."
+    return replace(
+        case.recipe(subset.fit.mean, subset.fit.sd, chi2=subset.fit.chi2, dof=subset.fit.dof),
+        cautions=(tie,) * subset.tied,
+        dropped=tuple(case.data.numbers[k] for k in subset.dropped),
+    )
+
+
+def _reweighted(recipe: Callable[..., reweighting.Reweighted], case: Case) -> Estimate:
+    found, frame = recipe(case.problem.d, case.problem.s), case.problem.frame
+    tie = "The largest residuals are equal, so the choice of which to reweight, and so the mean, is arbitrary."
+    return replace(
+        case.recipe(found.mean, found.sd),
+        cautions=(tie,) * found.tied + ((_OUTCOMES[found.outcome],) if found.outcome in _OUTCOMES else ()),
+        reweighted={case.data.numbers[k]: frame.width(s) for k, s in found.enlarged.items()},
+    )
+
+
 @dataclass(frozen=True)
 class Method:
     title: str
+    family: str  # its heading in the table
     estimate: Callable[[Case], Estimate]
 
 
+FAMILIES = _WEIGHTED, _RESCALED, _ADDED, _OUTLIERS, _UNWEIGHTED = (
+    "Weighted by the stated errors",
+    "Errors rescaled (Bayesian)",
+    "A common variance added",
+    "Results dropped or reweighted",
+    "Equal weights",
+)
 # In the order of the rows of compare.csv, so a new one goes last.
 METHODS = {
-    "weighted": Method("weighted average", _weighted),
-    "birge": Method("Birge ratio", _birge),
-    "pdg": Method("PDG scale factor", _pdg),
-    "sceptical": Method("sceptical", partial(_modelled, "sceptical", None)),
-    "calibrated": Method("sceptical, calibrated prior", partial(_modelled, "sceptical", CALIBRATED)),
-    "common": Method("common rescaling", partial(_modelled, "common", None)),
-    "conservative": Method("conservative (Sivia)", partial(_integrated, Conservative)),
-    "jeffreys": Method("Jeffreys", partial(_integrated, Jeffreys)),
-    "dersimonian-laird": Method("DerSimonian-Laird", partial(_with_tau, random_effects.dersimonian_laird)),
-    "paule-mandel": Method("Paule-Mandel", partial(_with_tau, random_effects.paule_mandel)),
-    "mean": Method("mean", lambda case: case.recipe(*unweighted.mean(case.problem.d))),
-    "median": Method("median", lambda case: case.recipe(*unweighted.median(case.problem.d))),
-    "cautious": Method("sceptical, cautious prior", partial(_modelled, "sceptical", CAUTIOUS)),
+    "weighted": Method("weighted average", _WEIGHTED, _weighted),
+    "birge": Method("Birge ratio", _WEIGHTED, _birge),
+    "pdg": Method("PDG scale factor", _WEIGHTED, _pdg),
+    "sceptical": Method("sceptical", _RESCALED, partial(_modelled, "sceptical", None)),
+    "calibrated": Method("sceptical, calibrated prior", _RESCALED, partial(_modelled, "sceptical", CALIBRATED)),
+    "common": Method("common rescaling", _RESCALED, partial(_modelled, "common", None)),
+    "conservative": Method("conservative (Sivia)", _RESCALED, partial(_integrated, Conservative)),
+    "jeffreys": Method("Jeffreys", _RESCALED, partial(_integrated, Jeffreys)),
+    "dersimonian-laird": Method("DerSimonian-Laird", _ADDED, partial(_with_tau, random_effects.dersimonian_laird)),
+    "paule-mandel": Method("Paule-Mandel", _ADDED, partial(_with_tau, random_effects.paule_mandel)),
+    "mean": Method("mean", _UNWEIGHTED, lambda case: case.recipe(*unweighted.mean(case.problem.d))),
+    "median": Method("median", _UNWEIGHTED, lambda case: case.recipe(*unweighted.median(case.problem.d))),
+    "cautious": Method("sceptical, cautious prior", _RESCALED, partial(_modelled, "sceptical", CAUTIOUS)),
+    "dark": Method("dark uncertainty", _ADDED, _dark),
+    "power-moderated": Method("power-moderated mean", _ADDED, _power_moderated),
+    "linear-pool": Method(
+        "linear pool", _UNWEIGHTED, lambda case: case.recipe(*linear_pool(case.problem.d, case.problem.s))
+    ),
+    "consistent-subset": Method("largest consistent subset", _OUTLIERS, _consistent_subset),
+    "lwm": Method("limitation of weights", _OUTLIERS, partial(_reweighted, reweighting.limited_weights)),
+    "normalised-residuals": Method(
+        "normalised residuals", _OUTLIERS, partial(_reweighted, reweighting.normalised_residuals)
+    ),
 }

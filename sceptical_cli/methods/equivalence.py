@@ -1,4 +1,4 @@
-"""Degrees of equivalence, as the CIPM's Mutual Recognition Arrangement asks: D = d - reference, with U at 95%.
+"""Degrees of equivalence, as the CIPM's Mutual Recognition Arrangement asks: D = d - reference, with an expanded U.
 
 Every array runs over the results in the reference value, and then over those left out of it.
 """
@@ -6,68 +6,82 @@ Every array runs over the results in the reference value, and then over those le
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..question.problem import Problem
 from .power_moderated import power_moderated
 from .weighted import weighted
 
-COVERAGE_FACTOR = 2.0
+LEVEL = 0.95
 
 
 @dataclass(frozen=True, eq=False)
-class Equivalence:
+class Degrees:
+    """NaN stands for what is not defined."""
+
     reference: float
     sd: float | None  # of the reference value
     D: np.ndarray
     U: np.ndarray
-    bilateral: Callable[[], np.ndarray]  # computes U of D_i - D_j: a symmetric matrix with a zero diagonal
-
-    @property
-    def En(self) -> np.ndarray:
-        """D / U; NaN for a result that is itself the reference value, so that both are 0."""
-        return self.D / np.where(self.U > 0, self.U, np.nan)
+    bilateral: Callable[[], np.ndarray]  # computes U of d_i - d_j: a symmetric matrix with a zero diagonal
 
 
-def of_weighted(problem: Problem, d_out: ArrayLike = (), s_out: ArrayLike = ()) -> Equivalence:
-    """U = 2 sqrt(s² - u²) for a result in the mean, correlated or not, and 2 sqrt(s² + u²) for one left out.
+def coverage_factor(level: float) -> float:
+    """A normal distribution's, but 2 for 95%, as in every key-comparison report."""
+    return 2.0 if level == LEVEL else NormalDist().inv_cdf((1 + level) / 2)
 
-    An asymmetric error is taken where the mean lies, as the mean takes it. A result left out is independent.
+
+def of_weighted(problem: Problem, everyone: Problem, level: float = LEVEL) -> Degrees:
+    """U = k sqrt(s² - u²) for a result in the mean, correlated or not, and k sqrt(s² + u²) for one left out.
+
+    `everyone` is `problem` followed by the results left out, which count as independent. An asymmetric error is
+    taken where the mean lies, as the mean takes it.
     """
-    best = weighted(problem)
-    s = problem.error_at(best.mean - problem.d)
-    variance = s**2 - best.sd**2
+    best, n = weighted(problem), problem.n
+    s = everyone.error_at(best.mean - everyone.d)
+    variance = np.append(s[:n] ** 2 - best.sd**2, s[n:] ** 2 + best.sd**2)
     # That difference may leave no digits for the most precise result, so sum its variance from the weights.
-    k = int(s.argmin())
+    k = int(s[:n].argmin())
     shares = -best.weights
     shares[k] = np.delete(best.weights, k).sum()
-    z = shares * s
+    z = shares * s[:n]
     variance[k] = z @ z if problem.correlation is None else z @ problem.correlation @ z
-    variance = np.append(np.maximum(variance, 0.0), np.square(s_out) + best.sd**2)
-    pairs = partial(_bilateral, np.append(s, s_out), problem.correlation)
-    D = np.append(problem.d, d_out) - best.mean
-    return Equivalence(best.mean, best.sd, D, COVERAGE_FACTOR * np.sqrt(variance), pairs)
+    U = coverage_factor(level) * np.sqrt(np.maximum(variance, 0.0))
+    return Degrees(best.mean, best.sd, everyone.d - best.mean, U, partial(stated_pairs, everyone, level))
 
 
-def of_power_moderated(problem: Problem, d_out: ArrayLike = (), s_out: ArrayLike = ()) -> Equivalence:
-    """U = 2 sqrt((1 - 2 w) s² + u²), with w = 0 for a result left out. Correlations and asymmetry are ignored."""
+def of_power_moderated(problem: Problem, everyone: Problem, level: float = LEVEL) -> Degrees:
+    """U = k sqrt((1 - 2 w) s² + u²), with w = 0 for a result left out. For independent, symmetric results."""
     best = power_moderated(problem.d, problem.s)
-    s, w = np.append(problem.s, s_out), np.append(best.weights, np.zeros(np.size(s_out)))
-    U = COVERAGE_FACTOR * np.sqrt(np.maximum((1 - 2 * w) * s**2 + best.sd**2, 0.0))
-    return Equivalence(best.mean, best.sd, np.append(problem.d, d_out) - best.mean, U, partial(_bilateral, s, None))
+    w = np.append(best.weights, np.zeros(everyone.n - problem.n))
+    U = coverage_factor(level) * np.sqrt(np.maximum((1 - 2 * w) * everyone.s**2 + best.sd**2, 0.0))
+    return Degrees(best.mean, best.sd, everyone.d - best.mean, U, partial(stated_pairs, everyone, level))
 
 
-def difference_variances(s: np.ndarray, correlation: np.ndarray | None) -> np.ndarray:
-    """The stated variance of d_i - d_j. `correlation` covers the first results; the others are independent."""
-    rho = np.eye(len(s))
-    if correlation is not None:
-        rho[: len(correlation), : len(correlation)] = correlation
-    return np.subtract.outer(s, s) ** 2 + 2 * (1 - rho) * np.outer(s, s)
+def stated_pairs(everyone: Problem, level: float) -> np.ndarray:
+    """U of d_i - d_j from the stated uncertainties. An asymmetric one is taken where the other result lies."""
+    n = everyone.n
+    e = np.broadcast_to(everyone.error_at(everyone.distances(everyone.d)), (n, n))
+    rho = np.eye(n) if everyone.correlation is None else everyone.correlation
+    return coverage_factor(level) * np.sqrt((e - e.T) ** 2 + 2 * (1 - rho) * e * e.T)
 
 
-def _bilateral(s: np.ndarray, correlation: np.ndarray | None) -> np.ndarray:
-    return COVERAGE_FACTOR * np.sqrt(difference_variances(s, correlation))
+def with_left_out(problem: Problem, d: np.ndarray, plus: np.ndarray, minus: np.ndarray) -> Problem:
+    """The results of `problem`, and then these, which are independent and state no degrees of freedom."""
+    correlation = None
+    if problem.correlation is not None:
+        correlation = np.eye(problem.n + len(d))
+        correlation[: problem.n, : problem.n] = problem.correlation
+    return replace(
+        problem,
+        d=np.append(problem.d, d),
+        d_low=np.append(problem.d_low, np.zeros(len(d))),
+        plus=np.append(problem.plus, plus),
+        minus=np.append(problem.minus, minus),
+        correlation=correlation,
+        dof=None if problem.dof is None else np.append(problem.dof, np.full(len(d), np.inf)),
+    )

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from ..answers.result import Result
 from ..jobs.comparison import Comparison
+from ..jobs.equivalence import Equivalence
 from ..jobs.sensitivity import Sensitivity
 from ..question.prior import Prior
-from .views import combination, comparison, groups, prior, sensitivity
+from .views import combination, comparison, equivalence, groups, prior, sensitivity
 
-Answer = Result | Comparison | Sensitivity | Prior | groups.Groups
+Answer = Result | Comparison | Sensitivity | Equivalence | Prior | groups.Groups
 
 
 class Kind(NamedTuple):
@@ -34,5 +35,6 @@ KINDS = {
     Sensitivity: Kind(
         sensitivity, "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity", "check_sources")
     ),
+    Equivalence: Kind(equivalence, "equivalence.json", ("equivalence.csv",), ("equivalence",)),
     Prior: Kind(prior, "prior.json", ("prior.csv",), ("prior",)),
 }

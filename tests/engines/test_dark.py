@@ -195,7 +195,7 @@ def test_where_tau_is_drawn_from_its_prior_the_truth_is_at_a_uniform_quantile():
 
 def test_degrees_of_equivalence_against_the_nist_consensus_builder():
     """Its figures are from Monte Carlo."""
-    found = of_dark(pcb28())
+    found = of_dark(pcb28(), pcb28().problem)
     assert found.D.tolist() == approx([0.6895, -0.7105, 0.9195, -1.1905, -1.7105, 2.1895], abs=0.01)
     assert found.U.tolist() == approx([4.421, 4.33, 4.327, 4.152, 4.062, 4.057], rel=0.015)
     assert found.bilateral()[3] == approx([5.64, 5.52, 5.53, 0, 5.388, 5.348], rel=0.015)
@@ -203,7 +203,7 @@ def test_degrees_of_equivalence_against_the_nist_consensus_builder():
 
 @pytest.mark.parametrize("dof", [None, [1e12] * 4])
 def test_degrees_of_equivalence_hold_95_percent_by_quad(dof):
-    found = of_dark(posterior(D, S, dof=dof), [20.0], [3.0])
+    found = of_dark(posterior(D, S, dof=dof), problem([*D, 20], [*S, 3]))
     s, pair = np.append(S, 3.0), found.bilateral()[4, 1]
 
     def g(tau, mean, variance):

@@ -61,6 +61,7 @@ def test_the_curious_bias(tmp_path):
     assert set(found["methods"]) == {
         *("weighted", "birge", "pdg", "sceptical", "calibrated", "cautious", "common", "conservative", "jeffreys"),
         *("dersimonian-laird", "paule-mandel", "mean", "median"),
+        *("dark", "power-moderated", "linear-pool", "consistent-subset", "lwm", "normalised-residuals"),
     }
     assert {path.name for path in (tmp_path / "out").iterdir()} == {
         "compare.json",

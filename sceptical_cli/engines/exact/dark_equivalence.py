@@ -10,29 +10,26 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...methods.equivalence import Equivalence, difference_variances
+from ...methods.equivalence import LEVEL, Degrees
 from ...numerics.normal import half_width
+from ...question.problem import Problem
 from .dark import Dark
 from .dark_spreads import Patch, Spreads
 from .densities import BLOCK
 from .distribution import ExactDistribution
 
-LEVEL = 0.95
 _NEGLIGIBLE = 1e-10  # of the mass, in one node
 
 
-def of_dark(posterior: ExactDistribution, d_out: ArrayLike = (), s_out: ArrayLike = ()) -> Equivalence:
-    """A result left out has sigma = s. An asymmetric error counts as the mean of its sides.
+def of_dark(posterior: ExactDistribution, everyone: Problem, level: float = LEVEL) -> Degrees:
+    """For independent, symmetric results. The reference value is the mean, or the median where there is none.
 
-    The reference value is the posterior mean, or the median where there is none. `d_out` is in the frame of
-    `posterior.problem`.
+    `everyone` is the posterior's own problem, followed by the results left out, which have sigma = s.
     """
     assert isinstance(posterior.density, Dark)
-    spreads, problem = Spreads(posterior.panels, posterior.density), posterior.problem
-    reference = float(posterior.quantile(np.array([0.5]))[0]) if posterior.mean is None else posterior.mean
-    nodes = _Nodes(spreads, np.append(problem.s, s_out))
+    spreads, reference = Spreads(posterior.panels, posterior.density), posterior.middle
+    nodes = _Nodes(spreads, everyone.s)
 
     U = np.empty(len(nodes.s))
     for i in range(len(U)):
@@ -43,10 +40,9 @@ def of_dark(posterior: ExactDistribution, d_out: ArrayLike = (), s_out: ArrayLik
             shift = patch.anchor - reference + patch.offset
             parts.append([weights[j, k, p], np.sqrt(sigma[j] ** 2 + spreads.taus[patch.k[k]] ** 2), shift[p]])
         weights, sds, means = np.hstack(parts)
-        U[i] = half_width(weights, sds, LEVEL, means)
-    D = np.append(problem.d - reference + problem.d_low, np.subtract(d_out, reference))
+        U[i] = half_width(weights, sds, level, means)
     pairs = _stated_pairs if posterior.density.dof is None else _uncertain_pairs
-    return Equivalence(reference, posterior.sd, D, U, partial(pairs, nodes))
+    return Degrees(reference, posterior.sd, -everyone.distances(reference), U, partial(pairs, nodes, level))
 
 
 class _Nodes:
@@ -69,21 +65,21 @@ class _Nodes:
         return self.spreads.sigma_given(i, patch) if i < self.uncertain else np.ones((1, *patch.mass.shape))
 
 
-def _stated_pairs(nodes: _Nodes) -> np.ndarray:
-    """d_i - d_j has its stated variance, which allows for their correlation, plus 2 tau²."""
-    variances = difference_variances(nodes.s, nodes.spreads.density.problem.correlation)
+def _stated_pairs(nodes: _Nodes, level: float) -> np.ndarray:
+    """d_i - d_j has its stated variance plus 2 tau²."""
+    variances = np.add.outer(nodes.s**2, nodes.s**2)
     upper = np.triu_indices(len(variances), 1)
     stated, places = np.unique(variances[upper], return_inverse=True)
     tau, mass = nodes.spreads.taus[nodes.k], nodes.spreads.tau_masses[nodes.k]
     widths, size = np.empty(len(stated)), 1 + BLOCK // len(tau)
     for k in range(0, len(stated), size):
-        widths[k : k + size] = half_width(mass, np.sqrt(stated[k : k + size, None] + 2 * tau**2), LEVEL)
+        widths[k : k + size] = half_width(mass, np.sqrt(stated[k : k + size, None] + 2 * tau**2), level)
     U = np.zeros(variances.shape)
     U[upper] = widths[places]
     return U + U.T
 
 
-def _uncertain_pairs(nodes: _Nodes) -> np.ndarray:
+def _uncertain_pairs(nodes: _Nodes, level: float) -> np.ndarray:
     """Given mu and tau, sigma_i and sigma_j are independent. Time grows as n², and memory as n."""
     results = [_roots(nodes, i) for i in range(len(nodes.s))]
     tau, places = nodes.spreads.taus[nodes.k], [nodes.k.searchsorted(patch.k) for patch in nodes.patches]
@@ -95,7 +91,7 @@ def _uncertain_pairs(nodes: _Nodes) -> np.ndarray:
             weights[place] += root_i @ root_j.transpose(0, 2, 1)
         k, a, b = np.nonzero(weights > _NEGLIGIBLE)
         sds = np.sqrt(2 * tau[k] ** 2 + sigma_i[a] ** 2 + sigma_j[b] ** 2)
-        U[i, j] = U[j, i] = half_width(weights[k, a, b].astype(float), sds, LEVEL)
+        U[i, j] = U[j, i] = half_width(weights[k, a, b].astype(float), sds, level)
     return U
 
 

@@ -41,6 +41,11 @@ class ExactDistribution:
         self._quantiles: dict[float, np.ndarray] = {}
 
     @property
+    def middle(self) -> float:
+        """The mean, or the median where there is none."""
+        return float(self.quantile(np.array([0.5]))[0]) if self.mean is None else self.mean
+
+    @property
     def rounding(self) -> float:
         """The spacing of floats at the centre, in units of the width."""
         return _EPSILON * max(abs(self.centre), self.density.summands) / self.width

@@ -6,28 +6,34 @@ from functools import partial
 
 from ...answers.result import Result
 from ...jobs.comparison import Comparison
+from ...jobs.equivalence import Equivalence
 from ...jobs.sensitivity import Sensitivity
 from ...question.prior import Prior
-from ..kinds import KINDS, Answer
+from ..kinds import Answer
 from ..numbers import Style
-from . import budget, comparison, correlation, posterior, prior, rescaling, sensitivity, trace
+from . import budget, comparison, correlation, equivalence, posterior, prior, rescaling, sensitivity, trace
 from .canvas import Drawing
 from .canvas import draw as draw
 
 
 def of(answer: Answer, style: Style) -> dict[str, Drawing]:
     """The plots that this answer has, by file name."""
-    if isinstance(answer, Prior):
-        return {"prior": partial(prior.plot, answer)}
     drawings: dict[str, Drawing] = {}
-    if isinstance(answer, Comparison):
-        drawings["compare"] = partial(comparison.plot, answer, style)
+    if isinstance(answer, Prior):
+        drawings["prior"] = partial(prior.plot, answer)
+    elif isinstance(answer, Equivalence):
+        drawings["equivalence"] = partial(equivalence.plot, answer, style)
+    elif isinstance(answer, Comparison):
+        if comparison.answered(answer):
+            drawings["compare"] = partial(comparison.plot, answer, style)
         drawings["ideogram"] = partial(comparison.ideogram, answer)
+        drawings |= _sources("compare_sources", answer, style)
     elif isinstance(answer, Sensitivity):
         if any(rest.sd for rest in answer.leave_one_out):
             drawings["leave_one_out"] = partial(sensitivity.leave_one_out, answer)
         if answer.priors:
             drawings["prior_sensitivity"] = partial(sensitivity.priors, answer)
+        drawings |= _sources("check_sources", answer, style)
     elif isinstance(answer, Result):
         drawings["posterior"] = partial(posterior.plot, answer, style)
         if answer.draws:
@@ -36,7 +42,9 @@ def of(answer: Answer, style: Style) -> dict[str, Drawing]:
             drawings["rescaling"] = partial(rescaling.plot, answer)
         if len(answer.variables) > 1 and answer.correlation_matrix is not None:
             drawings["correlation"] = partial(correlation.plot, answer)
-    for name in KINDS[type(answer)].plots:
-        if name.endswith("sources") and answer.data.budget:  # type: ignore[union-attr]
-            drawings[name] = partial(budget.plot, answer.data, style)  # type: ignore[union-attr]
+        drawings |= _sources("sources", answer, style)
     return drawings
+
+
+def _sources(name: str, answer: Result | Comparison | Sensitivity, style: Style) -> dict[str, Drawing]:
+    return {name: partial(budget.plot, answer.data, style)} if answer.data.budget else {}

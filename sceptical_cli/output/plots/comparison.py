@@ -9,11 +9,13 @@ from ...jobs.methods import Estimate
 from ...methods import weighted
 from ..numbers import Style
 from ..page import cell_text
-from ..views.comparison import TITLES, quoted
+from ..views.comparison import TITLES, by_family, quoted
 from ..views.shared import most_telling
 from .axis import Axis
 from .canvas import BLUE, GREY, INK, ROW, Figure, figure
 from .forest import Line, band, forest
+
+_WIDEST = 6  # times the median uncertainty
 
 
 def _line(title: str, method: Estimate, colour: str) -> Line:
@@ -23,16 +25,34 @@ def _line(title: str, method: Estimate, colour: str) -> Line:
     return Line(title, method.mean or 0.0, plus, minus, colour)
 
 
+def answered(comparison: Comparison) -> dict[str, dict[str, Estimate]]:
+    """The methods that give a value, by heading and title."""
+    methods = {name: x for name, x in comparison.methods.items() if x.posterior or x.mean is not None}
+    families = {family: {TITLES[name]: x for name, x in some.items()} for family, some in by_family(methods).items()}
+    return families | ({"Groups scaled first": {"all groups": comparison.prescaled}} if comparison.prescaled else {})
+
+
 def plot(comparison: Comparison, style: Style) -> Figure:
-    methods = {TITLES[name]: x for name, x in comparison.methods.items() if x.posterior or x.mean is not None}
-    methods |= {"groups scaled first": comparison.prescaled} if comparison.prescaled else {}
-    lines = [_line(title, method, BLUE if title.startswith("sceptical") else INK) for title, method in methods.items()]
-    texts = [cell_text(quoted(method, style)) for method in methods.values()]
-    axis = Axis.over([end for line in lines for end in line.ends], comparison.data)
-    plot = figure(1.2 * ROW * len(lines) + 0.7, 6 + 0.07 * max(map(len, texts)))
+    lines: list[Line] = []
+    texts, headings = [], []
+    for family, methods in answered(comparison).items():
+        headings.append(len(lines))
+        lines += [Line(family, 0, 0, 0, "#00000000")]
+        lines += [_line(title, x, BLUE if title.startswith("sceptical") else INK) for title, x in methods.items()]
+        texts += ["", *(cell_text(quoted(method, style)) for method in methods.values())]
+    drawn = [line for k, line in enumerate(lines) if k not in headings]
+    # A bar many times wider than the others runs off the axis, rather than shrink them all to dots.
+    widest = _WIDEST * np.median([float(line.plus) for line in drawn if line.plus] or [0.0])
+    places = [place for line in drawn for place in (line.ends if line.plus <= widest else [line.value])]
+    axis = Axis.over(places, comparison.data)
+    plot = figure(1.05 * ROW * len(lines) + 0.7, 6.3 + 0.07 * max(map(len, texts)))
     axes = plot.subplots()
-    band(axes, axis, _line("", comparison.methods["sceptical"], BLUE))
+    if "sceptical" in comparison.methods:
+        band(axes, axis, _line("", comparison.methods["sceptical"], BLUE))
     forest(axes, axis, lines)
+    for k in headings:
+        axes.get_yticklabels()[k].set(weight="bold")
+        axes.axhline(k, color=GREY, linewidth=0.4, zorder=0)
     axes.locator_params(axis="x", nbins=5)
     numbers = axes.secondary_yaxis("right")
     numbers.set_ticks(range(len(lines)), texts)

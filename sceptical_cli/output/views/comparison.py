@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from ...jobs.comparison import Comparison
-from ...jobs.methods import METHODS, Estimate
+from ...jobs.methods import FAMILIES, METHODS, Estimate
+from ...question.measurements import Measurements
 from ...question.prior import CALIBRATED, CAUTIOUS
 from .. import provenance
 from ..machine import Record
@@ -20,25 +22,37 @@ _UNUSED = {
     "what is known of mu": "ignores --lower, --upper and --mu-prior",
 }
 _DETAILS: dict[str, Piece] = {"chi2": CHI2, "ratio": "ratio", "scale": "S", "tau": Figure("tau", r"$\tau$")}
+_MOST_NAMED = 8  # results in one sentence
+
+
+def by_family(methods: dict[str, Estimate]) -> dict[str, dict[str, Estimate]]:
+    """Under their headings; in each, the variants of the sceptical model stand together."""
+    names = sorted(methods, key=lambda name: not TITLES[name].startswith("sceptical"))
+    families = {
+        family: {name: methods[name] for name in names if METHODS[name].family == family} for family in FAMILIES
+    }
+    return {family: members for family, members in families.items() if members}
 
 
 def page(comparison: Comparison, style: Style) -> Page:
     methods = comparison.methods
-    unused = [what for what in _UNUSED if any(what in method.ignores for method in methods.values())]
+    every = [*methods.values(), *filter(None, [comparison.prescaled])]
+    unused = [what for what in _UNUSED if any(what in method.ignores for method in every)]
     marks = dict(zip(unused, "abc", strict=False))
 
     def marked(title: str, method: Estimate) -> str:
-        return (
-            f"{title} ({', '.join(marks[what] for what in unused if what in method.ignores)})"
-            if method.ignores
-            else title
-        )
+        own = ", ".join(marks[what] for what in unused if what in method.ignores)
+        return f"{title} ({own})" if own else title
 
-    rows = [[marked(TITLES[name], method), *_cells(method, style)] for name, method in methods.items()]
+    rows: list[list[Cell]] = []
     notes = [f"({mark}) {_UNUSED[what]}." for what, mark in marks.items()]
-    notes += [f"{TITLES[name]}: {text}" for name, method in methods.items() for text in method.cautions]
-    notes.append(f"Priors: {comparison.settings.prior}; {CALIBRATED}; {CAUTIOUS}.")
-    tables = [Table(["method", "result", ""], rows, notes)]
+    for family, members in by_family(methods).items():
+        rows.append([Figure(family, rf"\textit{{{family}}}"), "", ""])
+        for name, method in members.items():
+            rows.append([(Figure("  ", r"\quad "), marked(TITLES[name], method)), *_cells(method, style)])
+            if said := " ".join([*_changes(method, comparison.data), *method.cautions]):
+                notes.append(f"{TITLES[name]}: {said}")
+    tables = [Table(["method", "result", ""], rows, [*notes, *_premises(comparison)])]
     if both := comparison.prescaled:
         groups = comparison.groups.items()
         rows = [[name, str(group.details["results"]), *_cells(group, style)] for name, group in groups]
@@ -47,6 +61,31 @@ def page(comparison: Comparison, style: Style) -> Page:
         note = f"Scaling each group by its own Birge ratio first moves the weighted average by {shift}."
         tables.append(Table([comparison.group or "", "results", "average", ""], rows, [note]))
     return Page(provenance.heading(comparison.data), tables)
+
+
+def _changes(method: Estimate, data: Measurements) -> Iterator[str]:
+    labels = [row.label for row in data.rows]
+
+    def name(k: int) -> str:
+        label = labels[k - 1]
+        return f"result {label}" if label.isdigit() else label if labels.count(label) == 1 else f"{label} (row {k})"
+
+    for verb, numbers in ("Drops", method.dropped), ("Enlarges the uncertainty of", tuple(method.reweighted)):
+        names = [name(k) for k in numbers[:_MOST_NAMED]]
+        if len(numbers) > _MOST_NAMED:
+            names.append(f"{len(numbers) - _MOST_NAMED:,} more, which the JSON and the CSV name")
+        if names:
+            yield f"{verb} {', '.join(names[:-1])}{' and ' * (len(names) > 1)}{names[-1]}."
+
+
+def _premises(comparison: Comparison) -> Iterator[str]:
+    methods, own = comparison.methods, comparison.settings.prior
+    if comparison.problem.dof is not None:
+        users = [TITLES[name] for name, method in methods.items() if "degrees of freedom" not in method.ignores]
+        yield f"The stated degrees of freedom are ignored{' by all but ' * bool(users)}{' and '.join(users)}."
+    priors = {"sceptical": own, "common": own, "calibrated": CALIBRATED, "cautious": CAUTIOUS}
+    if used := dict.fromkeys(str(prior) for name, prior in priors.items() if name in methods):
+        yield f"Prior{'s' * (len(used) > 1)}: {'; '.join(used)}."
 
 
 def quoted(method: Estimate, style: Style) -> Cell:
@@ -69,34 +108,43 @@ def failures(comparison: Comparison) -> list[str]:
     return shared.sampler_failures({name: method.sampler for name, method in comparison.methods.items()})
 
 
-def _json(method: Estimate) -> dict[str, Any]:
+def _json(method: Estimate, data: Measurements) -> dict[str, Any]:
     posterior = shared.posterior_json(method.posterior) if method.posterior else {}
     sampler = (
         {"mode": method.posterior.modes[0].value, "sampler": shared.sampler_json(method.sampler)}
         if method.posterior
         else {}
     )
-    notes = {"ignores": method.ignores, "cautions": method.cautions}
+    notes: dict[str, Any] = {"ignores": method.ignores, "cautions": method.cautions}
+    notes["dropped"] = [{"label": data.rows[k - 1].label, "row": k} for k in method.dropped]
+    notes["reweighted"] = [
+        {"label": data.rows[k - 1].label, "row": k, "uncertainty": s} for k, s in method.reweighted.items()
+    ]
     return {"mean": method.mean, "sd": method.sd, **method.details, **posterior, **sampler, **notes}
 
 
 def document(comparison: Comparison) -> dict[str, Any]:
     data, settings = comparison.data, comparison.settings
-    groups = [{"group": name, **_json(group)} for name, group in comparison.groups.items()]
+    groups = [{"group": name, **_json(group, data)} for name, group in comparison.groups.items()]
     sampled = any(method.sampler for method in comparison.methods.values())
     return {
         "schema": provenance.SCHEMA,
         "unit": data.unit,
         "prior": shared.prior_json(settings.prior),
-        "methods": {name: _json(method) for name, method in comparison.methods.items()},
-        **({"prescaled": _json(comparison.prescaled) | {"groups": groups}} if comparison.prescaled else {}),
+        "methods": {name: _json(method, data) for name, method in comparison.methods.items()},
+        **({"prescaled": _json(comparison.prescaled, data) | {"groups": groups}} if comparison.prescaled else {}),
         "measurements": [shared.measurement_json(row) for row in data.rows],
-        **provenance.footer("compare", data, settings, sampled=sampled, group=comparison.group),
+        **provenance.footer(
+            "compare", data, settings, sampled=sampled, group=comparison.group, method=comparison.chosen or None
+        ),
     }
 
 
 def records(comparison: Comparison) -> list[Record]:
-    methods = comparison.methods | ({"prescaled": comparison.prescaled} if comparison.prescaled else {})
+    order = list(METHODS)
+    order.insert(order.index("dark"), "prescaled")  # every row keeps its place from release to release
+    found = comparison.methods | {"prescaled": comparison.prescaled}
+    rows = comparison.data.rows
     return [
         {
             "method": name,
@@ -109,6 +157,9 @@ def records(comparison: Comparison) -> list[Record]:
             "unit": comparison.data.unit,
             "ignores": "; ".join(method.ignores),
             "cautions": " ".join(method.cautions),
+            "dropped": "; ".join(rows[k - 1].label for k in method.dropped),
+            "reweighted": "; ".join(rows[k - 1].label for k in method.reweighted),
         }
-        for name, method in methods.items()
+        for name in order
+        if (method := found.get(name))
     ]

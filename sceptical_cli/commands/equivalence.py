@@ -1,0 +1,37 @@
+"""sceptical equivalence"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from . import options
+from .reading_options import reading_options
+
+METHODS = ("dark", "weighted", "power-moderated", "sceptical")  # those of jobs/references.py, which loads NumPy
+
+
+@click.command(cls=options.Sectioned, short_help="A key comparison's degrees of equivalence.")
+@options.file
+@click.option("--method", type=click.Choice(METHODS), default="dark", help="Of the reference value.  [default: dark]")
+@options.prior
+@options.knowledge
+@options.output
+@reading_options
+@click.option("--engine", type=click.Choice(["auto", "exact"]), help="Both are the same here: NUTS is not run.")
+@click.option("--cores", type=int, metavar="N", help="Processes to use; it changes no number.  [default: all]")
+def equivalence(file: str, method: str, **given: Any) -> None:
+    """The reference value of the results in FILE (- is standard input), and each one's D, U and En.
+
+    Results that are left out of the reference value (--exclude, or an include column) get theirs too. The bilateral
+    table is given for up to 100 results; as text or LaTeX, for up to 30. The prior is for --method sceptical.
+    """
+    from ..jobs import equivalence as job
+    from ..jobs.loading import load
+    from .delivery import Delivery
+
+    delivery = Delivery.take(given, job.Equivalence, file)
+    data, settings = load(file, **given)
+    delivery.warn(data, settings)
+    delivery.deliver(job.equivalence(data, settings, method, delivery.console))

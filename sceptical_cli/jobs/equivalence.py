@@ -1,0 +1,148 @@
+"""A key comparison: the reference value, and each laboratory's degrees of equivalence."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..answers.averages import WeightedAverage
+from ..answers.result import Result
+from ..answers.shown import Shown
+from ..errors import UserError, check_choice
+from ..methods.equivalence import with_left_out
+from ..numerics.precise import difference
+from ..process.progress import SILENT, Reporter
+from ..question.measurements import Measurement, Measurements
+from ..question.problem import MAX_RANGE, Problem
+from ..question.settings import Settings
+from .combination import combine
+from .references import ASYMMETRY, CORRELATIONS, LIMITS, REFERENCES, Reference
+
+MAX_BILATERAL = 100  # results, left-out ones included: 4,950 pairs
+_LEVELS = (0.5, 0.9999)
+
+
+@dataclass(frozen=True)
+class Degree:
+    """A difference, and its expanded uncertainty. None: the method does not define it for this result."""
+
+    row: int  # the result's place in the table, from 1
+    label: str
+    D: float | None
+    U: float | None
+    other_row: int | None = None  # in a bilateral degree, the result that is subtracted
+    other: str | None = None
+
+    @property
+    def En(self) -> float | None:
+        return self.D / self.U if self.D is not None and self.U else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equivalence(Shown):
+    data: Measurements
+    settings: Settings
+    method: str
+    reference: float
+    u: float | None  # the reference value's standard uncertainty, if it exists
+    unilateral: tuple[Degree, ...]  # one for each row of the table
+    bilateral: tuple[Degree, ...] | None  # one for each pair; None above MAX_BILATERAL
+    weighted: WeightedAverage  # its chi² is the usual test of consistency
+    result: Result | None  # the combination, where the reference value comes from a model
+
+    @property
+    def ok(self) -> bool:
+        """No sampler runs, so none can fail."""
+        return True
+
+
+def equivalence(
+    data: Measurements, settings: Settings, method: str = "dark", reporter: Reporter = SILENT
+) -> Equivalence:
+    check_choice("--method", method, tuple(REFERENCES))
+    reference, problem = REFERENCES[method], Problem.build(data, settings)
+    outside = {k: row for k, row in enumerate(data.rows, 1) if not row.included}
+    _check_options(settings)
+    _check_results(method, reference, data, settings, problem)
+    result = None
+    if reference.model:
+        result = combine(data, replace(settings, model=reference.model), reporter, brief=True)
+        problem = result.mu.problem
+    degrees = reference.degrees(result or problem, _everyone(problem, list(outside.values())), settings, reporter)
+
+    frame, place = problem.frame, {k: i for i, k in enumerate([*data.numbers, *outside])}
+    # The matrix holds nothing on a result left out, and its U would be wrong if it shared an error with the others.
+    unknown = {k for k, row in outside.items() if data.correlation is not None or not _has_uncertainty(row)}
+
+    def width(x: float) -> float | None:
+        return None if math.isnan(x) else frame.width(float(x))
+
+    rows = list(enumerate(data.rows, 1))
+    unilateral = tuple(
+        Degree(k, row.label, width(degrees.D[place[k]]), None if k in unknown else width(degrees.U[place[k]]))
+        for k, row in rows
+    )
+    bilateral = None
+    if len(rows) <= MAX_BILATERAL:
+        U = degrees.bilateral() if len(rows) > 1 else np.zeros((1, 1))
+        bilateral = tuple(
+            Degree(
+                i,
+                first.label,
+                difference(first.value, second.value),
+                None if unknown & {i, j} else width(U[place[i], place[j]]),
+                j,
+                second.label,
+            )
+            for i, first in rows
+            for j, second in rows[i:]
+        )
+    value, u = frame.position(degrees.reference, degrees.sd or 1.0), degrees.sd and frame.width(degrees.sd)
+    return Equivalence(data, settings, method, value, u, unilateral, bilateral, WeightedAverage.of(problem), result)
+
+
+def _has_uncertainty(row: Measurement) -> bool:
+    return min(row.plus, row.minus) > 0
+
+
+def _everyone(problem: Problem, outside: list[Measurement]) -> Problem:
+    """A result left out may lack an uncertainty. It is given one here, and its U is dropped afterwards."""
+    frame = problem.frame
+    d = np.array([frame.to_scaled(row.value) for row in outside])
+    sides = [(row.plus, row.minus) if _has_uncertainty(row) else (frame.scale,) * 2 for row in outside]
+    plus, minus = (np.array([float(pair[side] / frame.scale) for pair in sides]) for side in (0, 1))
+    for row, *numbers in zip(outside, np.abs(d), plus, minus, 1 / plus, 1 / minus, strict=True):
+        if max(numbers) > MAX_RANGE:
+            raise UserError(
+                f'The result "{row.label}" is left out, but differs from the others by more than the arithmetic can '
+                "hold. Check its exponent and unit, or start its line with #."
+            )
+    return with_left_out(problem, d, plus, minus)
+
+
+def _check_options(settings: Settings) -> None:
+    if settings.model != Settings.model or settings.above or settings.below:
+        raise UserError("equivalence takes no model, above or below. Choose the reference value with method=.")
+    if settings.engine == "nuts":
+        raise UserError("Degrees of equivalence come from exact integration only. Leave out --engine.")
+    if not _LEVELS[0] <= settings.level <= _LEVELS[1]:
+        raise UserError(
+            f"--level is {settings.level:g}. For equivalence it must lie from 0.5 to 0.9999; 0.95 is usual."
+        )
+
+
+def _check_results(method: str, reference: Reference, data: Measurements, settings: Settings, problem: Problem) -> None:
+    """What a method cannot allow for is refused, since it would change every U."""
+    present = {
+        CORRELATIONS: problem.correlation is not None,
+        ASYMMETRY: any(row.plus != row.minus and _has_uncertainty(row) for row in data.rows),
+        LIMITS: settings.constrains_mu,
+    }
+    needs = {what for what, there in present.items() if there}
+    if beyond := sorted(needs - set(reference.takes)):
+        able = [f"--method {name}" for name, other in REFERENCES.items() if needs <= set(other.takes)]
+        remedy = f"Use {' or '.join(able)}." if able else f"Use --method weighted, with no {LIMITS}."
+        which = f"--method {method} defines no degrees of equivalence with {', nor with '.join(beyond)}"
+        raise UserError(f"{data.source.name}: {which}. {remedy}")

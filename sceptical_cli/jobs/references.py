@@ -1,0 +1,71 @@
+"""The methods of `equivalence`, in one table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..answers.result import Result
+from ..engines import exact
+from ..engines.exact.dark_equivalence import of_dark
+from ..engines.exact.difference import half_width
+from ..engines.exact.distribution import ExactDistribution
+from ..methods.equivalence import Degrees, of_power_moderated, of_weighted, stated_pairs
+from ..process.progress import Reporter
+from ..question.problem import Problem
+from ..question.settings import Settings
+
+
+@dataclass(frozen=True)
+class Reference:
+    title: str
+    # From the model's Result, or else the Problem; and from the Problem with the left-out results after the others.
+    degrees: Callable[[Any, Problem, Settings, Reporter], Degrees]
+    model: str | None = None
+    takes: tuple[str, ...] = ()  # what it can allow for, in the words of the message that refuses the rest
+
+
+def _formula(
+    formula: Callable[..., Degrees], problem: Problem, everyone: Problem, settings: Settings, _: Reporter
+) -> Degrees:
+    return formula(problem, everyone, settings.level)
+
+
+def _dark(result: Result, everyone: Problem, settings: Settings, _: Reporter) -> Degrees:
+    assert isinstance(result.mu.scaled, ExactDistribution)
+    return of_dark(result.mu.scaled, everyone, settings.level)
+
+
+def _against_the_rest(result: Result, everyone: Problem, settings: Settings, reporter: Reporter) -> Degrees:
+    """D is against the combination of the others, as in `check`. The result tested has its stated uncertainty."""
+    whole, problem, data = result.mu.scaled, result.mu.problem, result.data
+    assert isinstance(whole, ExactDistribution) and result.model.density
+    D, U = np.full((2, everyone.n), np.nan)
+    with reporter.task("Comparing", everyone.n) as advance:
+        for k in range(problem.n == 1, everyone.n):  # a single result has no others
+            rest = whole
+            if k < problem.n:
+                fewer = replace(data, rows=data.included[:k] + data.included[k + 1 :], correlation=None, budget=())
+                rest = exact.posterior(result.model.density, fewer, settings, problem.select(np.arange(problem.n) != k))
+            # The rest may have moved its origin, and changed its scale with it.
+            frame, centre = rest.problem.frame, rest.middle
+            ratio = float(frame.scale / problem.frame.scale)
+            own = everyone.select(slice(k, k + 1))
+            distance = own.distances(problem.frame.to_scaled(frame.origin), centre * ratio)
+            D[k] = -distance[0]
+            U[k] = half_width(rest, centre, float(own.error_at(distance)[0]) / ratio, settings.level) * ratio
+            advance(1)
+    return Degrees(whole.middle, whole.sd, D, U, partial(stated_pairs, everyone, settings.level))
+
+
+CORRELATIONS, ASYMMETRY, LIMITS = "correlations", "asymmetric errors", "--lower, --upper or --mu-prior"
+REFERENCES = {
+    "dark": Reference("dark uncertainty", _dark, "dark", (LIMITS,)),
+    "weighted": Reference("weighted average", partial(_formula, of_weighted), takes=(CORRELATIONS, ASYMMETRY)),
+    "power-moderated": Reference("power-moderated mean", partial(_formula, of_power_moderated)),
+    "sceptical": Reference("sceptical", _against_the_rest, "sceptical", (ASYMMETRY, LIMITS)),
+}

@@ -1,0 +1,199 @@
+"""A key comparison: the reference value, and the unilateral and bilateral degrees of equivalence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...engines.models import IGNORES_DOF
+from ...jobs.equivalence import MAX_BILATERAL, Degree, Equivalence
+from ...jobs.references import REFERENCES
+from ...methods.equivalence import coverage_factor
+from ...question.prior import PAPER
+from .. import provenance
+from ..machine import Record
+from ..numbers import CHI2, NONE, Figure, Style, percent, plain
+from ..page import Cell, Page, Table, cell_text, shorten
+from . import remarks, shared
+
+_MOST_IN_TEXT = 30  # results in the bilateral table of the text and LaTeX
+_TABLE_WIDTH = 80  # characters, for the columns of one part of that table
+_MEANING = {
+    "dark": "U allows for tau, as in the NIST Consensus Builder.",
+    "weighted": "U allows for each result's part in the average.",
+    "power-moderated": "U allows for each result's weight; as at the BIPM, no tau is added to its uncertainty.",
+    "sceptical": "U is from the quantiles of that combination, with the result's own uncertainty taken as stated.",
+}
+
+
+def page(answer: Equivalence, style: Style) -> Page:
+    rows: list[list[Cell]] = []
+    for degree in shown(answer):
+        row = answer.data.rows[degree.row - 1]
+        size = degree.U or abs(degree.D or 0) or answer.u or 1.0
+        marks = ["|En| > 1"] * outlying(degree) + [f"left out: {row.left_out}"] * (not row.included)
+        numbers = (
+            style.value(degree.D, size, sign=True),
+            style.value(degree.U, size),
+            style.value(degree.En, 0.1, sign=True),
+        )
+        rows.append([row.label, style.as_given(row.value, row.plus, row.minus), *numbers, "; ".join(marks)])
+    unilateral = Table(["result", "value", "D", "U", "En", ""], rows, list(_definitions(answer)))
+    return Page(provenance.heading(answer.data), [_headline(answer, style), unilateral, *_bilateral(answer, style)])
+
+
+def outlying(degree: Degree) -> bool:
+    return abs(degree.En or 0) > 1
+
+
+def shown(answer: Equivalence) -> list[Degree]:
+    return [answer.unilateral[k] for k in shared.most_telling([abs(degree.En or 0) for degree in answer.unilateral])]
+
+
+def reference(answer: Equivalence, style: Style) -> Cell:
+    if answer.u is None and answer.result:
+        kind = "median" if answer.result.mu.mean is None else "mean"
+        return (style.value(answer.reference, answer.result.mu.width), f" ({kind})")
+    return style.quote(answer.reference, answer.u)
+
+
+def _headline(answer: Equivalence, style: Style) -> Table:
+    result, fit = answer.result, answer.weighted
+    rows: list[list[Cell]] = [
+        ["method", REFERENCES[answer.method].title, ""],
+        ["reference value", reference(answer, style), shared.interval(result.mu, style) if result else ""],
+    ]
+    if tau := _tau(answer):
+        low, middle, high = (tau["quantiles"][p] for p in ("0.025", "0.5", "0.975"))
+        rows.append(["tau", ("median ", style.value(middle, middle)), ("95% in ", style.interval(low, high, middle))])
+    if fit.p_value is not None:
+        p = ("p = ", plain(fit.p_value, 2)) if fit.p_value > 1e-300 else ("p < ", plain(1e-300, 1))
+        rows.append(["consistency", (CHI2, " = ", plain(fit.chi2), f" for {fit.dof:,} d.o.f."), p])
+    return Table(None, rows, list(_remarks(answer, style)))
+
+
+def _tau(answer: Equivalence) -> dict[str, Any] | None:
+    """The variables of a model with an r cost time, and hold no tau."""
+    result = answer.result
+    return shared.summary_json(result.variables.get("tau")) if result and not result.model.r else None
+
+
+def _remarks(answer: Equivalence, style: Style) -> Iterator[str]:
+    result, settings, p = answer.result, answer.settings, answer.weighted.p_value
+    if result:
+        yield from (text.replace("--model", "--method") for text in (*remarks.flagged(result), *result.cautions))
+        yield from remarks.shape(result.mu, style)
+        yield from shared.premises(settings, uses_prior=result.uses_prior)
+    elif any(row.dof for row in answer.data.included):
+        yield IGNORES_DOF.replace("model", "method")
+    if settings.prior != PAPER and not (result and result.uses_prior):
+        yield "This method has no r, so the prior is not used."
+    if answer.method == "weighted" and p is not None and p < 0.05:
+        yield "The results are not consistent (p < 0.05), so their weighted average is not a sound reference value."
+
+
+def _definitions(answer: Equivalence) -> Iterator[str]:
+    data, level = answer.data, answer.settings.level
+    against = "the combination of the other results" if answer.method == "sceptical" else "the reference value"
+    k = "" if answer.result else f" (k = {coverage_factor(level):.3g})"
+    yield (
+        f"D is the result less {against}, U its expanded uncertainty at {percent(level)}{k}, and En = D / U. "
+        f"{_MEANING[answer.method]} Values are given with their standard uncertainties."
+    )
+    if any(row.plus != row.minus for row in data.rows):
+        yield "An asymmetric error is taken, by the PDG's interpolation, at the value that the result is compared with."
+    if data.correlation is not None:
+        yield "The correlations are allowed for."
+    if any(degree.U is None and not data.rows[degree.row - 1].included for degree in answer.unilateral):
+        why = (
+            "it states no uncertainty" if data.correlation is None else "its correlations with the others are not kept"
+        )
+        yield f"A result that is left out has no U where {why}."
+    if len(data.included) == 1:
+        yield "One result alone gives the reference value, so its own degree of equivalence tests nothing."
+    if (count := len(shown(answer))) < len(data.rows):
+        yield f"Shown here and in the plot: the {count} largest |En| of {len(data.rows):,}."
+    if answer.bilateral is None:
+        yield f"With over {MAX_BILATERAL} results there is no bilateral table."
+    elif len(data.rows) > _MOST_IN_TEXT:
+        yield f"With over {_MOST_IN_TEXT} results the bilateral table is in the JSON and the CSV only."
+
+
+def _bilateral(answer: Equivalence, style: Style) -> list[Table]:
+    """The triangle below the diagonal, in parts that fit a page."""
+    labels = [shorten(row.label, 20) for row in answer.data.rows]
+    if not answer.bilateral or len(labels) > _MOST_IN_TEXT:
+        return []
+    cells = {(pair.other_row, pair.row): _pair(pair, style) for pair in answer.bilateral}
+    count = max(1, _TABLE_WIDTH // (3 + max(map(len, [*labels, *map(cell_text, cells.values())]))))
+    stated = "" if _tau(answer) else ", from the stated uncertainties"
+    note = f"Bilateral degrees: the row's result less the column's, ± U at {percent(answer.settings.level)}{stated}."
+    tables = []
+    for first in range(1, len(labels), count):
+        columns = range(first, min(first + count, len(labels)))
+        rows = [[labels[i - 1], *(cells.get((i, j), "") for j in columns)] for i in range(first + 1, len(labels) + 1)]
+        last = columns.stop == len(labels)
+        tables.append(Table(["bilateral", *(labels[j - 1] for j in columns)], rows, [note] * last))
+    return tables
+
+
+def _pair(pair: Degree, style: Style) -> Figure:
+    """The later result less the earlier one."""
+    if pair.D is None:
+        return NONE
+    return style.quote(-pair.D, pair.U) if pair.U else plain(-pair.D)
+
+
+def failures(answer: Equivalence) -> list[str]:
+    return []
+
+
+def _numbers(degree: Degree) -> dict[str, float | None]:
+    return {"D": degree.D, "U": degree.U, "En": degree.En}
+
+
+def document(answer: Equivalence) -> dict[str, Any]:
+    data, result, settings = answer.data, answer.result, answer.settings
+    pairs = [
+        {"i": pair.label, "j": pair.other, "rows": [pair.row, pair.other_row], **_numbers(pair)}
+        for pair in answer.bilateral or ()
+    ]
+    return {
+        "schema": provenance.SCHEMA,
+        "method": answer.method,
+        "unit": data.unit,
+        "level": settings.level,
+        "coverage_factor": None if result else coverage_factor(settings.level),
+        "prior": shared.prior_json(settings.prior) if result and result.uses_prior else None,
+        "reference": {"value": answer.reference, "u": answer.u},
+        "mu": result and shared.posterior_json(result.mu),
+        "tau": _tau(answer),
+        "flags": result.flags if result else [],
+        "weighted": vars(answer.weighted),
+        "unilateral": [
+            {"label": row.label, "row": degree.row, "included": row.included, **_numbers(degree)}
+            for degree, row in zip(answer.unilateral, data.rows, strict=True)
+        ],
+        "bilateral": None if answer.bilateral is None else pairs,
+        "measurements": [shared.measurement_json(row) for row in data.rows],
+        "remarks": [*_remarks(answer, Style()), *_definitions(answer)],
+        **provenance.footer("equivalence", data, settings, sampled=False, method=answer.method),
+    }
+
+
+def records(answer: Equivalence) -> list[Record]:
+    columns = dict.fromkeys(("kind", "label", "other", "D", "U", "En", "included", "value", "u", "row", "other_row"))
+    columns |= {"method": answer.method, "level": answer.settings.level, "unit": answer.data.unit}
+
+    def record(kind: str, degree: Degree) -> dict[str, Any]:
+        return columns | {"kind": kind, **vars(degree), "En": degree.En}
+
+    return [
+        columns | {"kind": "reference", "value": answer.reference, "u": answer.u},
+        *(
+            record("unilateral", degree)
+            | {"included": row.included, "value": row.value, "u": row.plus if row.plus == row.minus else None}
+            for degree, row in zip(answer.unilateral, answer.data.rows, strict=True)
+        ),
+        *(record("bilateral", pair) for pair in answer.bilateral or ()),
+    ]
