@@ -61,7 +61,12 @@ knowledge = _all(
     click.option("--lower", metavar="X", help="mu is above X; also gives a one-sided upper limit."),
     click.option("--upper", metavar="X", help="mu is below X; also gives a one-sided lower limit."),
     click.option("--mu-prior", nargs=2, metavar="MEAN SD", help="A Gaussian prior for mu, in place of the flat one."),
-    click.option("--correlation", type=_PATH, metavar="FILE", help="The results' correlation matrix, or pairs."),
+    click.option(
+        "--correlation",
+        type=_PATH,
+        metavar="FILE",
+        help="The results' correlation matrix, or pairs; for a budget, rows of source,label,label,rho.",
+    ),
     click.option("--covariance", type=_PATH, metavar="FILE", help="Their covariance matrix."),
     click.option(
         "--level", type=float, metavar="P", help=f"The probability of intervals.  [default: {defaults.LEVEL}]"

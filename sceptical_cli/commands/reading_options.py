@@ -17,7 +17,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--coverage-factor": {"metavar": "K", "help": "Divide the uncertainties by K: 2 if they are quoted at 2σ."},
     "--unit": {"metavar": "TEXT", "help": "The unit to print. Nothing is converted."},
     "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark, where the file leaves it open."},
-    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
+    "--sheet": {
+        "metavar": "NAME",
+        "help": "Which of the file's sheets, tables, HEPData variables or V.AveLib sets: its name or its number.",
+    },
     "--plus": {"metavar": "COL", "multiple": True, "help": "A column of upward errors; goes with --minus."},
     "--minus": {"metavar": "COL", "multiple": True, "help": "A column of downward errors; goes with --plus."},
     "--interval": {"metavar": "COL COL", "nargs": 2, "help": "The columns that hold value - error and value + error."},
@@ -29,6 +32,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--include": {"metavar": "COL", "help": 'The yes/no column of rows to use, or "all" to heed no such column.'},
     "--delimiter": {"metavar": "CHAR", "help": 'What separates the columns: a character, "tab" or "space".'},
     "--encoding": {"metavar": "NAME", "help": "The text encoding, if not UTF-8, UTF-16 or cp1252."},
+    "--budget": {"is_flag": True, "help": "Every column of numbers after the value is a source of uncertainty."},
+    "--shared": {
+        "metavar": "SOURCE[=RHO]",
+        "multiple": True,
+        "help": "This source is correlated among all results, by RHO or else fully; repeatable.",
+    },
+    "--symmetrise": {"is_flag": True, "help": "Take the mean of each upward and downward error, as correlations need."},
 }
 
 

@@ -65,19 +65,23 @@ def load(
     is_table = reading.is_table(values)
     columns = {"plus": plus, "minus": minus} if is_table else {}
     settings = settings_from(matrix=given[0] if given else None, **columns, **options)
+    matrix, pairs = None, None
+    if settings.matrix:
+        matrix, pairs = reading.open_matrix(matrices[settings.matrix], settings.matrix, settings.reading)
     if is_table:
         if uncertainties is not None or labels is not None:
             raise UserError(
                 "A table holds its own uncertainties and labels. Name its columns with uncertainty= and label=."
             )
-        data = reading.read(values, settings.reading, group=group)
+        data = reading.read(values, settings.reading, group=group, pairs=pairs)
     elif group is not None:
         raise UserError("group= names a column, so it needs a file or a DataFrame.")
+    elif pairs is not None:
+        raise UserError("Correlations by source need a budget: a file or a DataFrame with a column for each source.")
     else:
         data = reading.from_arrays(
             values, uncertainties, plus=plus, minus=minus, labels=labels, options=settings.reading
         )
-    if settings.matrix:
-        matrix = matrices[settings.matrix]
+    if matrix is not None:
         data = reading.with_matrix(data, matrix, covariance=covariance is not None, options=settings.reading)
     return data, settings

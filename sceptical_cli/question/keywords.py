@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any, TypedDict, TypeVar, get_type_hints
@@ -23,6 +23,9 @@ class Keywords(TypedDict, total=False):
     minus: Any
     correlation: Any
     covariance: Any
+    budget: bool
+    shared: Column | Iterable[Column] | Mapping[str, Number] | None
+    symmetrise: bool
     model: str | os.PathLike[str]
     prior: str | Prior | None
     delta: float | None
@@ -59,7 +62,8 @@ class Keywords(TypedDict, total=False):
 
 def spelt_out(function: Function) -> Function:
     """Make help() and notebooks show each keyword with its type and default, as `Unpack[Keywords]` does in editors."""
-    signature, defaults = inspect.signature(function, eval_str=True), asdict(Settings()) | {"prior": None}
+    signature = inspect.signature(function, eval_str=True)
+    defaults = asdict(Settings()) | {"prior": None, "budget": False, "symmetrise": False}
     own = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=kind)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -31,6 +31,9 @@ class ReadOptions:
     include: str | None
     delimiter: str | None
     encoding: str | None
+    budget: bool
+    shared: tuple[str, ...]  # each SOURCE or SOURCE=RHO
+    symmetrise: bool
 
     def __init__(
         self,
@@ -50,7 +53,12 @@ class ReadOptions:
         include: str | int | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
+        budget: bool = False,
+        shared: str | int | Iterable[str | int] | Mapping[str, Decimal | float | str] | None = (),
+        symmetrise: bool = False,
     ) -> None:
+        if isinstance(shared, Mapping):
+            shared = [f"{source}={rho}" for source, rho in shared.items()]
         names = {"value": value, "label": label, "unit": unit, "sheet": sheet, "include": include, "encoding": encoding}
         lists = {"uncertainty": uncertainty, "exclude": exclude, "plus": plus, "minus": minus, "interval": interval}
         self.__dict__.update(
@@ -58,12 +66,18 @@ class ReadOptions:
             **{field: _texts(given) for field, given in lists.items()},
             coverage_factor=None if coverage_factor is None else _coverage_factor(coverage_factor),
             decimal=decimal,
+            budget=budget,
+            shared=_texts(shared),
+            symmetrise=symmetrise,
             uncertainty_as=uncertainty_as,
             delimiter=None if delimiter is None else _DELIMITER_NAMES.get(delimiter, delimiter),
         )
         self._check()
 
     def _check(self) -> None:
+        for name in ("budget", "symmetrise"):
+            if not isinstance(switch := getattr(self, name), bool):
+                raise UserError(f"{name} is {switch!r}. It must be True or False.")
         if self.decimal not in (None, ".", ","):
             raise UserError(f'--decimal is "{self.decimal}". It must be . or ,')
         if self.uncertainty_as not in (None, *UNCERTAINTY_FORMS):

@@ -1,11 +1,13 @@
 """Read measurements as people save them, and refuse what could be misread. docs/input.md shows what can be read.
 
-    sources/     a path or a Python object -> rows of cells; sources/formats.py lists the formats
-    cells/       one cell -> a number with its errors and unit
-    columns/     the header and the body, and which column is what
-    rows/        rows -> Measurements
-    matrices/    correlations and covariances
-    assembly     runs these steps, and applies what the container states: units, descriptions, an index
+    sources/      a path or a Python object -> a `table` of cells, within `limits`; sources/formats.py lists the formats
+    cells/        one cell -> a number with its errors and unit
+    columns/      which column is what
+    rows/         the header and the body; rows -> Measurements
+    matrices/     correlations and covariances of whole results
+    budgets/      a column for each source of uncertainty, and each source's correlations
+    assembly      runs these steps, and applies what the container states: units, descriptions, an index
+    pdg_listings  the Particle Data Group's database -> a table of results
 
 The parts are imported on first use, because `sceptical --help` imports this package.
 """
@@ -17,14 +19,26 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
 from sceptical_cli.reading.cells.option_number import parse_number
 
-__all__ = ["ReadOptions", "from_arrays", "is_table", "parse_number", "read", "read_groups", "with_matrix"]
+if TYPE_CHECKING:
+    from sceptical_cli.reading.budgets.pairs import Pairs
+
+__all__ = [
+    "ReadOptions",
+    "from_arrays",
+    "is_table",
+    "open_matrix",
+    "parse_number",
+    "read",
+    "read_groups",
+    "with_matrix",
+]
 
 
 @contextmanager
@@ -47,12 +61,17 @@ def is_table(source: Any) -> bool:
 
 
 @_no_garbage_collection()
-def read(source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = None) -> Measurements:
-    """Read a path, "-" (standard input) or a data frame. `group` names a column to keep with each row."""
+def read(
+    source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = None, pairs: Pairs | None = None
+) -> Measurements:
+    """Read a path, "-" (standard input) or a data frame.
+
+    `group` names a column to keep with each row. `pairs`, from `open_matrix`, make the table a budget.
+    """
     from sceptical_cli.reading.assembly import one_quantity
     from sceptical_cli.reading.sources.formats import open_table
 
-    return one_quantity(open_table(source, options), options, group)
+    return one_quantity(open_table(source, options), options, group, pairs)
 
 
 @_no_garbage_collection()
@@ -85,10 +104,23 @@ def from_arrays(
         raise UserError("Give values with uncertainties, or with both plus and minus.")
     if options.value or options.uncertainty or options.label or options.plus or options.interval or options.include:
         raise UserError("Arrays have no columns to choose. Leave out the options that name columns.")
+    if options.budget:
+        raise UserError("A budget needs a file or a DataFrame, with a column for each source.")
     table = array_table(
         {"values": values, "uncertainties": uncertainties, "plus": plus, "minus": minus, "labels": labels}
     )
     return one_quantity(table, replace(options, value="values"))
+
+
+def open_matrix(given: Any, kind: str, options: ReadOptions = DEFAULTS) -> tuple[Any, Pairs | None]:
+    """A matrix for `with_matrix`, or else correlations by source for `read`. A file is read once: it may be a pipe."""
+    from sceptical_cli.reading.budgets.pairs import find_pairs
+    from sceptical_cli.reading.sources.formats import open_table
+
+    if isinstance(given, str | os.PathLike):
+        given = open_table(given, ReadOptions(encoding=options.encoding))
+    pairs = find_pairs(given, kind)
+    return (given, None) if pairs is None else (None, pairs)
 
 
 def with_matrix(

@@ -4,43 +4,62 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import BLANKS
 from sceptical_cli.reading.cells.units import same_unit
+from sceptical_cli.reading.columns.plan import make_plan
 from sceptical_cli.reading.columns.warning_signs import refuse_contrary_remarks
 from sceptical_cli.reading.rows.collect import Collector, Entry
+from sceptical_cli.reading.rows.error_arithmetic import mean_side
+from sceptical_cli.reading.rows.layout import find_layout
+from sceptical_cli.reading.rows.non_results import correlation_rows, refuse_stray_correlations
 from sceptical_cli.reading.table import Row, Table, listing, quote
 
+if TYPE_CHECKING:
+    from sceptical_cli.reading.budgets.pairs import Pairs
+    from sceptical_cli.reading.budgets.plan import Stated
 
-def one_quantity(table: Table, options: ReadOptions, group: str | None = None) -> Measurements:
+
+class _Prepared(NamedTuple):
+    collector: Collector
+    unit: str | None  # as the container states it
+    stated: Stated | None  # the correlations of the sources, if the table is a budget
+
+
+def one_quantity(
+    table: Table, options: ReadOptions, group: str | None = None, pairs: Pairs | None = None
+) -> Measurements:
     if table.sets and group is None:
         raise UserError(
             f"{table.name} holds several sets of results ({listing(table.sets)}). "
             "Combine each with --by set, or choose one with --sheet."
         )
-    collector, unit = _prepare(table, options, group, "--group")
-    return _finish(collector, unit, collector.collect(collector.entries), collector.entries)
+    prepared = _prepare(table, options, group, "--group", pairs)
+    entries = prepared.collector.entries
+    return _finish(prepared, prepared.collector.collect(entries), entries)
 
 
 def each_quantity(table: Table, options: ReadOptions, by: str) -> list[tuple[str, Measurements | UserError]]:
-    collector, unit = _prepare(table, options, "set" if table.sets and by.lower() == "title" else by, "--by")
+    prepared = _prepare(table, options, "set" if table.sets and by.lower() == "title" else by, "--by")
     members: dict[str | None, list[Entry]] = {}
-    for entry in collector.entries:
+    for entry in prepared.collector.entries:
         members.setdefault(entry.group, []).append(entry)
-    groups = collector.groups()
+    groups = prepared.collector.groups()
     for i, (name, data) in enumerate(groups):
         if isinstance(data, Measurements):
             try:
-                groups[i] = name, _finish(collector, unit, data, members[name])
+                groups[i] = name, _finish(prepared, data, members[name])
             except UserError as error:
                 groups[i] = name, error.with_traceback(None)
     return groups
 
 
-def _prepare(table: Table, options: ReadOptions, group: str | None, option: str) -> tuple[Collector, str | None]:
+def _prepare(
+    table: Table, options: ReadOptions, group: str | None, option: str, pairs: Pairs | None = None
+) -> _Prepared:
     chose_errors = bool(options.uncertainty or options.plus or options.interval)
     implied = {
         key: columns
@@ -49,10 +68,21 @@ def _prepare(table: Table, options: ReadOptions, group: str | None, option: str)
     }
     if not chose_errors:
         _name_catalogue_sides(table)
-    collector = Collector(table, replace(options, **implied) if implied else options, group, option)
+    options = replace(options, **implied) if implied else options
+    find_layout(table, options)
+    named = correlation_rows(table, group if option == "--by" else None)
+    refuse_stray_correlations(table)
+    stated = None
+    if named or options.budget or options.shared or pairs is not None:
+        from sceptical_cli.reading.budgets.plan import plan_budget
+
+        plan, stated = plan_budget(table, options, group, option, named, pairs)
+    else:
+        plan = make_plan(table, options, group, option)
+    collector = Collector(table, plan, options)
     _refuse_shared_value(collector)
     _check_descriptions(collector)
-    return collector, _stated_unit(collector)
+    return _Prepared(collector, _stated_unit(collector), stated)
 
 
 def _name_catalogue_sides(table: Table) -> None:
@@ -113,19 +143,40 @@ def _letters(unit: str | None) -> list[str]:
     return sorted(re.findall(r"[^\W\d]+", unit or ""))
 
 
-def _finish(collector: Collector, unit: str | None, data: Measurements, entries: list[Entry]) -> Measurements:
+def _finish(prepared: _Prepared, data: Measurements, entries: list[Entry]) -> Measurements:
+    collector, unit, stated = prepared
     table, column = collector.table, collector.plan.value.index
     if unit and not data.unit:
         data = replace(data, unit=unit)
+    if stated:
+        from sceptical_cli.reading.budgets.total import with_budget
+
+        data = with_budget(data, collector, collector.included(entries), stated)
+    elif collector.options.symmetrise:
+        data = _symmetrised(data)
     if not (table.index or table.carries_errors):
         return data
     from sceptical_cli.reading.matrices.carried import with_own_correlations
     from sceptical_cli.reading.matrices.objects import IndexedSource
 
-    rows = [entry.row for entry in entries if entry.row.cells[column] not in BLANKS and not collector._left_out(entry)]
+    rows = [entry.row for entry in collector.included(entries)]
     assert len(rows) == len(data.included)
     if table.index:
         index = tuple(str.__str__(table.index[row.line - 1]) for row in rows)
         labelled = collector.plan.label is not None
         data = replace(data, source=IndexedSource(**vars(data.source), index=index, labelled=labelled))
     return with_own_correlations(data, [row.cells[column] for row in rows], collector.options)
+
+
+def _symmetrised(data: Measurements) -> Measurements:
+    if not data.asymmetric:
+        return data
+    rows, changed = [], []
+    for row in data.rows:
+        if row.included and row.plus != row.minus:
+            mean = mean_side((row.plus, row.minus))
+            changed.append(f"{row.label} (+{row.plus:.4g} -{row.minus:.4g} to ±{mean:.4g})")
+            row = replace(row, plus=mean, minus=mean)
+        rows.append(row)
+    note = f"Symmetrised by the mean of the two errors, with the value unchanged: {listing(changed)}."
+    return replace(data, rows=tuple(rows), source=replace(data.source, notes=(*data.source.notes, note)))

@@ -6,6 +6,7 @@ MAX_BYTES = 50_000_000  # of a file, and of a workbook once unpacked
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 10_000_000
+MAX_BUDGET = 20_000_000  # sources × results²
 MAX_LINE = 100_000  # characters
 MAX_CELL = 10_000  # characters of any cell
 MAX_NUMBER = 300  # characters of a cell that is read as a number

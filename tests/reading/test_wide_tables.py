@@ -334,27 +334,6 @@ def test_half_a_result_is_still_refused(read_text, content, words):
 
 
 @pytest.mark.parametrize(
-    "row",
-    [
-        "Corr,0,0,1",
-        "rho_exp,,0,0.5",
-        "RhoLHC,1,1,1",
-        "ρ,-,0,1",
-        "correlation between labs,0.5,0.2,0.5",
-        "Corr. (%),0,0,100",
-        "rho,NA,NA,-1",
-    ],
-)
-@pytest.mark.parametrize("second", ["syst", "Optics"])
-def test_a_row_of_correlations_is_refused(read_text, row, second):
-    content = table(f"Exp=text|Value=V|Stat=S1|{second}=S2") + row
-    for options in ({}, {"uncertainty": ["Stat", second]}):
-        with pytest.raises(UserError, match=r"line 5.*row of correlations"):
-            read_text(content, **options)
-    assert numbers(read_text(content, uncertainty=["Stat", second], exclude=row.split(",")[0])) == RIGHT
-
-
-@pytest.mark.parametrize(
     "row", ["Corrigan,0,0.1", "Rhodes,1,0.1", "rho,775.2,0.3", "corr,0.35,0.02", "Corr 2005,0.3,0.1"]
 )
 def test_a_result_with_such_a_label_is_kept(read_text, row):

@@ -1,1 +1,11 @@
-"""Uncertainty budgets: a column for each source, and the correlations of each."""
+"""Uncertainty budgets: a column for each source, and correlations for each source. docs/budgets.md shows them.
+
+plan       the value and the other columns of a budget, and all that is stated of its correlations
+sources    which columns are sources, and what their titles mean
+sums       columns that only add up other columns
+shifts     each source's signed shift of each result
+rho        one correlation; the pairs of one source; --shared
+rho_rows   rows of correlations under the results
+pairs      a file of source, label, label, rho
+total      all these together: the correlation matrix, and its part from each source
+"""

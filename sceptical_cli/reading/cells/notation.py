@@ -82,6 +82,15 @@ def parse_error(text: str, marks: Marks = POINT) -> Cell:
     return cell
 
 
+def error_tags(text: str) -> list[str]:
+    """The names that a cell gives its errors.
+
+    >>> error_tags("1.0 ± 0.1 (stat.) ± 0.2 (syst)")
+    ['stat', 'syst']
+    """
+    return [tag.rstrip(".") for tag in re.findall(rf"(?<![A-Za-z]){_TAG}(?![a-z])", plain_text(text))]
+
+
 def _normal_form(text: str, marks: Marks) -> str:
     if len(text) > MAX_NUMBER:
         raise CellError(f"the cell is longer than the limit of {MAX_NUMBER} characters for a number. Shorten it.")

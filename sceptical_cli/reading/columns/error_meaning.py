@@ -34,9 +34,12 @@ class Term(NamedTuple):
         return " and ".join(map(str, self.columns)) + (f" [{', '.join(details)}]" if details else "")
 
 
-def interpret(term: Term, value: Column, factors: list[Column], options: ReadOptions) -> Term:
+def interpret(
+    term: Term, value: Column, factors: list[Column], options: ReadOptions, *, is_source: bool = False
+) -> Term:
     """Fill in the form and the coverage factor, or refuse a title that leaves them open."""
-    readings = {(_form(one, value, options), _factor(one, value, factors, options)) for one in term.columns}
+    is_part = is_source or len(options.uncertainty) > 1
+    readings = {(_form(one, value, options, is_part), _factor(one, value, factors, options)) for one in term.columns}
     if len(readings) > 1:
         raise UserError(f"{_place(term.plus)} and {quote(term.minus.name)} differ in kind. Give both in the same way.")
     form, factor = readings.pop()
@@ -47,7 +50,7 @@ def _place(column: Column) -> str:
     return column.table.place(column.table.header, column.index)
 
 
-def _form(column: Column, value: Column, options: ReadOptions) -> str:
+def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) -> str:
     title, unit, value_unit = column.title, column.title.unit, value.title.unit
     if options.uncertainty_as:
         return options.uncertainty_as
@@ -56,7 +59,7 @@ def _form(column: Column, value: Column, options: ReadOptions) -> str:
     own = [word for word in title.words if word not in value.title.words]
     if unit and not is_unit(unit) and not value_unit:  # as in SE (log OR)
         own += [word for word in re.findall("log|ln", unit.lower()) if word not in value.name.lower()]
-    if _is_transformed(column, own, options):
+    if _is_transformed(column, own, options, is_part):
         raise UserError(
             f"{_place(column)}: the title leaves open what the numbers are. If they are standard uncertainties, use "
             "--uncertainty-as absolute; else give their form there, or give --coverage-factor."
@@ -88,11 +91,11 @@ def _unit_or_suffix(column: Column) -> str:
     return column.title.unit or (suffix[0] if suffix else "")
 
 
-def _is_transformed(column: Column, words: list[str], options: ReadOptions) -> bool:
+def _is_transformed(column: Column, words: list[str], options: ReadOptions, is_part: bool) -> bool:
     """As in "1/sigma", "log error" or "error x 1000"; but sys1 and sys2 are only numbered."""
     title = column.title
     numbers = [word for word in words if word.isdigit()]
-    if title.has(v.COMPONENT) or len(options.uncertainty) > 1:
+    if title.has(v.COMPONENT) or is_part:
         return any(number.startswith("10") and ("x" in words or len(number) > 2) for number in numbers)
     slashes = title.name.replace("+/-", "").count("/") - (column.subject.text.count("/") if column.subject else 0)
     divided = slashes > 0 and not title.has(v.RELATIVE)

@@ -33,6 +33,7 @@ class Plan(NamedTuple):
     limits: list[Column]
     flags: list[Flag]
     dof: Column | None
+    signed: bool = False  # whether a column's numbers are shifts, which may be negative
 
     def describe(self) -> str:
         sources = [" ⊕ ".join(map(str, budget)) for budget in self.budgets]
@@ -65,13 +66,10 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
         named(group, group_option),
         named(None if options.include == "all" else options.include, "--include"),
     )
-    terms = _named_terms(table, columns, options)
+    terms = pair_up([find_column(table, columns, name, "--uncertainty") for name in options.uncertainty], named=True)
+    terms += named_sides(table, columns, options)
     taken = [column for term in terms for column in term.columns]
-    twice = [column for column in taken if taken.count(column) > 1 or (column is value and not column.has_errors)]
-    if twice or (value and value is grouping):
-        raise UserError(
-            f"{table.name}: the options name the column {twice[0] if twice else value} twice. Give it one role."
-        )
+    refuse_two_roles(table, taken, value, grouping)
     free = [column for column in columns if column not in (value, label, grouping, include, *taken)]
     flags = [flag_of(include)] if include else [] if options.include else find_flags(table, free)
     free = [column for column in free if not _is_flag(column, flags, options)]
@@ -101,7 +99,15 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     _note_unused(table, [column for column in spare if column is not label])
     units = _unit_columns(free, value, pairing) + ([grouping] if grouping and grouping.role is Role.UNIT else [])
     limits = [c for c in free if c.role is Role.LIMIT and (not c.numeric or {"0", "1"}.issuperset(c.sample))]
-    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags, dof)
+    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags, dof, bool(options.shared))
+
+
+def refuse_two_roles(table: Table, errors: list[Column], value: Column | None, grouping: Column | None) -> None:
+    twice = [column for column in errors if errors.count(column) > 1 or (column is value and not column.has_errors)]
+    if twice or (value and value is grouping):
+        raise UserError(
+            f"{table.name}: the options name the column {twice[0] if twice else value} twice. Give it one role."
+        )
 
 
 def _unit_columns(free: list[Column], value: Column, pairing: Pairing) -> list[Column]:
@@ -135,7 +141,7 @@ def _choose_uncertainty(
         inline = interpret(Term(value, value), value, factors, options)
     else:
         inline = Term(value, value, factor=used[0].factor)
-    _check_doubts(table, free, value, used or [inline], options)
+    check_doubts(table, free, value, used or [inline], options)
     return inline, budgets
 
 
@@ -154,8 +160,8 @@ def _note_unused(table: Table, spare: list[Column]) -> None:
         table.notes.append(f"Columns of numbers that were not used: {listing(unused)}.")
 
 
-def _named_terms(table: Table, columns: list[Column], options: ReadOptions) -> list[Term]:
-    terms = pair_up([find_column(table, columns, name, "--uncertainty") for name in options.uncertainty], named=True)
+def named_sides(table: Table, columns: list[Column], options: ReadOptions) -> list[Term]:
+    terms = []
     for plus, minus in zip(options.plus, options.minus, strict=True):
         terms.append(Term(find_column(table, columns, plus, "--plus"), find_column(table, columns, minus, "--minus")))
     if options.interval:
@@ -189,7 +195,7 @@ def _refuse_missing_uncertainty(table: Table, free: list[Column], value: Column,
         )
 
 
-def _check_doubts(table: Table, free: list[Column], value: Column, terms: list[Term], options: ReadOptions) -> None:
+def check_doubts(table: Table, free: list[Column], value: Column, terms: list[Term], options: ReadOptions) -> None:
     coverage_open = all(term.factor is None for term in terms)
     form_open = options.uncertainty_as is None and all(term.form == "absolute" for term in terms)
     alone = not any(column.role is Role.UNCERTAINTY and all(column not in t.columns for t in terms) for column in free)

@@ -69,10 +69,11 @@ def find_budgets(
     for group in (apart, [term for term in wholes if term not in apart]):  # the name and the place must agree
         best = min((_rank(term, value, options) for term in group), default=0)
         budgets += [(term,) for term in group if _rank(term, value, options) == best]
-    if parts and not (budgets and _is_stated_total(budgets[0][0]) and not _is_relative(budgets[0][0], value)):
+    has_total = budgets and _is_stated_total(budgets[0][0]) and not _is_relative(budgets[0][0], value)
+    if parts and (options.shared or not has_total):
         if len(parts) > 1:
             budgets = [(term,) for (term,) in budgets if not (_is_relative(term, value) or term.plus.title.expanded)]
-        budgets.append(tuple(parts))
+        budgets.insert(0 if options.shared else len(budgets), tuple(parts))  # the first is the one that is used
         if not wholes:
             _refuse_unknown_components(table, free, value, parts, pairing)
     if len(budgets) == 1 and len(budgets[0]) == 1:
@@ -169,7 +170,8 @@ def _refuse_unknown_components(
         raise UserError(
             f"{table.place(table.header)}: {listing(used)} may be only part of the uncertainty, since nothing explains "
             f"the numbers in {listing(doubtful)}. Give --uncertainty once for each column to add in quadrature, "
-            f"among: {with_samples(sorted(used + doubtful, key=lambda column: column.index))}."
+            f"among: {with_samples(sorted(used + doubtful, key=lambda column: column.index))}. "
+            "If every column of numbers after the value is a source of uncertainty, give --budget."
         )
 
 

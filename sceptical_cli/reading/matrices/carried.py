@@ -23,6 +23,8 @@ def with_own_correlations(data: Measurements, cells: list[str], options: ReadOpt
     if not blocks:
         return data
     name = data.source.name
+    if data.budget:
+        raise UserError(f"{name}: the values carry correlations of their own. For a budget, give plain numbers.")
     if len(cells) > MAX_COLUMNS:
         raise UserError(f"{name}: the limit for correlated results is {MAX_COLUMNS:,}. Combine fewer.")
     if data.asymmetric:

@@ -28,6 +28,13 @@ SMALLEST_EIGENVALUE = 1e-10
 
 def attach(measurements: Measurements, matrix: Any, covariance: bool, options: ReadOptions) -> Measurements:
     table = _open(matrix, "covariance" if covariance else "correlation", measurements, options)
+    if measurements.budget:
+        raise UserError(
+            f"{table.name} is for whole results, but {measurements.source.name} is read as a budget, whose sources "
+            "have their own correlations. Leave out the matrix, or give --correlation rows of source,label,label,rho. "
+            "To use the matrix, drop --budget, --shared and any row of correlations, and name each column with "
+            "--uncertainty."
+        )
     if measurements.correlation is not None:
         raise UserError(f"The values carry correlations of their own. Leave out {table.name}, or give plain numbers.")
     results = list(measurements.rows)
@@ -72,6 +79,8 @@ def attach(measurements: Measurements, matrix: Any, covariance: bool, options: R
 
 
 def _open(matrix: Any, kind: str, measurements: Measurements, options: ReadOptions) -> Table:
+    if isinstance(matrix, Table):
+        return matrix
     if isinstance(matrix, str | os.PathLike):
         return open_table(matrix, ReadOptions(encoding=options.encoding))
     return object_table(f"the {kind} matrix", matrix, measurements)
@@ -146,5 +155,5 @@ def asymmetry_refusal(name: str, measurements: Measurements) -> UserError:
     labels = listing(row.label for row in measurements.included if row.plus != row.minus)
     return UserError(
         f"{name}: asymmetric errors ({labels}) cannot be combined with correlations. "
-        "Give those results symmetric errors, or leave them out with --exclude."
+        "Give --symmetrise to take the mean of each upward and downward error, or leave them out with --exclude."
     )

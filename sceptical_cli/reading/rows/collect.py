@@ -11,11 +11,10 @@ from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.cells.numbers import CellError
 from sceptical_cli.reading.cells.units import same_unit
-from sceptical_cli.reading.columns.layout import find_layout
-from sceptical_cli.reading.columns.plan import make_plan
+from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.rows.final_checks import Found, refuse_stray_mark, refuse_summary, warn
 from sceptical_cli.reading.rows.freedom import FreedomReader
-from sceptical_cli.reading.rows.non_results import correlation_refusal, correlation_rows, is_missing
+from sceptical_cli.reading.rows.non_results import is_missing
 from sceptical_cli.reading.rows.parsing import RowReader
 from sceptical_cli.reading.table import Row, Table, count, listing, quote
 
@@ -29,18 +28,9 @@ class Entry(NamedTuple):
 
 
 class Collector:
-    def __init__(self, table: Table, options: ReadOptions, group: str | None = None, option: str = "--group") -> None:
-        find_layout(table, options)
-        self.table, self.options = table, options
+    def __init__(self, table: Table, plan: Plan, options: ReadOptions) -> None:
+        self.table, self.plan, self.options = table, plan, options
         self.excluded = frozenset(label.strip() for label in options.exclude)
-        self.correlations = correlation_rows(table, group if option == "--by" else None)
-        try:
-            self.plan = make_plan(table, options, group, option)
-        except UserError:  # no choice of columns would help with such a row, so it is named first
-            for row in table.rows:
-                if row.line in self.correlations and self.excluded.isdisjoint(row.cells):
-                    raise correlation_refusal(table, row, self.correlations[row.line]) from None
-            raise
         self.reader = RowReader(table, self.plan, options)
         self.columns = self.plan.describe()
         self.quantity = self.plan.quantity
@@ -96,6 +86,12 @@ class Collector:
                 results.append((name, error.with_traceback(None)))
         return results
 
+    def included(self, entries: list[Entry]) -> list[Entry]:
+        """Of entries that `collect` has accepted, those that take part."""
+        return [
+            entry for entry in entries if not self._left_out(entry) and not is_missing(self.table, self.plan, entry.row)
+        ]
+
     def _left_out(self, entry: Entry) -> str | None:
         if entry.row.commented:
             return f"starts with {self.table.comment_mark}"
@@ -124,8 +120,6 @@ class Collector:
         for entry in entries:
             row, label, group = entry
             reason = self._left_out(entry)
-            if reason is None and row.line in self.correlations:
-                raise correlation_refusal(table, row, self.correlations[row.line])
             try:
                 value, plus, minus, unit = read(row)
             except UserError:

@@ -34,6 +34,10 @@ def in_quadrature(parts: list[Sides]) -> Sides:
     return root, root if minus == plus else ROUNDED.sqrt(minus)
 
 
+def mean_side(sides: Sides) -> Decimal:
+    return sides[0] if sides[0] == sides[1] else ROUNDED.divide(ROUNDED.add(*sides), 2)
+
+
 def agree(first: Sides, second: Sides) -> bool:
     """Within 2%, or within rounding as long as that is under 20%."""
     for a, b in zip(first, second, strict=True):

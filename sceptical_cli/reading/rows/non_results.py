@@ -10,7 +10,8 @@ from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of, rough_
 from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.table import SAMPLE, Row, Table, quote
 
-_CORRELATION = re.compile(r"(?<![A-Za-z])(?i:rhos?|ρ|corrs?|[ck]orr[eé]l[a-z]*)(?![a-z])")
+CORRELATION = re.compile(r"(?<![A-Za-z])(?i:rhos?|ρ|corrs?|[ck]orr[eé]l[a-z]*)(?![a-z])")
+_SCOPE = re.compile(r"(?i)^(?:within|between)(?![a-z])")
 _MISSING = BLANKS | {".", "#N/A", "#NV"}
 
 
@@ -22,13 +23,23 @@ def correlation_rows(table: Table, group: str | None = None) -> dict[int, str]:
     first = next(row for row in table.rows if not row.commented)
     texts = [i for i, cell in enumerate(first.cells) if (not i or kind_of(cell) is Kind.TEXT)]
     named: dict[int, tuple[Row, str]] = {}
-    for i in [i for i in texts if table.title(i) != group][:2]:
+    for i in texts[:3]:
         cells = "\n".join([row.cells[i] for row in table.rows if i < len(row.cells)]).lower()
-        if any(part in cells for part in ("rho", "ρ", "orr")):  # much quicker than a search in each row
-            rows = (row for row in table.rows if not row.commented and i < len(row.cells))
-            named |= {row.line: (row, row.cells[i]) for row in rows if _CORRELATION.search(row.cells[i])}
+        if any(part in cells for part in ("rho", "ρ", "orr", "within", "between")):  # quicker than row by row
+            for row in table.rows:
+                name = "" if row.commented or i >= len(row.cells) else row.cells[i]
+                surely = CORRELATION.search(name) and table.title(i) != group
+                if surely or ((CORRELATION.search(name) or _SCOPE.search(name)) and _lacks_value(row, first)):
+                    earlier = named[row.line][1] + " " if row.line in named else ""
+                    named[row.line] = row, earlier + name
     results = list(islice((row for row in table.rows if not row.commented and row.line not in named), SAMPLE))
     return {line: name for line, (row, name) in named.items() if results and _holds_correlations(row, results)}
+
+
+def _lacks_value(row: Row, result: Row) -> bool:
+    """Whether it has nothing, or 0, where a result has its first number."""
+    numbers = (own for own, cell in zip(row.cells, result.cells, strict=False) if kind_of(cell) >= Kind.NUMBER)
+    return next(numbers, "") in BLANKS | {"0", "0.0"}
 
 
 def _holds_correlations(row: Row, results: list[Row]) -> bool:
@@ -43,15 +54,21 @@ def _holds_correlations(row: Row, results: list[Row]) -> bool:
                 per_cent = not any(own) and min(others) > 0  # nothing stands under the values
             unlike = unlike or not own or own[0] in (0, 1) or min(others) > max(1, 2 * own[0])
         sizes += own
+    if sizes and CORRELATION.fullmatch(row.cells[0]) and _lacks_value(row, results[0]) and len(sizes) > 2:
+        return True  # even with a number beyond ±1, which must then be refused
     return unlike and bool(sizes) and (max(sizes) <= 1 or (per_cent and max(sizes) <= 100))
 
 
-def correlation_refusal(table: Table, row: Row, name: str) -> UserError:
-    return UserError(
-        f"{table.place(row)}: {quote(name)} is a row of correlations, not a result, and such a row is not read. "
-        "Remove it, and give the results' correlations with --correlation FILE or --covariance FILE: "
-        "without them the results count as independent."
-    )
+def refuse_stray_correlations(table: Table) -> None:
+    """A row of correlations that does not fit the table must not be skipped as a title or a footnote."""
+    for row in table.remarks:
+        name, *cells = row.cells
+        filled = [cell for cell in cells if cell not in BLANKS]
+        if not row.commented and CORRELATION.match(name) and filled and Kind.TEXT not in map(kind_of, filled):
+            raise UserError(
+                f"{table.place(row)}: {quote(name)} seems to give correlations, but is not part of the table. Make it "
+                "the last row, with a cell for each column; to leave it out, start it with #."
+            )
 
 
 def is_missing(table: Table, plan: Plan, row: Row) -> bool:

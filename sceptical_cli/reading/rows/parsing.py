@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of
+from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of, rough_numbers
 from sceptical_cli.reading.cells.numbers import PLAIN, POINT, CellError, find_marks, in_range
 from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
@@ -43,6 +43,8 @@ class RowReader:
         self._error_unit = next((unit for unit in units if unit and is_unit(unit)), None)
         self._concise = not (plan.value.title.has(v.DEVIATION | {"se", "sem"}) and "(" in plan.value.title.name)
         self._hepdata = table.is_hepdata
+        downward = (term.minus for term in terms if plan.signed and term.minus is not term.plus)
+        self._signed_columns = {column for column in downward if min(rough_numbers(column.sample), default=0) < 0}
         simple = len(terms) == 1 and terms[0].form == "absolute" and terms[0].factor is None and not self.marks.doubtful
         self._simple = terms[0] if simple and not plan.limits and len(plan.units) < 2 else None
 
@@ -54,6 +56,18 @@ class RowReader:
             return self._read_plain(cells) or self._read_fully(cells, row.line)
         except CellError as error:
             raise UserError(f"{self.table.place(row, self.column.index if self.column else None)}: {error}") from None
+
+    def components(self, row: Row) -> tuple[list[Sides], list[Sides | None]]:
+        """Of a row that `read` accepts: each error in the value's cell, and each term of the first budget.
+
+        Both sides of a term have the sign of its shift. An empty one is None.
+        """
+        cells = self._fitted(row.cells)
+        cell = self._value_cell(cells)
+        unit = self._unit(cells, cell.unit)
+        inline = [self._inline(cell._replace(errors=(error,)), unit, cells) for error in cell.errors]
+        terms = self.plan.budgets[0] if self.plan.budgets else ()
+        return inline, [self._term(term, cells, cell.value, unit) for term in terms]
 
     def _read_plain(self, cells: list[str]) -> tuple[Decimal, Decimal, Decimal, str | None] | None:
         """A short cut for the usual row, which gives what `_read_fully` would."""
@@ -172,7 +186,8 @@ class RowReader:
         return self._standard((plus, minus), term, cells)
 
     def _budget(self, budget: Budget, cells: list[str], value: Decimal, unit: str | None, line: int) -> Sides | None:
-        parts = [sides for term in budget if (sides := self._term(term, cells, value, unit))]
+        shifts = filter(None, (self._term(term, cells, value, unit) for term in budget))
+        parts = [(plus.copy_abs(), minus.copy_abs()) for plus, minus in shifts]
         if 0 < len(parts) < len(budget):
             self.blank_components.append(line)
         return in_quadrature(parts) if parts else None
@@ -186,17 +201,20 @@ class RowReader:
             raise CellError(f"this side of the error is missing. Fill it in; {_LEAVE_OUT}")
         plus, minus = self._size(term.plus, term.form, cells, value, unit)
         if term.minus is term.plus:
-            if plus < 0:
+            if plus < 0 and not self.plan.signed:
                 raise CellError(f"the uncertainty is {cells[term.plus.index]}. It must be positive; {_LEAVE_OUT}")
+            if self.plan.signed and re.match(r"\$?(?:∓|\\mp)", cells[term.plus.index]):
+                plus, minus = plus.copy_negate(), minus.copy_negate()
             return self._standard((plus, minus), term, cells)
         minus = self._size(term.minus, term.form, cells, value, unit)[1]
+        are_shifts = self._hepdata or term.minus in self._signed_columns
         if term.form == "ends":
             plus, minus = ROUNDED.subtract(plus, value), ROUNDED.subtract(value, minus)
             if plus < 0 or minus < 0:
                 raise CellError("the value is not inside its interval. Give --interval the lower end first.")
-        elif plus < 0 <= minus or (self._hepdata and not plus and minus > 0):  # the shifts of a nuisance parameter
-            plus, minus = minus, plus
-        elif plus < 0 or (self._hepdata and minus > 0):
+        elif plus < 0 <= minus or (are_shifts and not plus and minus > 0):  # a nuisance parameter lowers the result
+            return self._standard((minus.copy_negate(), plus.copy_abs().copy_negate()), term, cells)
+        elif plus < 0 or (are_shifts and minus > 0):
             raise CellError("both errors point the same way. Give one upward and one downward error.")
         return self._standard((plus.copy_abs(), minus.copy_abs()), term, cells)
 

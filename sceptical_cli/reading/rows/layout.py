@@ -11,8 +11,8 @@ from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import BLANKS, Kind, holds_measurement, kind_of, rough_numbers
 from sceptical_cli.reading.cells.units import is_unit
 from sceptical_cli.reading.columns import vocabulary as v
-from sceptical_cli.reading.columns.header_signs import has_numbers_for_titles, has_row_names, is_sentence, is_title
 from sceptical_cli.reading.columns.titles import Role, parse_title
+from sceptical_cli.reading.rows.header_signs import has_numbers_for_titles, has_row_names, is_sentence, is_title
 from sceptical_cli.reading.sources.splitting import WORDS, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table, count, filled_width, listing, quote
 

@@ -1,0 +1,123 @@
+"""One correlation as people write it, the correlations of one source, and the names of sources."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.cells.notation import parse_cell
+from sceptical_cli.reading.cells.numbers import CellError, Marks
+from sceptical_cli.reading.table import listing, quote
+
+_SPELLINGS = {"sys": "syst", "systematic": "syst", "statistical": "stat", "th": "theo", "theory": "theo"}
+_TOLERANCE = 1e-6  # what single precision leaves
+
+
+class Name(NamedTuple):
+    """Of a source."""
+
+    text: str
+    aliases: tuple[str, ...] = ()  # its column's whole title, and its number
+
+
+def usual_spelling(name: str) -> str:
+    name = name.strip().casefold().rstrip(".")
+    return _SPELLINGS.get(name, name)
+
+
+def matching(wanted: str, names: Sequence[Name]) -> list[int]:
+    """By the exact name; else in any case; else by the column's title or number."""
+    loose = usual_spelling(wanted)
+    return (
+        [k for k, name in enumerate(names) if name.text == wanted.strip()]
+        or [k for k, name in enumerate(names) if usual_spelling(name.text) == loose]
+        or [k for k, name in enumerate(names) if loose in map(usual_spelling, name.aliases)]
+    )
+
+
+def find_source(wanted: str, names: Sequence[Name], place: str, advice: str = "") -> int:
+    found = matching(wanted, names)
+    if len(found) != 1:
+        problem = "may be one of several sources" if found else "is not a source"
+        known = listing((name.text for name in names), 60)
+        raise UserError(f"{place}: {quote(wanted)} {problem}. The sources are: {known}.{advice}")
+    return found[0]
+
+
+def split_shared(option: str) -> tuple[str, str]:
+    """The source and the text of its rho. A = inside brackets is part of a title, as in U (k=2)."""
+    named = re.fullmatch(r"(.*)=([^)\]]*)", option, re.DOTALL)
+    return (named[1], named[2].strip()) if named else (option, "1")
+
+
+def parse_rho(text: str, place: str, *, per_cent: bool = False) -> float:
+    """
+    >>> parse_rho("50%", ""), parse_rho("-0,25", ""), parse_rho("100", "", per_cent=True)
+    (0.5, -0.25, 1.0)
+    """
+    try:
+        cell = parse_cell(text, Marks("," if "," in text else "."))
+    except CellError:
+        cell = None
+    if cell is None or cell.errors or cell.unit not in (None, "%"):
+        raise UserError(f"{place}: {quote(text)} is not a correlation. Give a number from -1 to 1.")
+    rho = float(cell.value) / (100 if per_cent or cell.unit else 1)
+    if abs(rho) > 1 + _TOLERANCE:
+        hint = f" For per cent write {text}%." if 2 < abs(rho) <= 100 and not (per_cent or cell.unit) else ""
+        raise UserError(f"{place}: the correlation is {text}. It must be between -1 and 1.{hint}")
+    return max(-1.0, min(rho, 1.0))
+
+
+def are_per_cent(title: str, cells: Sequence[str], place: str) -> bool:
+    """Whether a title says so. Under such a title, 1 and 0.5 alone may be meant as fractions all the same."""
+    if not re.search(r"(?i)%|per ?cent|\bpct\b", title):
+        return False
+    bare = [abs(parse_rho(cell, place, per_cent=True)) for cell in cells if "%" not in cell]
+    if 0 < max(bare, default=0) <= 0.01:
+        raise UserError(
+            f"{place}: {quote(title)} says per cent, but no number is above 1. If they are fractions, take the per "
+            "cent out of the name; if not, write % after each number."
+        )
+    return True
+
+
+def differ(first: float | np.ndarray, second: float) -> np.ndarray:
+    """False where the first is NaN."""
+    return np.abs(first - second) > _TOLERANCE
+
+
+class Correlations:
+    """Those of one source among the included results. Each pair may be stated many times, but not differently."""
+
+    def __init__(self, source: str, labels: Sequence[str]) -> None:
+        self.source, self.labels = source, labels
+        self.rho = np.full((len(labels), len(labels)), np.nan)
+        self._places: list[str] = []
+        self._stated_by = np.zeros(self.rho.shape, np.int32)
+
+    def state(self, pairs: tuple[np.ndarray, ...], rho: float, place: str) -> None:
+        """`pairs` are the first and the second results of each pair, as np.nonzero gives them."""
+        i, j = pairs
+        for k in np.flatnonzero(differ(self.rho[i, j], rho))[:1]:
+            pair = i[k], j[k]
+            raise UserError(
+                f"{place}: {quote(self.source)} has rho {rho:g} between {self.labels[i[k]]} and {self.labels[j[k]]}, "
+                f"but {self._places[self._stated_by[pair]]} gives {self.rho[pair]:g}. Keep one of the two."
+            )
+        self.rho[i, j] = self.rho[j, i] = rho
+        self._stated_by[i, j] = self._stated_by[j, i] = len(self._places)
+        self._places.append(place)
+
+    @property
+    def is_stated(self) -> bool:
+        return bool(self._places)
+
+    def matrix(self) -> np.ndarray:
+        """A pair of which nothing is said is uncorrelated."""
+        matrix = np.nan_to_num(self.rho)
+        np.fill_diagonal(matrix, 1)
+        return matrix

@@ -1,0 +1,84 @@
+"""The signed shift that each source gives each result, from columns and from cells such as 1.0 ± 0.1 (stat)."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from decimal import Decimal
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.budgets.rho import Name, usual_spelling
+from sceptical_cli.reading.budgets.sources import name_of
+from sceptical_cli.reading.cells.notation import error_tags
+from sceptical_cli.reading.columns.error_meaning import Term
+from sceptical_cli.reading.rows.error_arithmetic import Sides, agree, in_quadrature
+from sceptical_cli.reading.rows.parsing import RowReader
+from sceptical_cli.reading.table import Row, quote
+
+_NONE = Decimal(0), Decimal(0)
+
+
+def read_shifts(reader: RowReader, rows: list[Row]) -> tuple[list[Name], list[list[Sides]]]:
+    """The sources, and for each its two sides in each row. The sources that have columns come last."""
+    table, plan = reader.table, reader.plan
+    terms = plan.budgets[0] if plan.budgets else ()
+    in_cells: list[dict[str, Sides]] = []
+    in_columns: list[list[Sides]] = []
+    repeats = []
+    for row in rows:
+        inline, own = reader.components(row)
+        if not (inline or any(own)):
+            raise UserError(f"{table.place(row)}: the uncertainty is given only as a whole. Fill in its components.")
+        in_columns.append([sides or _NONE for sides in own])
+        named = _named(reader, row, inline) if plan.adds_to_inline or not any(own) else {}
+        in_cells.append(named)
+        repeats.append(list(named) == ["error"] and len(own) > 1 and agree(inline[0], in_quadrature(in_columns[-1])))
+    if all(repeats) and not reader.options.uncertainty:
+        raise UserError(
+            f"{table.place(None, plan.value.index)}: the errors in these cells are the sum of the sources, which would "
+            "count twice. Leave only the values there; to add them all the same, name each source with --uncertainty."
+        )
+    for row, named in zip(rows, in_cells, strict=True):
+        first = next(filter(None, in_cells), named)
+        if list(named) != list(first) and any(name.startswith("error") for name in (*named, *first)):
+            raise UserError(
+                f"{table.place(row, plan.value.index)}: it is unclear which of these errors match those of the other "
+                "rows. Name each, as in 1.0 ± 0.1 (stat) ± 0.2 (syst), or give each source a column."
+            )
+    for term in terms:
+        _refuse_mixed_order(term, rows)
+    tags = list(dict.fromkeys(tag for named in in_cells for tag in named))
+    names = [*map(Name, tags), *map(name_of, terms)]
+    for name, times in Counter(name.text for name in names).items():
+        if times > 1:
+            raise UserError(f"{table.place(table.header)}: {times} sources are called {quote(name)}. Rename one.")
+    shifts = [[named.get(tag, _NONE) for named in in_cells] for tag in tags]
+    return names, shifts + [list(column) for column in zip(*in_columns, strict=True)]
+
+
+def _named(reader: RowReader, row: Row, errors: list[Sides]) -> dict[str, Sides]:
+    """Errors without names are "error 1", "error 2", or "error" alone."""
+    column = reader.plan.value.index
+    tags = list(map(usual_spelling, error_tags(row.cells[column])))
+    if tags and not len(set(tags)) == len(tags) == len(errors):
+        raise UserError(
+            f"{reader.table.place(row, column)}: not every error in {quote(row.cells[column])} has a name of its own. "
+            "Name each, as in 1.0 ± 0.1 (stat) ± 0.2 (syst), or give each source a column."
+        )
+    numbered = ["error"] if len(errors) == 1 else [f"error {k + 1}" for k in range(len(errors))]
+    return dict(zip(tags or numbered, errors, strict=True))
+
+
+def _refuse_mixed_order(term: Term, rows: list[Row]) -> None:
+    """Beside +0.2 -0.1, the cell -0.3 +0.2 may be the same kind of error, or a shift the other way."""
+    column, orders = term.plus, {}
+    for row in rows:
+        cell = "".join(row.cells[column.index : column.index + 1]).replace("−", "-")
+        if len(signs := re.findall(r"(?<![eE^/+])[-+](?= ?[0-9.])|(?<=[0-9]/)[-+]|(?<=\^)[-+]", cell)) == 2:
+            orders["".join(signs)] = row, cell
+    if "+-" in orders and "-+" in orders:
+        row, cell = orders["-+"]
+        raise UserError(
+            f"{column.table.place(row, column.index)}: the order of {quote(cell)} may mean a shift the other way. If "
+            "so, give the source two columns, up and down, with signs; if not, write the upward error first."
+        )

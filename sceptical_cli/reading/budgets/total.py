@@ -1,0 +1,133 @@
+"""Add up a budget: source k gives C_k = rho_k ∘ g_k g_kᵀ, from its shifts g_k and its correlations rho_k."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.question.measurements import ErrorSource, Measurements
+from sceptical_cli.reading.budgets.pairs import state_pairs
+from sceptical_cli.reading.budgets.plan import Stated
+from sceptical_cli.reading.budgets.rho import Correlations, Name, find_source, matching, parse_rho, split_shared
+from sceptical_cli.reading.budgets.rho_rows import state_rows
+from sceptical_cli.reading.budgets.shifts import read_shifts
+from sceptical_cli.reading.limits import MAX_BUDGET, MAX_COLUMNS
+from sceptical_cli.reading.matrices.matrix import SMALLEST_EIGENVALUE
+from sceptical_cli.reading.rows.collect import Collector, Entry
+from sceptical_cli.reading.rows.error_arithmetic import ROUNDED, in_quadrature, mean_side
+from sceptical_cli.reading.table import count, listing
+
+_INDEFINITE = -1e-4  # an eigenvalue of rho_k that rounding to six digits cannot explain
+
+
+def with_budget(data: Measurements, collector: Collector, entries: list[Entry], stated: Stated) -> Measurements:
+    """`entries` are the included rows."""
+    name, labels = data.source.name, [entry.label for entry in entries]
+    names, sides = read_shifts(collector.reader, [entry.row for entry in entries])
+    if len(entries) > MAX_COLUMNS or len(names) * len(entries) ** 2 > MAX_BUDGET:
+        raise UserError(
+            f"{name}: the limit for a budget is {MAX_COLUMNS:,} results, and {MAX_BUDGET:,} for sources × results². "
+            "Combine fewer."
+        )
+    shifts = [list(map(mean_side, source)) for source in sides]
+    totals = [_total(own) for own in zip(*shifts, strict=True)]
+    g = np.array([[float(ROUNDED.divide(x, s)) for x, s in zip(source, totals, strict=True)] for source in shifts])
+    rhos, notes = _correlations(collector, entries, stated, names, g)
+    budget = tuple(ErrorSource(one.text, rho * np.outer(x, x)) for one, rho, x in zip(names, rhos, g, strict=True))
+    correlation = np.sum([source.part for source in budget], axis=0)
+    np.fill_diagonal(correlation, 1)
+    shared = {one.name: rho for one, rho in zip(budget, rhos, strict=True) if np.triu(one.part, 1).any()}
+
+    uneven = [
+        f"{one.text} of {label}"
+        for one, source in zip(names, sides, strict=True)
+        for label, (plus, minus) in zip(labels, source, strict=True)
+        if plus != minus
+    ]
+    if uneven and collector.options.symmetrise:
+        total = iter(totals)
+        rows = (replace(row, plus=(s := next(total)), minus=s) if row.included else row for row in data.rows)
+        data = replace(data, rows=tuple(rows))
+        notes.append(f"Symmetrised by the mean of the two errors, with the value unchanged: {listing(uneven)}.")
+    elif uneven and shared:
+        raise UserError(
+            f"{name}: asymmetric errors ({listing(uneven)}) cannot be combined with correlations. "
+            "Give --symmetrise to take the mean of each upward and downward error."
+        )
+
+    indefinite = [one.text for one, rho, x in zip(names, rhos, g, strict=True) if _is_indefinite(rho, x != 0)]
+    if shared:
+        _check_total(name, correlation, labels, indefinite)
+    notes.append(_describe(len(budget), shared))
+    if indefinite:
+        notes.append(
+            f"Taken alone, the correlations of {listing(indefinite, 30)} are not possible (indefinite), so their parts "
+            "of the variance may be negative. The total is positive definite."
+        )
+    source = replace(data.source, notes=(*data.source.notes, *notes))
+    if stated.pairs is not None:
+        source = replace(source, matrix_name=stated.pairs.name, matrix_sha256=stated.pairs.sha256)
+    return replace(data, source=source, correlation=correlation if shared else None, budget=budget)
+
+
+def _total(shifts: tuple[Decimal, ...]) -> Decimal:
+    return in_quadrature([(shift, shift) for shift in shifts])[0].copy_abs()
+
+
+def _correlations(
+    collector: Collector, entries: list[Entry], stated: Stated, names: list[Name], g: np.ndarray
+) -> tuple[list[np.ndarray], list[str]]:
+    """Each source's rho_k, from --shared, the file of pairs and the rows of correlations; and notes."""
+    labels = [entry.label for entry in entries]
+    sources = [Correlations(name.text, labels) for name in names]
+    advice = "" if stated.every_column else " To take every column of numbers after the value, give --budget."
+    for option in collector.options.shared:
+        wanted, rho = (option, "1") if matching(option, names) else split_shared(option)
+        place = f"--shared {option}"
+        source = sources[find_source(wanted, names, place, advice)]
+        source.state(np.triu_indices(len(labels), 1), parse_rho(rho, place), place)
+    if stated.pairs is not None:
+        state_pairs(stated.pairs, names, sources, [entry.label for entry in collector.entries])
+    notes = []
+    if stated.rows:
+        terms = collector.plan.budgets[0] if collector.plan.budgets else ()
+        start, results = len(names) - len(terms), [entry.row for entry in entries]
+        notes = state_rows(collector.table, stated.rows, results, stated.others, terms, sources[start:], g[start:])
+    return [source.matrix() for source in sources], notes
+
+
+def _is_indefinite(rho: np.ndarray, present: np.ndarray) -> bool:
+    own = rho[np.ix_(present, present)]
+    return bool(np.triu(own, 1).any() and np.linalg.eigvalsh(own)[0] < _INDEFINITE)
+
+
+def _check_total(name: str, correlation: np.ndarray, labels: list[str], indefinite: list[str]) -> None:
+    eigenvalues, vectors = np.linalg.eigh(correlation)
+    if eigenvalues[0] >= SMALLEST_EIGENVALUE:
+        return
+    involved = [label for label, x in zip(labels, np.abs(vectors[:, 0]), strict=True) if x * x * len(labels) > 0.1]
+    remedy = (
+        f"The correlations of {listing(indefinite, 30)} are not possible: check for wrong signs and missing pairs."
+        if indefinite
+        else "These results have no uncertainty of their own: check that the statistical one is not shared, or leave "
+        "out a result that only repeats others."
+    )
+    raise UserError(
+        f"{name}: the total covariance is not positive definite (a correlation eigenvalue is {eigenvalues[0]:.2g}, "
+        f"mainly among {listing(involved)}). {remedy}"
+    )
+
+
+def _describe(sources: int, shared: dict[str, np.ndarray]) -> str:
+    if not shared:
+        return f"A budget of {count(sources, 'source')}, of which none is correlated; --shared SOURCE would make it so."
+
+    def size(rho: np.ndarray) -> str:
+        pairs = rho[np.triu_indices(len(rho), 1)]
+        return f"{pairs[0]:g}" if pairs.min() == pairs.max() else f"{pairs.min():g} to {pairs.max():g}"
+
+    each = listing(f"{name} (rho {size(rho)})" for name, rho in shared.items())
+    return f"A budget of {count(sources, 'source')}, {len(shared)} of them correlated: {each}."
