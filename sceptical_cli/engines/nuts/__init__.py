@@ -35,14 +35,14 @@ def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[in
     from ..correlated.patterns import Patterns
     from . import model_file
     from .chain import Sampler
-    from .target import Target, compiling
+    from .graphs.compiler import compiled
+    from .graphs.host import in_doubles
+    from .target import Target
 
-    with hushed(), model_file.blamed_on(model):
+    with in_doubles(), hushed(), model_file.blamed_on(model):
         parts = Parts.of(problem)
         graph, data = model_file.build(model.file, problem, parts, settings.prior)
-        variant = f"{bool(parts.blocks)} {bool(problem.doubted)}"
-        with compiling(model.file.read_bytes(), variant, reporter):
-            target = Target(graph)
+        target = compiled(lambda: Target(graph), graph, model.file.read_bytes(), reporter)
         sizes = {name: len(place) for name, place in target.log_places.items()}
         factors = None if problem.independent else Factors.of(problem, parts, settings.prior, sizes)
         patterns = Patterns(factors) if factors else None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import arviz as az
@@ -11,9 +13,25 @@ import xarray as xr
 from ...question.measurements import Measurements
 from ...version import __version__
 from ..draws import Draws
+from .graphs.host import alone
 
 DIAGNOSTICS = ("mcse_mean", "mcse_sd", "ess_bulk", "ess_tail", "r_hat")
+_TYPES = {"diverging": bool, "n_steps": np.int64, "tree_depth": np.int64}
 _OLD = az.__version__.startswith("0.")
+
+
+@contextmanager
+def _without_numba() -> Iterator[None]:
+    """Compiling would take longer than the sums. Version 0 has one switch for the whole process."""
+    if not _OLD:
+        yield
+        return
+    with alone():
+        before, az.Numba.numba_flag = az.Numba.numba_flag, False
+        try:
+            yield
+        finally:
+            az.Numba.numba_flag = before
 
 
 def diagnose(columns: list[np.ndarray]) -> np.ndarray:
@@ -27,22 +45,22 @@ def diagnose(columns: list[np.ndarray]) -> np.ndarray:
     centred = values - np.median(values, axis=(0, 1))
     size = np.abs(centred).mean((0, 1))
     dataset = xr.Dataset({"x": (("chain", "draw", "column"), centred / np.where(size > 0, size, 1))})
-    if _OLD:
-        az.Numba.disable_numba()  # compiling would take longer than the sums
     tails = {} if _OLD else {"prob": (0.05, 0.95)}  # what version 0 does; version 1 would follow an arvizrc
-    table = [
-        az.mcse(dataset, method="mean")["x"] * size,
-        az.mcse(dataset, method="sd")["x"] * size,
-        az.ess(dataset, method="bulk")["x"],
-        az.ess(dataset, method="tail", **tails)["x"],
-        az.rhat(dataset, method="rank")["x"],
-    ]
+    with _without_numba():
+        table = [
+            az.mcse(dataset, method="mean")["x"] * size,
+            az.mcse(dataset, method="sd")["x"] * size,
+            az.ess(dataset, method="bulk")["x"],
+            az.ess(dataset, method="tail", **tails)["x"],
+            az.rhat(dataset, method="rank")["x"],
+        ]
     return np.where(size[:, None] > 0, np.column_stack(table), np.nan)
 
 
 def effective_sizes(indicators: np.ndarray) -> np.ndarray:
     """The ESS of the mean of each (chain, draw, column) series of 0 and 1."""
-    return az.ess(xr.Dataset({"x": (("chain", "draw", "column"), indicators * 1.0)}), method="mean")["x"].to_numpy()
+    with _without_numba():
+        return az.ess(xr.Dataset({"x": (("chain", "draw", "column"), indicators * 1.0)}), method="mean")["x"].to_numpy()
 
 
 def groups(draws: Draws, data: Measurements) -> dict[str, xr.Dataset]:
@@ -60,7 +78,7 @@ def groups(draws: Draws, data: Measurements) -> dict[str, xr.Dataset]:
     attrs = {"created_by": f"sceptical-cli {__version__}", "origin": str(frame.origin), "unit": data.unit or ""}
     inputs = {name: ("result", [float(getattr(row, name)) for row in rows]) for name in ("value", "plus", "minus")}
     posterior = {name: (dims(name, values), values) for name, values in variables.items()}
-    stats = {**draws.stats, "diverging": draws.stats["diverging"].astype(bool)}
+    stats = {name: values.astype(_TYPES.get(name, float)) for name, values in draws.stats.items()}
     return {
         "posterior": xr.Dataset(posterior, index | results if draws.per_result else index, attrs),
         "sample_stats": xr.Dataset({name: (("chain", "draw"), values) for name, values in stats.items()}, index),

@@ -25,7 +25,13 @@ from .target import Target
 from .zones import Zones
 
 # Our names for the statistics of a step, which are ArviZ's, and PyMC's.
-_STATS = {"diverging": "diverging", "energy": "energy", "n_steps": "tree_size", "acceptance_rate": "mean_tree_accept"}
+_STATS = {
+    "diverging": "diverging",
+    "n_steps": "tree_size",
+    "acceptance_rate": "mean_tree_accept",
+    "step_size": "step_size_bar",  # the one in use once the tuning is over
+    "tree_depth": "depth",
+}
 # With many shared errors a gradient costs a large factorisation, and paths of 15 steps gain little over those of 7.
 _MANY_SHARED = 50
 _SHORT_PATHS = {"max_treedepth": 3, "early_max_treedepth": 4}
@@ -77,7 +83,7 @@ class Sampler:
         by_mu = settings.jump and (self.fitted or not by_pattern)
         jump = Jump(target, self.bounds, self.guides if by_mu else [], self.at_data, jump_rng)
         draws = np.empty((settings.tune + settings.draws, len(q)))
-        stats = np.empty((len(draws), len(_STATS) + 1))
+        stats = np.empty((len(draws), len(_STATS) + 2))
         for k in range(len(draws)):
             if k >= 50 and k in (settings.tune // 3, settings.tune):
                 jump.propose_from(self.at_data.joined_with(self.bounds.to_mu(draws[k // 5 : k, 0])))
@@ -86,13 +92,15 @@ class Sampler:
             mass.stretch_mu(stretch := self.zones.stretch(self.bounds.to_mu(q[0])))
             moved, stat = nuts(q)
             if self.zones.stretch(self.bounds.to_mu(moved[0])) == stretch:
-                q, logp = moved, float(stat["model_logp"])
+                q, logp, energy = moved, float(stat["model_logp"]), stat["energy"]
+            else:
+                energy = stat["energy"] - stat["energy_error"]  # at the start of the path
+            kinetic = max(energy + logp, 0.0)  # a jump moves q, and leaves the momentum as it is
             q, logp = jump.step(*(by_pattern.step(q, logp) if by_pattern else (q, logp)))
-            draws[k], stats[k] = q, (logp, *(stat[name] for name in _STATS.values()))
+            draws[k], stats[k] = q, (logp, kinetic - logp, *(stat[name] for name in _STATS.values()))
             advance(1)
-        return Chain(
-            self._values(draws[settings.tune :]), dict(zip(("lp", *_STATS), stats[settings.tune :].T, strict=True))
-        )
+        kept = dict(zip(("lp", "energy", *_STATS), stats[settings.tune :].T, strict=True))
+        return Chain(self._values(draws[settings.tune :]), kept)
 
     def _values(self, draws: np.ndarray) -> dict[str, np.ndarray]:
         columns = [np.empty((len(draws), *np.shape(value))) for value in self.target.values(draws[0])]

@@ -6,7 +6,7 @@ import sys
 import traceback
 import types
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from pathlib import Path
 
 import pymc as pm
@@ -16,6 +16,7 @@ from ...question.prior import Prior
 from ...question.problem import Problem
 from ..correlated.parts import Parts
 from ..models import Model
+from .graphs.host import printing_to
 from .model_data import ModelData, true_value
 
 
@@ -40,12 +41,13 @@ def blamed_on(model: Model) -> Iterator[None]:
 def build(path: Path, problem: Problem, parts: Parts, prior: Prior) -> tuple[pm.Model, ModelData]:
     module = types.ModuleType("sceptical_model")
     module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    with redirect_stdout(sys.stderr):  # standard output is for results
+    with printing_to(sys.stderr):
+        sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
         exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
         if not callable(getattr(module, "build", None)):
             raise UserError("it has no function build(mu, data). Start from a copy of models/sceptical.py.")
-        with pm.Model(coords={"result": range(problem.n), "block": range(len(parts.blocks))}) as model:
+        coords = {"result": range(problem.n), "block": range(len(parts.blocks))}
+        with pm.Model(coords=coords, model=None) as model:  # None: it is no part of a model that the host has open
             mu, data = true_value(problem), ModelData(problem, parts, prior)
             module.build(mu, data)
     data.check_used(model)

@@ -6,11 +6,7 @@ Here the places of the variables in q are data as well.
 
 from __future__ import annotations
 
-import hashlib
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import pymc as pm
@@ -22,9 +18,6 @@ from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...errors import UserError
-from ...process.locks import locked
-from ...process.progress import Reporter
-from ...version import __version__
 from .model_data import FREE_MU
 
 
@@ -72,19 +65,3 @@ class Target:
     def logp_if_above(self, trial: np.ndarray, threshold: float) -> float | None:
         logp = self.logp(trial) if math.isfinite(trial[0]) else math.nan  # else it lies out of bounds
         return logp if threshold < logp < math.inf else None
-
-
-@contextmanager
-def compiling(source: bytes, variant: str, reporter: Reporter) -> Iterator[None]:
-    """The first time that a model is compiled, say so, and keep other runs waiting until the cache is filled."""
-    identity = f"{variant} {__version__} {pm.__version__} {pytensor.__version__} {pytensor.config.cxx}"
-    folder = Path(pytensor.config.compiledir)
-    stamp = folder / f"sceptical-{hashlib.sha256(source + identity.encode()).hexdigest()[:16]}.done"
-    if not stamp.exists():
-        reporter.note("Compiling the model. This takes up to a minute, once; later runs reuse it for any data.")
-        with locked(folder):
-            if not stamp.exists():
-                yield
-                stamp.touch()
-                return
-    yield
