@@ -47,6 +47,8 @@ class ModelData:
         scale = float(problem.frame.scale)
         self._problem, self._parts, self._prior = problem, parts, prior
         self._observed = False
+        self.arguments: dict[str, Tensor] = {}  # of observe()
+        self.positions: set[str] = set()
         self.n = problem.n
         self.n_shared = len(parts.blocks)
         self.origin = _data("origin", float(problem.frame.origin))
@@ -84,6 +86,16 @@ class ModelData:
             pm.Potential("likelihood", self._correlated(self.d - mu, r, r_shared, extra))
         else:
             pm.Potential("likelihood", self._independent(mu - self.d, r * pt.ones_like(self.d), extra))
+            r_shared = None
+        self.arguments = {"centre": mu, "r": r, "r_shared": r_shared, "extra": extra}
+
+    def position(self, variable: Tensor) -> Tensor:
+        """Mark a named variable as counted from `origin`, as mu is, and return it. All output adds the origin."""
+        model = pm.modelcontext(None)
+        if not any(variable is known for known in [*model.free_RVs, *model.deterministics]):
+            raise UserError('data.position() needs a named variable, as in data.position(pm.Deterministic("x", ...)).')
+        self.positions |= {variable.name} - {"mu"}
+        return variable
 
     def _independent(self, distance: Tensor, r: Tensor, extra: Tensor) -> Tensor:
         p, m = self.plus, self.minus
