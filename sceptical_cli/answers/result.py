@@ -19,6 +19,7 @@ from ..question.doubts import Doubted
 from ..question.measurements import Measurements
 from ..question.settings import Settings
 from .averages import PdgAverage, WeightedAverage
+from .budget import Blue, Contribution
 from .posterior import Posterior
 from .shown import Shown
 
@@ -53,6 +54,15 @@ class Result(Shown):
     @property
     def model(self) -> Model:
         return model_named(self.settings.model)
+
+    @cached_property
+    def blue(self) -> Blue:
+        return Blue.of(self.data, self.mu.problem)
+
+    @property
+    def sources(self) -> tuple[Contribution, ...]:
+        """Of BLUE's variance, whatever the model."""
+        return self.blue.sources
 
     @property
     def flags(self) -> list[str]:
@@ -93,10 +103,21 @@ class Result(Shown):
         quantiles = dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
         assert self.draws
         mean, sd = self.draws.moments.get(name) or (float(draws.mean()), float(draws.std(ddof=1)))
-        return Summary(None if self.mu.mean is None else mean, sd if self.has_sd(name) else None, quantiles)
+        has_mean = self.mu.mean is not None and self._source_moments.get(name, 2) > 0
+        return Summary(mean if has_mean else None, sd if self.has_sd(name) else None, quantiles)
+
+    @cached_property
+    def _source_moments(self) -> dict[str, int]:
+        """How many of its mean and variance the r of each doubted source has. Their factors come last."""
+        if not (self.draws and self.draws.patterns):
+            return {}
+        factors = self.draws.patterns.factors
+        return {x: factors.moments_of_r(k) for k, x in enumerate(self.doubted, len(factors.delta) - len(self.doubted))}
 
     def has_sd(self, variable: str) -> bool:
         """E[r_i² | mu] needs delta > 1/2 in the sceptical model, and grows as mu² in all."""
+        if variable in self._source_moments:
+            return self.mu.sd is not None and self._source_moments[variable] == 2
         too_flat = variable != "mu" and self.model.r == "each" and self.settings.prior.delta <= 0.5
         return self.mu.sd is not None and not too_flat
 
@@ -126,6 +147,11 @@ class Result(Shown):
     def doubted(self) -> dict[str, Doubted]:
         """By the name of the source's r."""
         return {f"r_source[{k}]": source for k, source in enumerate(self.mu.problem.doubted, 1)}
+
+    @property
+    def source_rescalings(self) -> dict[str, Summary]:
+        """The r of each doubted source, by the source's name."""
+        return {source.name: self.variables[name] for name, source in self.doubted.items()}
 
     @cached_property
     def labels(self) -> dict[str, str]:

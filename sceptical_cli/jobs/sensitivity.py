@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..answers.budget import Blue, Contribution
 from ..answers.posterior import Posterior
 from ..answers.result import Result
 from ..answers.shown import Shown
@@ -60,6 +61,14 @@ class Sensitivity(Shown):
     @property
     def settings(self) -> Settings:
         return self.result.settings
+
+    @property
+    def blue(self) -> Blue:
+        return self.result.blue
+
+    @property
+    def sources(self) -> tuple[Contribution, ...]:
+        return self.result.sources
 
     @property
     def ok(self) -> bool:

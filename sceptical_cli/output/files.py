@@ -18,6 +18,7 @@ from .formats import render
 from .kinds import KINDS, Answer
 from .machine import as_csv, rows_as_csv
 from .numbers import Style
+from .views.budget import source_records
 from .views.groups import Groups
 
 
@@ -76,6 +77,8 @@ def _write_tables(result: Result, folder: Path) -> None:
     summaries = [{"variable": name, **x.record(), "label": labels[name]} for name, x in result.variables.items()]
     _put(folder / "summary.csv", as_csv(summaries))
     _put(folder / "density.csv", _density(result))
+    if result.data.budget:
+        _put(folder / "sources.csv", as_csv(source_records(result.blue, result.data)))
     if (matrix := result.correlation_matrix) is not None:
         rows = [[name, *row] for name, row in zip(labels, matrix.tolist(), strict=True)]
         _put(folder / "correlation.csv", rows_as_csv([["variable", *labels], *rows]))

@@ -69,7 +69,10 @@ def _tabular(table: Table) -> str:
 
     header = [line(table.header), r"\hline"] if table.header else []
     begin = f"\\begin{{tabular}}{{{'l' * len(table.rows[0])}}}"
-    return "\n".join([begin, r"\hline", *header, *map(line, table.rows), r"\hline", "\\end{tabular}\n"])
+    *rows, last = map(line, table.rows)
+    return "\n".join(
+        [begin, r"\hline", *header, *rows, *[r"\hline"] * table.total, last, r"\hline", "\\end{tabular}\n"]
+    )
 
 
 def _cell(cell: Cell) -> str:

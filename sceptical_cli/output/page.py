@@ -19,6 +19,7 @@ class Table:
     header: Sequence[str] | None
     rows: Sequence[Sequence[Cell]]
     remarks: Sequence[str] = ()
+    total: bool = False  # the last row sums up the others
 
 
 @dataclass(frozen=True)

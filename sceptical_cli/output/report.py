@@ -15,7 +15,7 @@ from .numbers import Style, percent, with_unit
 from .ownership import CREATOR
 from .page import Table, cell_text, shorten
 from .provenance import footer, heading
-from .views import combination, remarks, shared
+from .views import combination, doubts, remarks, shared
 
 _MOST_IN_MATRIX = 16  # beyond this the picture says it better than the numbers
 
@@ -38,6 +38,7 @@ def report(result: Result, style: Style, images: dict[str, bytes]) -> str:
         headline=combination.headline(result, style),
         results=combination.results(result, style),
         others=combination.other_variables(result, style),
+        sources=combination.sources(result, style),
         matrix=_matrix(result),
         checks=checks,
         engine=combination.engine_line(result),
@@ -73,6 +74,11 @@ def _quotation(result: Result, style: Style) -> str:
     mu, settings, n, unit = result.mu, result.settings, len(result.data.included), result.data.unit
     results = f"{n:,} {'' if result.data.correlation is None else 'correlated '}result{'s' * (n > 1)}"
     method = result.model.title.replace("{prior}", _symbols(settings.prior))
+    if result.doubted:
+        which = doubts.listed(mu.problem.doubted, f"a gamma prior on 1/r², {_symbols(settings.prior)}")
+        results += (
+            f", with an unknown factor r on the uncertainty from {'each of ' * (len(result.doubted) > 1)}{which},"
+        )
     text = f"{method} of {results} gives {_statement(mu, unit, style)}"
     if len(mu.modes) > 1 and not _separated(mu):
         text += f" The posterior has {len(mu.modes)} modes."

@@ -1,36 +1,51 @@
-"""Each r_i against its prior."""
+"""Each r against its prior."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...answers.result import Result
+from ...numerics.summary import Summary
 from ..page import shorten
 from ..views.combination import shown_rows
-from .canvas import BLUE, GREY, ROW, Axes, Figure, figure
+from .canvas import BLUE, GREY, RED, ROW, Axes, Figure, figure
 from .forest import Line
 
 
-def plot(result: Result) -> Figure:
-    lines = [(Line.of_result(result.data.rows[k]).label, result.rescalings[k]) for k in shown_rows(result)]
-    lines += [(f"shared by {shorten(result.labels[name], 22)}", result.variables[name]) for name in result.blocks]
+def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:
+    """Each label, r and colour. A doubted source stands above its own prior."""
+    lines = [(Line.of_result(result.data.rows[k]).label, result.rescalings[k], BLUE) for k in shown_rows(result)]
+    lines += [(f"shared by {shorten(result.labels[x], 22)}", result.variables[x], BLUE) for x in result.blocks]
     if "r" in result.variables:
-        lines = [("all results", result.variables["r"])]
-    prior = result.settings.prior.r if result.model.r else None  # a model file has priors of its own
-    lines += [("prior", prior)] if prior else []
-    y = np.array([k for k, (_, r) in enumerate(lines) if r])
-    q = np.clip([list(r.quantiles.values()) for _, r in lines if r], 1e-30, 1e30).T
-    colours = [GREY if r is prior else BLUE for _, r in lines if r]
+        lines = [("all undoubted sources" if result.doubted else "all results", result.variables["r"], BLUE)]
+    if not any(result.rescalings):
+        lines = []
+    if result.model.r:  # a model file has priors of its own
+        lines.append(("prior", result.settings.prior.r, GREY))
+    for name, source in result.doubted.items():
+        title = "its prior" if source.eps is None else f"its prior, eps = {source.eps:g}"
+        lines.append((f"source {shorten(source.name, 26)}", result.variables[name], RED))
+        lines.append((title, source.prior(result.settings.prior).r, GREY))
+    return lines
+
+
+def plot(result: Result) -> Figure:
+    lines = _lines(result)
+    y = np.array([k for k, (_, r, _) in enumerate(lines) if r])
+    q = np.clip([list(r.quantiles.values()) for _, r, _ in lines if r], 1e-30, 1e30).T
+    colours = [colour for _, r, colour in lines if r]
 
     plot = figure(ROW * len(lines) + 1.2)
     axes = plot.subplots()
-    if prior:
-        axes.axvspan(q[0, -1], q[4, -1], color=GREY, alpha=0.13, linewidth=0, label="95% of the prior")
+    if result.model.r:
+        k = colours.index(GREY)
+        down_to = 1 - (y[k] + (1 if result.doubted else 1.2)) / (len(lines) + 0.2)
+        axes.axvspan(q[0, k], q[4, k], down_to, color=GREY, alpha=0.13, linewidth=0, label="95% of the prior")
     axes.axvline(1, color=GREY, linewidth=0.8, linestyle="--")
     axes.hlines(y, q[0], q[4], colors=colours, linewidth=1.2, label="95%")
     axes.hlines(y, q[1], q[3], colors=colours, linewidth=4.5, label="50%")
     axes.scatter(q[2], y, 24, "white", edgecolors=colours, zorder=3, label="median")
-    axes.set_yticks(range(len(lines)), [label for label, _ in lines])
+    axes.set_yticks(range(len(lines)), [label for label, _, _ in lines])
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.set(ylim=(len(lines) - 0.4, -0.6), xlabel="rescaling r = true uncertainty / stated uncertainty")

@@ -11,40 +11,47 @@ from ...numerics.precise import difference
 from ...numerics.summary import Summary
 from .. import provenance
 from ..machine import Record
-from ..numbers import CHI2, NONE, Style, percent, plain
+from ..numbers import CHI2, Style, percent, plain
 from ..page import Cell, Page, Table, shorten
-from . import shared
+from . import budget, doubts, shared
 from .remarks import remarks
 
 
 def page(result: Result, style: Style) -> Page:
-    tables = [headline(result, style), results(result, style), *other_variables(result, style)]
+    tables = [headline(result, style), results(result, style), *other_variables(result, style), *sources(result, style)]
     return Page(provenance.heading(result.data), tables, [engine_line(result)])
 
 
 def sentences(result: Result, style: Style) -> list[str]:
-    return [*provenance.heading(result.data), *remarks(result, style), engine_line(result)]
+    by_source = budget.remarks(result.blue, result.data, doubted=bool(result.doubted)) if result.data.budget else ()
+    return [*provenance.heading(result.data), *_remarks(result, style), *by_source, engine_line(result)]
+
+
+def _remarks(result: Result, style: Style) -> list[str]:
+    return [*doubts.remarks(result.data, result.settings), *remarks(result, style)]
 
 
 def headline(result: Result, style: Style) -> Table:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
-    name = Path(result.settings.model).name
+    name, unit = Path(result.settings.model).name + ", with --doubt" * bool(result.doubted), result.data.unit
     fit: Cell = ""
     if weighted.p_value is not None:
         p = ("= ", plain(weighted.p_value, 2)) if weighted.p_value > 1e-300 else ("< ", plain(1e-300, 1))
         fit = (CHI2, " = ", plain(weighted.chi2), f" for {weighted.dof:,} d.o.f., p ", *p)
-    rows: list[list[Cell]] = [[name, shared.mean_and_sd(mu, style), shared.interval(mu, style)]]
-    if result.cautious:
-        rows.append(
-            ["cautious prior", shared.mean_and_sd(result.cautious, style), shared.interval(result.cautious, style)]
-        )
+    rows: list[list[Cell]] = [
+        [title, shared.in_unit(shared.mean_and_sd(posterior, style), unit), shared.interval(posterior, style)]
+        for title, posterior in ((name, mu), ("cautious prior", result.cautious))
+        if posterior
+    ]
     for title, cell in shared.limits_and_chances(result, style).items():
         one_sided = f"{percent(mu.level)}, one-sided{'' if mu.resolves(1 - mu.level) else ' (unresolved)'}"
-        rows.append([title, cell, one_sided if title.endswith("limit") else ""])
-    blue = "" if mu.problem.correlation is None else " (BLUE)"
-    rows.append([f"weighted average{blue}", style.quote(weighted.mean, weighted.sd), fit])
-    rows.append([("PDG, S = ", plain(pdg.scale, 2)), style.quote(pdg.mean, pdg.plus, pdg.minus), ""])
-    return Table(None, rows, remarks(result, style))
+        rows.append([title, shared.in_unit(cell, unit), one_sided] if title.endswith("limit") else [title, cell, ""])
+    blue = " (BLUE)" if mu.problem.correlation is not None or result.data.budget else ""
+    rows.append([f"weighted average{blue}", shared.in_unit(style.quote(weighted.mean, weighted.sd), unit), fit])
+    rows.append(
+        [("PDG, S = ", plain(pdg.scale, 2)), shared.in_unit(style.quote(pdg.mean, pdg.plus, pdg.minus), unit), ""]
+    )
+    return Table(None, rows, _remarks(result, style))
 
 
 def shown_rows(result: Result) -> list[int]:
@@ -73,7 +80,7 @@ def results(result: Result, style: Style) -> Table:
         "value",
         *["own share"] * bool(own),
         *["rescaling r", "95% of r"] * has_r,
-        *["BLUE weight"] * has_weights,
+        *(["BLUE weight", "pull"] if data.budget else ["BLUE weight"] * has_weights),
         "",
     ]
     rows: list[list[Cell]] = []
@@ -81,38 +88,42 @@ def results(result: Result, style: Style) -> Table:
         row = data.rows[k]
         cells: list[Cell] = [row.label, style.as_given(row.value, row.plus, row.minus)]
         cells += [plain(own.get(k + 1), 2)] if own else []
-        cells += _summary_cells(result.rescalings[k], style) if has_r else []
-        cells += [plain(weights.get(k + 1))] if has_weights else []
+        cells += shared.summary_cells(result.rescalings[k], style) if has_r else []
+        cells += (
+            budget.weight_and_pull(result.blue, k + 1) if data.budget else [plain(weights.get(k + 1))] * has_weights
+        )
         rows.append([*cells, "" if row.included else f"left out: {row.left_out}"])
-    notes = ["The own share of a variance is what r rescales; the rest is shared with other results."] * bool(own)
+    rest = "shared with other results" + ", or doubted" * bool(result.doubted)
+    notes = [f"The own share of a variance is what r rescales; the rest is {rest}."] * bool(own)
     cut = f"Shown here and in the plots: {selection(result)}."
     return Table(header, rows, notes + [cut] * (len(shown) < len(data.rows)))
 
 
 def other_variables(result: Result, style: Style) -> list[Table]:
     others = _others(result)
-    blocks = [[shorten(result.labels[name], 48), *_summary_cells(others.pop(name), style)] for name in result.blocks]
-    rows = [[name, *_summary_cells(summary, style)] for name, summary in others.items()]
+    blocks = [
+        [shorten(result.labels[name], 48), *shared.summary_cells(others.pop(name), style)] for name in result.blocks
+    ]
+    rows = [
+        [name, *shared.summary_cells(summary, style)] for name, summary in others.items() if name not in result.doubted
+    ]
     tables = [
         Table(["error shared by", "rescaling r", "95% of r"], blocks),
+        *doubts.tables(result, style),
         Table(["variable", "mean ± sd", "95%"], rows),
     ]
     return [table for table in tables if table.rows]
 
 
+def sources(result: Result, style: Style) -> list[Table]:
+    doubted = bool(result.doubted)
+    return [budget.by_source(result.blue, result.data, style, doubted=doubted)] if result.data.budget else []
+
+
 def _others(result: Result) -> dict[str, Summary]:
-    """The r of shared errors, the one r of the common model, or what a model file adds."""
+    """The r of shared errors and doubted sources, the one r of the common model, or what a model file adds."""
     elsewhere = {"mu", *(f"r[{k}]" for k in result.data.numbers if result.rescalings[k - 1])}
     return {name: summary for name, summary in result.variables.items() if name not in elsewhere}
-
-
-def _summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
-    if summary is None:
-        return [NONE, NONE]
-    low, middle, high = (summary.quantiles[p] for p in (0.025, 0.5, 0.975))
-    width = summary.sd or (high - low) / 4 or abs(middle) or 1.0
-    centre: Cell = style.quote(summary.mean, summary.sd) if summary.sd else ("median ", style.value(middle, width))
-    return [centre, (style.value(low, min(width, abs(low) or width)), " to ", style.value(high, width))]
 
 
 def engine_line(result: Result) -> str:
@@ -138,7 +149,6 @@ def failures(result: Result) -> list[str]:
 
 def document(result: Result, **extra: Any) -> dict[str, Any]:
     data, weighted = result.data, result.weighted
-    weights = dict(zip(data.numbers, weighted.weights, strict=True))
     own = dict(zip(data.numbers, result.own_shares or (), strict=False))
     rows = zip(data.rows, result.rescalings, strict=True)
     return {
@@ -155,15 +165,18 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "pdg": vars(result.pdg) | {"ignores_correlations": result.mu.problem.correlation is not None},
         "measurements": [
             shared.measurement_json(row)
-            | {"weight": weights.get(k), "r": shared.summary_json(r), "own_share": own.get(k)}
+            | budget.result_json(result.blue, k)
+            | {"r": shared.summary_json(r), "own_share": own.get(k)}
             for k, (row, r) in enumerate(rows, 1)
         ],
+        "sources": budget.sources_json(result.blue),
+        "doubted": doubts.document(result),
         "blocks": [
             {"rows": rows, "r": shared.summary_json(result.variables[name])} for name, rows in result.blocks.items()
         ],
         "variables": [{"name": name, **(shared.summary_json(x) or {})} for name, x in _others(result).items()],
         "sampler": shared.sampler_json(result.sampler),
-        "remarks": remarks(result, Style()),
+        "remarks": _remarks(result, Style()),
         **provenance.footer("combine", data, result.settings, sampled=result.draws is not None, **extra),
     }
 
@@ -200,4 +213,4 @@ def records(result: Result, **extra: Any) -> list[Record]:
         "cautious_lower": result.cautious and result.cautious.interval[0],
         "cautious_upper": result.cautious and result.cautious.interval[1],
     }
-    return [record]
+    return [record | (budget.columns(result.blue) | doubts.columns(result) if result.data.budget else {})]

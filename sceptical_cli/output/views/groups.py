@@ -12,7 +12,7 @@ from ...question.settings import Settings
 from ..machine import Record, Verbatim, as_json
 from ..numbers import Style, percent, plain
 from ..page import Cell, Page, Table
-from . import combination, remarks, shared
+from . import combination, doubts, remarks, shared
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Row:
         failures = combination.failures(result)
         record = {"group": group, **combination.records(result, error=" ".join(failures))[0]}
         document = as_json({"group": group, **combination.document(result, by=by)}, 1) if json else ""
-        cautions = (*remarks.flagged(result), *result.cautions)
+        cautions = (*remarks.flagged(result), *result.cautions, *doubts.remarks(result.data, result.settings))
         cells = _cells(result, style) if style else {}
         return cls(group, record, cells, document, failures, cautions, result.uses_prior)
 
@@ -106,5 +106,6 @@ def document(groups: Groups) -> list[Any]:
 
 
 def records(groups: Groups) -> list[Record]:
-    columns = dict.fromkeys(max(groups.rows, key=lambda row: len(row.record)).record)
+    longest_first = sorted((row.record for row in groups.rows), key=len, reverse=True)
+    columns = dict.fromkeys(name for record in longest_first for name in record)
     return [columns | dict(row.record) for row in groups.rows]

@@ -11,7 +11,7 @@ from .. import provenance
 from ..machine import Record
 from ..numbers import NONE, Style, plain, with_unit
 from ..page import Cell, Page, Table
-from . import remarks, shared
+from . import budget, doubts, remarks, shared
 
 
 def shown(sensitivity: Sensitivity) -> list[LeftOut]:
@@ -43,12 +43,22 @@ def page(sensitivity: Sensitivity, style: Style) -> Page:
         for other in sensitivity.priors
     ]
     tables += [Table(["prior", "delta", "lambda", "result", ""], rows)] if rows else []
+    tables += doubts.tables(result, style)
+    if result.data.budget:
+        tables += budget.tables(result.blue, result.data, style, doubted=bool(result.doubted))
     return Page(provenance.heading(result.data), tables)
 
 
 def _remarks(sensitivity: Sensitivity, style: Style) -> list[str]:
     result = sensitivity.result
     premises = shared.premises(result.settings, uses_prior=result.uses_prior)
+    if result.settings.doubt:
+        premises += doubts.remarks(result.data, result.settings)
+    if result.doubted:
+        kept = any(source.eps is not None for source in result.doubted.values()) and sensitivity.priors
+        premises.append(
+            f"Each run below doubts the same sources{'; an error on the error stays as given' * bool(kept)}."
+        )
     return [*remarks.flagged(result), *result.cautions, *verdict(sensitivity, style), *premises]
 
 
@@ -65,6 +75,8 @@ def _notes(sensitivity: Sensitivity, count_shown: int) -> Iterator[str]:
     yield '"result - rest" is the degree of equivalence, with its standard uncertainty.'
     if sensitivity.result.mu.problem.correlation is not None:
         yield "That uncertainty allows for the correlation of the result with the BLUE of the rest."
+    if sensitivity.result.doubted:
+        yield "It is approximate with --doubt: it takes the result's uncertainty and correlations as stated."
     if any(rest.sd is None for rest in rests):
         yield "Where too few results are left, the sd does not exist."
     if count_shown < len(rests):
@@ -125,7 +137,9 @@ def document(sensitivity: Sensitivity) -> dict[str, Any]:
         "sampler": shared.sampler_json(result.sampler),
         "leave_one_out": [_rest_record(rest) | {"sampler": shared.sampler_json(rest.sampler)} for rest in rests],
         "priors": [_prior_record(other) | {"sampler": shared.sampler_json(other.result.sampler)} for other in others],
-        "measurements": [shared.measurement_json(row) for row in result.data.rows],
+        "measurements": budget.measurements_json(result.blue, result.data),
+        "sources": budget.sources_json(result.blue),
+        "doubted": doubts.document(result),
         "remarks": _remarks(sensitivity, Style()),
         **provenance.footer("check", result.data, result.settings, sampled=result.draws is not None),
     }
@@ -146,8 +160,12 @@ def records(sensitivity: Sensitivity) -> list[Record]:
         "delta",
         "lambda",
     )
+    blue = budget.columns(result.blue) if result.data.budget else {}
     return [
-        dict.fromkeys(columns) | {"kind": "all", "mean": result.mu.mean, "sd": result.mu.sd},
+        dict.fromkeys([*columns, *blue])
+        | {"kind": "all", "mean": result.mu.mean, "sd": result.mu.sd}
+        | doubts.columns(result),
         *({"kind": "leave_one_out", **_rest_record(rest)} for rest in sensitivity.leave_one_out),
         *({"kind": "prior", "label": prior_title(other), **_prior_record(other)} for other in sensitivity.priors),
+        *[{"kind": "blue", "mean": result.weighted.mean, "sd": result.weighted.sd, **blue}] * bool(blue),
     ]

@@ -13,8 +13,8 @@ from ...numerics.summary import Summary
 from ...question.measurements import Measurement
 from ...question.prior import Prior
 from ...question.settings import Settings
-from ..numbers import Style, percent, probability
-from ..page import Cell, Piece
+from ..numbers import NONE, Style, percent, probability, with_unit
+from ..page import Cell, Piece, cell_text, pieces
 
 
 def mean_and_sd(mu: Posterior, style: Style) -> Cell:
@@ -23,9 +23,24 @@ def mean_and_sd(mu: Posterior, style: Style) -> Cell:
     return ("median ", style.quote(mu.median, *mu.sides))
 
 
+def in_unit(cell: Cell, unit: str | None) -> Cell:
+    text = cell_text(cell)
+    before, _, after = with_unit(text, unit).partition(text)
+    return (before, *pieces(cell), after)
+
+
 def interval(mu: Posterior, style: Style) -> tuple[Piece, ...]:
     doubt = () if mu.resolves_level else (" (unresolved)",)
     return (f"{percent(mu.level)} in ", style.interval(*mu.interval, mu.width), *doubt)
+
+
+def summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
+    if summary is None:
+        return [NONE, NONE]
+    low, middle, high = (summary.quantiles[p] for p in (0.025, 0.5, 0.975))
+    width = summary.sd or (high - low) / 4 or abs(middle) or 1.0
+    centre: Cell = style.quote(summary.mean, summary.sd) if summary.sd else ("median ", style.value(middle, width))
+    return [centre, (style.value(low, min(width, abs(low) or width)), " to ", style.value(high, width))]
 
 
 def limits_and_chances(result: Result, style: Style) -> dict[str, Cell]:

@@ -1,0 +1,79 @@
+"""BLUE taken apart: each result's weight and pull, and each source's part of the variance."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from decimal import Context, Decimal
+
+import numpy as np
+
+from ..methods.weighted import Fit, weighted
+from ..numerics.precise import Precise, as_decimal
+from ..question.measurements import Measurements
+from ..question.problem import Problem
+from ..question.settings import Settings
+
+_ROUNDING = 1e-13  # of the sum of the terms' sizes: what is left where they cancel
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """What one source adds to BLUE's variance. An indefinite source can take away from it."""
+
+    name: str
+    variance: float
+    uncertainty: float  # sqrt(|variance|), with the sign of the variance
+    share: float  # of BLUE's variance
+
+
+@dataclass(frozen=True)
+class Blue:
+    """The weighted average, with every uncertainty as stated. The dicts go by a result's place in the table, from 1."""
+
+    mean: float
+    sd: float
+    weights: dict[int, float]
+    pulls: dict[int, float | None]  # None for a result that is the average by itself
+    sources: tuple[Contribution, ...]  # none without a budget
+
+    @classmethod
+    def of(cls, data: Measurements, problem: Problem | None = None) -> Blue:
+        problem = problem or Problem.build(data, Settings())
+        fit, frame = weighted(problem), problem.frame
+        errors = problem.error_at(fit.mean - problem.d)
+        sd, levers = frame.width(fit.sd), fit.weights * errors / fit.sd
+        return cls(
+            frame.position(fit.mean, fit.sd),
+            sd,
+            dict(zip(data.numbers, fit.weights.tolist(), strict=True)),
+            dict(zip(data.numbers, _pulls(problem, fit, errors), strict=True)),
+            tuple(_contribution(source.name, _quadratic(source.part, levers), sd) for source in data.budget),
+        )
+
+
+def _quadratic(matrix: np.ndarray, x: np.ndarray) -> float:
+    """xᵀ matrix x. Rounding must not give it a sign."""
+    total = float(x @ matrix @ x)
+    return total if abs(total) > _ROUNDING * (np.abs(x) @ np.abs(matrix) @ np.abs(x)) else 0.0
+
+
+def _contribution(name: str, share: float, sd: float) -> Contribution:
+    """wᵀ C w. It is worked out in Decimal, since the square of an uncertainty may be beyond a float."""
+    variance = Precise(Context(14).multiply(Decimal(share), as_decimal(sd) ** 2))
+    return Contribution(name, variance, math.copysign(math.sqrt(abs(share)), share) * sd, share)
+
+
+def _pulls(problem: Problem, fit: Fit, errors: np.ndarray) -> list[float | None]:
+    """(d_i - mean) / sqrt(V_ii - u²). For the most precise result both differences may cancel, so they become sums."""
+    gaps, variances = -problem.distances(fit.mean), errors**2 - fit.sd**2
+    best = int(errors.argmin())
+    others = np.where(np.arange(problem.n) == best, 0, fit.weights)
+    x = -others * errors
+    x[best] = others.sum() * errors[best]
+    gaps[best] = others @ (gaps[best] - gaps)
+    if problem.correlation is None:
+        variances[best] = x @ x
+    else:  # weights that should be 0 are left with the rounding of the solution
+        variances[best] = x @ problem.correlation @ x if np.abs(x).max() > 1e-10 * fit.sd else 0
+    return [gap / math.sqrt(v) if v > 0 else None for gap, v in zip(gaps.tolist(), variances.tolist(), strict=True)]

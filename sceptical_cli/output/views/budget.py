@@ -1,0 +1,103 @@
+"""BLUE by result and by source, as combine, compare and check all show it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...answers.budget import Blue, Contribution
+from ...question.measurements import Measurements
+from ..machine import Record
+from ..numbers import Figure, Style
+from ..page import Cell, Table
+from . import shared
+
+NEGATIVE = "A minus sign marks a negative variance, which indefinite correlations allow: it subtracts in quadrature."
+
+
+def tables(blue: Blue, data: Measurements, style: Style, *, doubted: bool) -> list[Table]:
+    """None without a budget."""
+    return [by_result(blue, data, style), by_source(blue, data, style, doubted=doubted)] if blue.sources else []
+
+
+def by_result(blue: Blue, data: Measurements, style: Style) -> Table:
+    shown = [data.numbers[k] for k in shared.most_telling([abs(weight) for weight in blue.weights.values()])]
+    rows: list[list[Cell]] = [
+        [row.label, style.as_given(row.value, row.plus, row.minus), *weight_and_pull(blue, k)]
+        for k in shown
+        for row in [data.rows[k - 1]]
+    ]
+    rows.append(["BLUE", style.quote(blue.mean, blue.sd), "", ""])
+    cut = [f"Shown here: the {len(shown)} largest weights of {len(blue.weights):,}."] * (len(shown) < len(blue.weights))
+    return Table(["result", _titled("value", data), "BLUE weight", "pull"], rows, cut, total=True)
+
+
+def weight_and_pull(blue: Blue, number: int) -> list[Cell]:
+    """With a sign and a fixed number of decimals, so that they line up."""
+    return [
+        Style().value(blue.weights.get(number), 0.01, sign=True),
+        Style().value(blue.pulls.get(number), 0.1, sign=True),
+    ]
+
+
+def by_source(blue: Blue, data: Measurements, style: Style, *, doubted: bool) -> Table:
+    rows: list[list[Cell]] = [[x.name, size(x, blue, style), share(x.share)] for x in blue.sources]
+    rows.append(["total", style.value(blue.sd, blue.sd), share(1)])
+    header = ["source", _titled("uncertainty of BLUE", data), "share of its variance"]
+    return Table(header, rows, list(remarks(blue, data, doubted=doubted)), total=True)
+
+
+def size(source: Contribution, blue: Blue, style: Style) -> Figure:
+    """To the last digit of the total. What would round to 0 gets one digit of its own, and so keeps its sign."""
+    usual = style.value(source.uncertainty, blue.sd)
+    if source.share and usual == style.value(0, blue.sd):
+        return Style(1).value(source.uncertainty, abs(source.uncertainty))
+    return usual
+
+
+def share(fraction: float) -> Figure:
+    text = f"{100 * fraction:.1f}"
+    return Figure(f"{text}%", rf"${text}$\%")
+
+
+def _titled(title: str, data: Measurements) -> str:
+    return f"{title} ({data.unit})" if data.unit else title
+
+
+def remarks(blue: Blue, data: Measurements, *, doubted: bool) -> Iterator[str]:
+    if not blue.sources:
+        return
+    yield "The sources add in quadrature to the uncertainty of BLUE, the weighted average, and of no other method."
+    if any(source.share < 0 for source in blue.sources):
+        yield NEGATIVE
+    if data.asymmetric:
+        yield "An asymmetric uncertainty is divided among its sources by the means of their two sides."
+    if doubted:
+        yield "BLUE, its weights and pulls, and this table take every source as stated, doubted or not."
+
+
+def result_json(blue: Blue, number: int) -> dict[str, float | None]:
+    return {"weight": blue.weights.get(number), "pull": blue.pulls.get(number)}
+
+
+def measurements_json(blue: Blue, data: Measurements) -> list[dict[str, Any]]:
+    return [shared.measurement_json(row) | result_json(blue, k) for k, row in enumerate(data.rows, 1)]
+
+
+def sources_json(blue: Blue) -> list[dict[str, Any]]:
+    return [vars(source) for source in blue.sources]
+
+
+def source_records(blue: Blue, data: Measurements) -> list[Record]:
+    return [{**source, "unit": data.unit} for source in sources_json(blue)]
+
+
+def columns(blue: Blue) -> dict[str, float | None]:
+    """The last columns of a CSV row; none without a budget."""
+    if not blue.sources:
+        return {}
+    return {
+        **{f"variance[{source.name}]": source.variance for source in blue.sources},
+        **{f"weight[{k}]": weight for k, weight in blue.weights.items()},
+        **{f"pull[{k}]": pull for k, pull in blue.pulls.items()},
+    }

@@ -1,0 +1,63 @@
+"""The sources that --doubt gives a factor of their own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...answers.result import Result
+from ...question.doubts import Doubted, doubted
+from ...question.measurements import Measurements
+from ...question.settings import Settings
+from ..numbers import Style, percent
+from ..page import Cell, Table
+from . import shared
+
+
+def tables(result: Result, style: Style) -> list[Table]:
+    rows: list[list[Cell]] = [
+        [
+            source.name,
+            *shared.summary_cells(result.variables[name], style),
+            f"{result.settings.prior.name or 'as given'}" if source.eps is None else f"eps = {source.eps:g}",
+            shared.summary_cells(source.prior(result.settings.prior).r, style)[1],
+        ]
+        for name, source in result.doubted.items()
+    ]
+    return [Table(["doubted source", "rescaling r", "95% of r", "prior", "95% of the prior"], rows)] if rows else []
+
+
+def listed(sources: tuple[Doubted, ...], prior: str) -> str:
+    """`prior` is that of the run, in words."""
+    return " and ".join(
+        f"{source.name} ({prior if source.eps is None else f'an error on the error of {percent(source.eps)}'})"
+        for source in sources
+    )
+
+
+def remarks(data: Measurements, settings: Settings) -> list[str]:
+    sources = doubted(data, settings.doubt)
+    used = tuple(source for source in sources if source.part.any())
+    idle = [f"--doubt {x.name} has no effect: no included result has that source." for x in sources if x not in used]
+    which = listed(used, "the run's prior")
+    return [f"Doubted, with a factor r of its own{' for each' * (len(used) > 1)}: {which}."] * bool(used) + idle
+
+
+def document(result: Result) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": source.name,
+            "eps": source.eps,
+            "prior": shared.prior_json(source.prior(result.settings.prior)),
+            "r": shared.summary_json(result.variables[name]),
+        }
+        for name, source in result.doubted.items()
+    ]
+
+
+def columns(result: Result) -> dict[str, float | None]:
+    """The last columns of a CSV row."""
+    return {
+        f"r_{what}[{name}]": x
+        for name, r in result.source_rescalings.items()
+        for what, x in {"mean": r.mean, "sd": r.sd, "lower": r.quantiles[0.025], "upper": r.quantiles[0.975]}.items()
+    }
