@@ -17,6 +17,7 @@ from ..output.formats import render, sentences
 from ..output.kinds import KINDS, Answer
 from ..output.numbers import Style
 from ..output.views.groups import Groups
+from ..question.doubts import doubted
 from ..question.measurements import Measurements
 from ..question.settings import Settings
 from .console import Console, emit, say
@@ -69,7 +70,8 @@ class Delivery:
 
     def warn(self, data: Measurements, settings: Settings) -> None:
         """Before the work, so that the user can stop it."""
-        if model_named(settings.model).uses_prior is False and settings.prior.name != "paper":
+        for_a_source = any(source.eps is None for source in doubted(data, settings.doubt))
+        if model_named(settings.model).uses_prior is False and not for_a_source and settings.prior.name != "paper":
             self.console.note(f"Warning: the {settings.model} model has no r, so the prior is not used.")
         for text in data.source.warnings:
             self.console.note(f"Warning: {text}")

@@ -6,9 +6,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from ..answers.budget import Blue, Contribution
 from ..answers.shown import Shown
 from ..errors import check_choice
 from ..methods import weighted
@@ -29,6 +31,14 @@ class Comparison(Shown):
     groups: dict[str, Estimate] = field(default_factory=dict)  # each one's average, scaled by its Birge ratio
     prescaled: Estimate | None = None  # the weighted average of those
     chosen: tuple[str, ...] = ()  # the methods asked for; none means all
+
+    @cached_property
+    def blue(self) -> Blue:
+        return Blue.of(self.data, self.problem)
+
+    @property
+    def sources(self) -> tuple[Contribution, ...]:
+        return self.blue.sources
 
     @property
     def ok(self) -> bool:
@@ -51,7 +61,7 @@ def compare(
     if group is None:
         return Comparison(data, settings, problem, methods, chosen=chosen)
     groups, prescaled = _prescale(data, replace(problem, correlation=None))
-    prescaled = replace(prescaled, ignores=case.no_matrix + case.no_limits + case.no_dof)
+    prescaled = replace(prescaled, ignores=case.no_matrix + case.no_limits + case.as_stated)
     return Comparison(data, settings, problem, methods, group, groups, prescaled, chosen)
 
 

@@ -45,6 +45,7 @@ class Estimate:
     sampler: SamplerReport | None = None
     dropped: tuple[int, ...] = ()  # results, by their places in the table, from 1
     reweighted: dict[int, float] = field(default_factory=dict)  # by the same places, the uncertainties it gave them
+    result: Result | None = None  # the whole combination, for the models
 
 
 class Case:
@@ -57,7 +58,9 @@ class Case:
         self.no_matrix = ("correlations",) * (problem.correlation is not None)
         self.no_sides = ("asymmetry",) * problem.asymmetric
         self.no_dof = ("degrees of freedom",) * (problem.dof is not None)
-        self.plain_only = self.no_matrix + self.no_sides + self.no_limits + self.no_dof
+        self.no_doubt = ("doubted sources",) * bool(problem.doubted)
+        self.as_stated = self.no_dof + self.no_doubt
+        self.plain_only = self.no_matrix + self.no_sides + self.no_limits + self.as_stated
         self.fits: dict[tuple[str, float, float], Result] = {}
 
     @cached_property
@@ -74,20 +77,23 @@ class Case:
 def _weighted(case: Case) -> Estimate:
     best = case.average
     return Estimate(
-        best.mean, best.sd, {"chi2": best.chi2, "dof": best.dof, "p_value": best.p_value}, case.no_limits + case.no_dof
+        best.mean,
+        best.sd,
+        {"chi2": best.chi2, "dof": best.dof, "p_value": best.p_value},
+        case.no_limits + case.as_stated,
     )
 
 
 def _birge(case: Case) -> Estimate:
     best = case.average
     sd = best.sd * best.birge if best.birge else None
-    return Estimate(best.mean, sd, {"ratio": best.birge}, case.no_limits + case.no_dof, () if sd else (_NO_SCATTER,))
+    return Estimate(best.mean, sd, {"ratio": best.birge}, case.no_limits + case.as_stated, () if sd else (_NO_SCATTER,))
 
 
 def _pdg(case: Case) -> Estimate:
     pdg = PdgAverage.of(case.problem)
     sides: dict[str, float | None] = {"plus": pdg.plus, "minus": pdg.minus, "scale": pdg.scale}
-    return Estimate(pdg.mean, (pdg.plus + pdg.minus) / 2, sides, case.no_matrix + case.no_limits + case.no_dof)
+    return Estimate(pdg.mean, (pdg.plus + pdg.minus) / 2, sides, case.no_matrix + case.no_limits + case.as_stated)
 
 
 def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
@@ -96,7 +102,7 @@ def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
         case.fits[key] = combine(case.data, replace(case.settings, model=model, prior=prior), case.reporter, brief=True)
     result = case.fits[key]
     cautions = tuple(text for text in result.cautions if text != IGNORES_DOF)
-    return Estimate(result.mu.mean, result.mu.sd, {}, case.no_dof, cautions, result.mu, result.sampler)
+    return Estimate(result.mu.mean, result.mu.sd, {}, case.no_dof, cautions, result.mu, result.sampler, result=result)
 
 
 def _dark(case: Case) -> Estimate:
@@ -105,10 +111,10 @@ def _dark(case: Case) -> Estimate:
 
 def _integrated(density: Callable[[Problem, Prior], Density], case: Case) -> Estimate:
     if density(case.problem, case.settings.prior).tail <= 1:
-        return Estimate(None, None, {}, case.no_dof, ("The posterior is improper: it needs two results.",))
+        return Estimate(None, None, {}, case.as_stated, ("The posterior is improper: it needs two results.",))
     answer = exact.posterior(density, replace(case.data, correlation=None), case.settings)
     mu = Posterior(answer, answer.problem, case.settings.level)
-    return Estimate(mu.mean, mu.sd, {}, case.no_matrix + case.no_dof, (*missing_moments(mu), *inaccuracies(mu)), mu)
+    return Estimate(mu.mean, mu.sd, {}, case.no_matrix + case.as_stated, (*missing_moments(mu), *inaccuracies(mu)), mu)
 
 
 def _with_tau(formula: Callable[..., tuple[weighted.Fit, float]], case: Case) -> Estimate:

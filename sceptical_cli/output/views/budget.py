@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from decimal import ROUND_HALF_UP
 from typing import Any
 
 from ...answers.budget import Blue, Contribution
-from ...question.measurements import Measurements
+from ...numerics.precise import WIDE
+from ...question.measurements import Measurement, Measurements
 from ..machine import Record
 from ..numbers import Figure, Style
 from ..page import Cell, Table
@@ -16,20 +18,25 @@ NEGATIVE = "A minus sign marks a negative variance, which indefinite correlation
 
 
 def tables(blue: Blue, data: Measurements, style: Style, *, doubted: bool) -> list[Table]:
-    """None without a budget."""
-    return [by_result(blue, data, style), by_source(blue, data, style, doubted=doubted)] if blue.sources else []
+    return [by_result(blue, data, style), by_source(blue, data, style, doubted=doubted)]
 
 
 def by_result(blue: Blue, data: Measurements, style: Style) -> Table:
     shown = [data.numbers[k] for k in shared.most_telling([abs(weight) for weight in blue.weights.values()])]
     rows: list[list[Cell]] = [
-        [row.label, style.as_given(row.value, row.plus, row.minus), *weight_and_pull(blue, k)]
-        for k in shown
-        for row in [data.rows[k - 1]]
+        [data.rows[k - 1].label, with_total(data.rows[k - 1], style), *weight_and_pull(blue, k)] for k in shown
     ]
     rows.append(["BLUE", style.quote(blue.mean, blue.sd), "", ""])
     cut = [f"Shown here: the {len(shown)} largest weights of {len(blue.weights):,}."] * (len(shown) < len(blue.weights))
     return Table(["result", _titled("value", data), "BLUE weight", "pull"], rows, cut, total=True)
+
+
+def with_total(row: Measurement, style: Style) -> Figure:
+    """A total uncertainty is worked out, so it ends where the value was written to, if that leaves it two digits."""
+    sides, last = [row.plus, row.minus], int(row.value.as_tuple().exponent)
+    if all(side and 1 <= side.adjusted() - last <= 3 for side in sides):
+        sides = [side.quantize(row.value, ROUND_HALF_UP, WIDE) for side in sides]
+    return style.as_given(row.value, *sides)
 
 
 def weight_and_pull(blue: Blue, number: int) -> list[Cell]:
@@ -65,8 +72,6 @@ def _titled(title: str, data: Measurements) -> str:
 
 
 def remarks(blue: Blue, data: Measurements, *, doubted: bool) -> Iterator[str]:
-    if not blue.sources:
-        return
     yield "The sources add in quadrature to the uncertainty of BLUE, the weighted average, and of no other method."
     if any(source.share < 0 for source in blue.sources):
         yield NEGATIVE
@@ -93,9 +98,7 @@ def source_records(blue: Blue, data: Measurements) -> list[Record]:
 
 
 def columns(blue: Blue) -> dict[str, float | None]:
-    """The last columns of a CSV row; none without a budget."""
-    if not blue.sources:
-        return {}
+    """The last columns of a CSV row."""
     return {
         **{f"variance[{source.name}]": source.variance for source in blue.sources},
         **{f"weight[{k}]": weight for k, weight in blue.weights.items()},

@@ -86,7 +86,8 @@ def results(result: Result, style: Style) -> Table:
     rows: list[list[Cell]] = []
     for k in shown:
         row = data.rows[k]
-        cells: list[Cell] = [row.label, style.as_given(row.value, row.plus, row.minus)]
+        value = budget.with_total(row, style) if data.budget else style.as_given(row.value, row.plus, row.minus)
+        cells: list[Cell] = [row.label, value]
         cells += [plain(own.get(k + 1), 2)] if own else []
         cells += shared.summary_cells(result.rescalings[k], style) if has_r else []
         cells += (

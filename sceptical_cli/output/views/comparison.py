@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ...answers.result import Result
 from ...jobs.comparison import Comparison
 from ...jobs.methods import FAMILIES, METHODS, Estimate
 from ...question.measurements import Measurements
@@ -13,13 +14,14 @@ from .. import provenance
 from ..machine import Record
 from ..numbers import CHI2, NONE, Figure, Style, plain, with_unit
 from ..page import Cell, Page, Piece, Table
-from . import shared
+from . import budget, doubts, shared
 
 TITLES = {name: method.title for name, method in METHODS.items()}
 _UNUSED = {
     "correlations": "ignores the correlations",
     "asymmetry": "symmetrises the errors by their mean",
     "what is known of mu": "ignores --lower, --upper and --mu-prior",
+    "doubted sources": "ignores --doubt",
 }
 _DETAILS: dict[str, Piece] = {"chi2": CHI2, "ratio": "ratio", "scale": "S", "tau": Figure("tau", r"$\tau$")}
 _MOST_NAMED = 8  # results in one sentence
@@ -38,7 +40,7 @@ def page(comparison: Comparison, style: Style) -> Page:
     methods = comparison.methods
     every = [*methods.values(), *filter(None, [comparison.prescaled])]
     unused = [what for what in _UNUSED if any(what in method.ignores for method in every)]
-    marks = dict(zip(unused, "abc", strict=False))
+    marks = dict(zip(unused, "abcd", strict=False))
 
     def marked(title: str, method: Estimate) -> str:
         own = ", ".join(marks[what] for what in unused if what in method.ignores)
@@ -60,7 +62,14 @@ def page(comparison: Comparison, style: Style) -> Page:
         shift = with_unit(style.value(both.details["shift"], both.sd or 1, sign=True), comparison.data.unit)
         note = f"Scaling each group by its own Birge ratio first moves the weighted average by {shift}."
         tables.append(Table([comparison.group or "", "results", "average", ""], rows, [note]))
+    tables += doubts.by_method({TITLES[name]: result for name, result in _combinations(comparison).items()}, style)
+    if comparison.data.budget:
+        tables += budget.tables(comparison.blue, comparison.data, style, doubted=bool(comparison.problem.doubted))
     return Page(provenance.heading(comparison.data), tables)
+
+
+def _combinations(comparison: Comparison) -> dict[str, Result]:
+    return {name: method.result for name, method in comparison.methods.items() if method.result}
 
 
 def _changes(method: Estimate, data: Measurements) -> Iterator[str]:
@@ -83,7 +92,9 @@ def _premises(comparison: Comparison) -> Iterator[str]:
     if comparison.problem.dof is not None:
         users = [TITLES[name] for name, method in methods.items() if "degrees of freedom" not in method.ignores]
         yield f"The stated degrees of freedom are ignored{' by all but ' * bool(users)}{' and '.join(users)}."
+    yield from doubts.remarks(comparison.data, comparison.settings, "each method's prior")
     priors = {"sceptical": own, "common": own, "calibrated": CALIBRATED, "cautious": CAUTIOUS}
+    priors |= {name: result.settings.prior for name, result in _combinations(comparison).items() if result.uses_prior}
     if used := dict.fromkeys(str(prior) for name, prior in priors.items() if name in methods):
         yield f"Prior{'s' * (len(used) > 1)}: {'; '.join(used)}."
 
@@ -133,7 +144,13 @@ def document(comparison: Comparison) -> dict[str, Any]:
         "prior": shared.prior_json(settings.prior),
         "methods": {name: _json(method, data) for name, method in comparison.methods.items()},
         **({"prescaled": _json(comparison.prescaled, data) | {"groups": groups}} if comparison.prescaled else {}),
-        "measurements": [shared.measurement_json(row) for row in data.rows],
+        "measurements": budget.measurements_json(comparison.blue, data),
+        "sources": budget.sources_json(comparison.blue),
+        "doubted": [
+            {**source, "method": name}
+            for name, result in _combinations(comparison).items()
+            for source in doubts.document(result)
+        ],
         **provenance.footer(
             "compare", data, settings, sampled=sampled, group=comparison.group, method=comparison.chosen or None
         ),
@@ -145,6 +162,9 @@ def records(comparison: Comparison) -> list[Record]:
     order.insert(order.index("dark"), "prescaled")  # every row keeps its place from release to release
     found = comparison.methods | {"prescaled": comparison.prescaled}
     rows = comparison.data.rows
+    last = {name: doubts.columns(result) for name, result in _combinations(comparison).items()}
+    last = {"weighted": budget.columns(comparison.blue) if comparison.data.budget else {}} | last
+    blank = dict.fromkeys(column for name in comparison.methods for column in last.get(name, ()))
     return [
         {
             "method": name,
@@ -159,6 +179,7 @@ def records(comparison: Comparison) -> list[Record]:
             "cautions": " ".join(method.cautions),
             "dropped": "; ".join(rows[k - 1].label for k in method.dropped),
             "reweighted": "; ".join(rows[k - 1].label for k in method.reweighted),
+            **blank | last.get(name, {}),
         }
         for name in order
         if (method := found.get(name))

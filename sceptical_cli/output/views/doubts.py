@@ -12,18 +12,29 @@ from ..numbers import Style, percent
 from ..page import Cell, Table
 from . import shared
 
+_HEADER = ("doubted source", "rescaling r", "95% of r", "prior", "95% of the prior")
+
 
 def tables(result: Result, style: Style) -> list[Table]:
-    rows: list[list[Cell]] = [
+    return [Table(_HEADER, _rows(result, style))] if result.doubted else []
+
+
+def by_method(results: dict[str, Result], style: Style) -> list[Table]:
+    rows = [[title, *row] for title, result in results.items() for row in _rows(result, style)]
+    return [Table(["method", *_HEADER], rows)] if rows else []
+
+
+def _rows(result: Result, style: Style) -> list[list[Cell]]:
+    prior = result.settings.prior
+    return [
         [
             source.name,
             *shared.summary_cells(result.variables[name], style),
-            f"{result.settings.prior.name or 'as given'}" if source.eps is None else f"eps = {source.eps:g}",
-            shared.summary_cells(source.prior(result.settings.prior).r, style)[1],
+            (prior.name or "the run's") if source.eps is None else f"eps = {source.eps:g}",
+            shared.summary_cells(source.prior(prior).r, style)[1],
         ]
         for name, source in result.doubted.items()
     ]
-    return [Table(["doubted source", "rescaling r", "95% of r", "prior", "95% of the prior"], rows)] if rows else []
 
 
 def listed(sources: tuple[Doubted, ...], prior: str) -> str:
@@ -34,11 +45,11 @@ def listed(sources: tuple[Doubted, ...], prior: str) -> str:
     )
 
 
-def remarks(data: Measurements, settings: Settings) -> list[str]:
+def remarks(data: Measurements, settings: Settings, prior: str = "the run's prior") -> list[str]:
     sources = doubted(data, settings.doubt)
     used = tuple(source for source in sources if source.part.any())
     idle = [f"--doubt {x.name} has no effect: no included result has that source." for x in sources if x not in used]
-    which = listed(used, "the run's prior")
+    which = listed(used, prior)
     return [f"Doubted, with a factor r of its own{' for each' * (len(used) > 1)}: {which}."] * bool(used) + idle
 
 

@@ -81,7 +81,7 @@ def _methods(result: Result) -> Iterator[str]:
         yield f"The sceptical result is narrower than the weighted average{why}{advice}."
     if result.cautious:
         yield "On past data the first line's prior proved too confident; the cautious one held far better."
-    elif settings.as_in_paper and problem.correlation is not None:
+    elif settings.as_in_paper and not problem.independent:
         yield "This prior proved too confident on past data: run again with --prior cautious to compare."
     if settings.prior != PAPER and result.uses_prior:
         yield f"Prior {settings.prior}."
