@@ -15,6 +15,7 @@ from .reading_options import reading_options
 @options.model
 @options.prior
 @options.knowledge
+@options.doubt
 @options.output
 @reading_options
 @options.sampling

@@ -16,6 +16,7 @@ from .reading_options import reading_options
 @options.model
 @options.prior
 @options.knowledge
+@options.doubt
 @click.option("--above", multiple=True, metavar="X", help="Also give P(mu > X); repeatable.")
 @click.option("--below", multiple=True, metavar="X", help="Also give P(mu < X); repeatable.")
 @click.option("--by", metavar="COL", help="One combination for each value of this column.")

@@ -29,6 +29,7 @@ METHODS = (
 @click.option("--group", metavar="COL", help="Also average each group first, scaled by its Birge ratio.")
 @options.prior
 @options.knowledge
+@options.doubt
 @options.output
 @reading_options
 @options.sampling

@@ -8,26 +8,42 @@ from typing import Any
 import click
 
 from .. import bundled, defaults
+from .reading_options import NAMES as NAMES_OF_READING
 
 Decorator = Callable[[Any], Any]
 _PATH = click.Path(readable=False)  # for shell completion only
 
-_HEADINGS = {"--format": "Output", "--value": "Reading FILE", "--engine": "Engine", "-h": "Help"}  # by first option
+# Any other option stands under _OWN.
+_OWN = "The model and the question"
+_SECTIONS = {
+    "Most used": "--value --uncertainty --exclude --prior --format",
+    _OWN: "",
+    "Correlations and budgets": "--correlation --covariance --budget --shared --doubt --symmetrise",
+    "Output": "--digits --out --no-files --plot-format --quiet",
+    "Reading FILE": " ".join(NAMES_OF_READING),
+    "Engine": "--engine --seed --draws --tune --chains --target-accept --jump --cores",
+    "Help": "--help",
+}
 
 
 class Sectioned(click.Command):
     """A command whose --help puts its many options under headings."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        heading = "Options"
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                heading = _HEADINGS.get(min(parameter.opts, key=len), heading)
-                sections.setdefault(heading, []).append(record)
-        for heading, records in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(records, col_max=22)
+        records = {
+            max(parameter.opts, key=len): record
+            for parameter in self.get_params(ctx)
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx))
+        }
+        sections = {
+            heading: [records.pop(name) for name in names.split() if name in records]
+            for heading, names in _SECTIONS.items()
+        }
+        sections[_OWN] = list(records.values())
+        for heading, own in sections.items():
+            if own:
+                with formatter.section(heading):
+                    formatter.write_dl(own, col_max=22)
 
 
 def _all(*decorators: Decorator) -> Decorator:
@@ -71,6 +87,13 @@ knowledge = _all(
     click.option(
         "--level", type=float, metavar="P", help=f"The probability of intervals.  [default: {defaults.LEVEL}]"
     ),
+)
+
+doubt = click.option(
+    "--doubt",
+    multiple=True,
+    metavar="SOURCE[=EPS]",
+    help="Give this source a factor of its own, by the prior or by an error on the error such as 0.3; repeatable.",
 )
 
 sampling = _all(

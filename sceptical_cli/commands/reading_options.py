@@ -40,6 +40,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--symmetrise": {"is_flag": True, "help": "Take the mean of each upward and downward error, as correlations need."},
 }
+NAMES = tuple(_OPTIONS)
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -31,7 +31,7 @@ def settings_from(**options: Any) -> Settings:
         given["model"] = os.fspath(given["model"])
     prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lambda_", "sigma_r")})
     how = ReadOptions(**{option.name: given.pop(option.name) for option in fields(ReadOptions) if option.name in given})
-    return Settings(prior=prior, reading=how, **given)
+    return Settings(prior=prior, reading=how, doubt=how.doubt, **given)
 
 
 def _number(name: str, value: object) -> Decimal:

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import UserError
 from .measurements import ErrorSource, Measurements
 from .prior import Prior
+from .source_names import Name, find_source, split_option
 
 EPS_RANGE = (1e-4, 2.0)
 ROUNDING = 1e-9  # in correlation units
@@ -55,11 +56,9 @@ def doubted(data: Measurements, texts: tuple[str, ...]) -> tuple[Doubted, ...]:
 
 
 def _parsed(text: str, budget: tuple[ErrorSource, ...], place: str) -> tuple[ErrorSource, float | None]:
-    names = {source.name: source for source in budget}
-    name, _, number = (text, "", None) if text in names or "=" not in text else text.rpartition("=")
-    alike = [source for source in budget if source.name.casefold() == name.strip().casefold()]
-    if name not in names and len(alike) != 1:
-        raise UserError(f'{place} {text}: there is no source "{name}". The sources are {", ".join(names)}.')
+    names = [Name(source.name, source.aliases) for source in budget]
+    name, number = split_option(text, names)
+    source = budget[find_source(name, names, f"{place} {text}")]
     try:
         eps = None if number is None else float(number)
     except ValueError:
@@ -69,7 +68,7 @@ def _parsed(text: str, budget: tuple[ErrorSource, ...], place: str) -> tuple[Err
             f'{place} {text}: the error on the error is "{number}". It must be a fraction from {EPS_RANGE[0]:g} to '
             f"{EPS_RANGE[1]:g}, such as 0.3 for 30%."
         )
-    return names.get(name) or alike[0], eps
+    return source, eps
 
 
 def _least_eigenvalue(part: np.ndarray) -> float:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any, TypedDict, TypeVar, get_type_hints
 
 from .prior import Prior
+from .read_options import Sources
 from .settings import Settings
 
 Number = float | Decimal | str
@@ -24,7 +25,8 @@ class Keywords(TypedDict, total=False):
     correlation: Any
     covariance: Any
     budget: bool
-    shared: Column | Iterable[Column] | Mapping[str, Number] | None
+    shared: Sources  # "SOURCE" or "SOURCE=RHO", several of them, or {source: rho or None}
+    doubt: Sources  # the same, with EPS for RHO
     symmetrise: bool
     model: str | os.PathLike[str]
     prior: str | Prior | None

@@ -47,6 +47,7 @@ class ErrorSource:
 
     name: str
     part: np.ndarray  # C_ij / (s_i s_j) among the included rows: the parts of a budget add up to the correlation matrix
+    aliases: tuple[str, ...] = ()  # by which an option may name it too
 
 
 @dataclass(frozen=True)

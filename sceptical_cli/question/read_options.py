@@ -11,6 +11,8 @@ from ..errors import UserError
 UNCERTAINTY_FORMS = ("absolute", "variance", "fraction", "percent", "permille", "ppm", "ppb", "last-digits")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
+Sources = str | int | Iterable[str | int] | Mapping[str, Decimal | float | str | None] | None
+
 
 @dataclass(frozen=True, init=False)
 class ReadOptions:
@@ -34,6 +36,7 @@ class ReadOptions:
     budget: bool
     shared: tuple[str, ...]  # each SOURCE or SOURCE=RHO
     symmetrise: bool
+    doubt: tuple[str, ...]  # as in Settings; here it only names sources
 
     def __init__(
         self,
@@ -54,11 +57,10 @@ class ReadOptions:
         delimiter: str | None = None,
         encoding: str | None = None,
         budget: bool = False,
-        shared: str | int | Iterable[str | int] | Mapping[str, Decimal | float | str] | None = (),
+        shared: Sources = (),
         symmetrise: bool = False,
+        doubt: Sources = (),
     ) -> None:
-        if isinstance(shared, Mapping):
-            shared = [f"{source}={rho}" for source, rho in shared.items()]
         names = {"value": value, "label": label, "unit": unit, "sheet": sheet, "include": include, "encoding": encoding}
         lists = {"uncertainty": uncertainty, "exclude": exclude, "plus": plus, "minus": minus, "interval": interval}
         self.__dict__.update(
@@ -67,12 +69,18 @@ class ReadOptions:
             coverage_factor=None if coverage_factor is None else _coverage_factor(coverage_factor),
             decimal=decimal,
             budget=budget,
-            shared=_texts(shared),
+            shared=_source_texts(shared),
+            doubt=_source_texts(doubt),
             symmetrise=symmetrise,
             uncertainty_as=uncertainty_as,
             delimiter=None if delimiter is None else _DELIMITER_NAMES.get(delimiter, delimiter),
         )
         self._check()
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The options that name a source, and so ask for the uncertainty to be kept in its parts."""
+        return self.shared + self.doubt
 
     def _check(self) -> None:
         for name in ("budget", "symmetrise"):
@@ -96,6 +104,12 @@ def _texts(given: object) -> tuple[str, ...]:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return tuple(map(str, given))
     return (str(given),)
+
+
+def _source_texts(given: Sources) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        return tuple(str(source) if x is None else f"{source}={x}" for source, x in given.items())
+    return _texts(given)
 
 
 def _coverage_factor(given: object) -> Decimal:

@@ -73,7 +73,7 @@ def _prepare(
     named = correlation_rows(table, group if option == "--by" else None)
     refuse_stray_correlations(table)
     stated = None
-    if named or options.budget or options.shared or pairs is not None:
+    if named or options.budget or options.sources or pairs is not None:
         from sceptical_cli.reading.budgets.plan import plan_budget
 
         plan, stated = plan_budget(table, options, group, option, named, pairs)

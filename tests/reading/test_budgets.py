@@ -6,6 +6,7 @@ import pytest
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.loading import load
+from sceptical_cli.question.problem import Problem
 from sceptical_cli.reading import ReadOptions, read_groups
 
 STAT, JES, PDF = np.array([0.4, 0.6, 0.5]), np.array([0.9, 1.2, 0.7]), np.array([0.5, 0.3, 0.6])
@@ -263,3 +264,39 @@ def test_each_quantity_has_its_budget(save):
 def test_refusals(budget, table, options, words):
     with pytest.raises(UserError, match=words):
         budget(table, **options)
+
+
+@pytest.mark.parametrize(
+    ("doubt", "expected"),
+    [
+        ("JES", [("JES", None)]),
+        (["jes=0.3", "5"], [("JES", 0.3), ("PDF", None)]),
+        ({"PDF": 0.2, "statistical": None}, [("PDF", 0.2), ("stat", None)]),
+    ],
+)
+def test_doubt_names_sources_as_shared_does(save, doubt, expected):
+    doubted = Problem.build(*load(save(TABLE), doubt=doubt, **SHARED)).doubted
+    assert [(source.name, source.eps) for source in doubted] == expected
+
+
+def test_doubt_needs_no_budget_and_correlates_nothing(save):
+    data, settings = load(save("value,stat,sys\n1,0.4,0.9\n2,0.6,1.2\n3,0.5,0.7\n"), doubt="syst")
+    assert covariance(data) == pytest.approx(part(STAT, 0) + part(JES, 0))
+    [source] = Problem.build(data, settings).doubted
+    assert source.part == pytest.approx(np.diag(JES**2 / (STAT**2 + JES**2)))
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "words"),
+    [
+        (TABLE, {"doubt": "JER"}, '--doubt JER: "JER" is not a source'),
+        (TABLE, {"doubt": "JES=30"}, "0.3 for 30%"),
+        (TABLE, {"doubt": "JES="}, "0.3 for 30%"),
+        (TABLE, {"doubt": ["JES", "4=0.3"]}, "twice"),
+        (with_column("CR", "0,0,-"), {"doubt": "CR"}, "0 for every result"),
+        (with_column("CR", "0,0.1,0"), {"doubt": "CR", "exclude": "B"}, "0 for every result"),
+    ],
+)
+def test_doubts_that_are_refused(save, table, options, words):
+    with pytest.raises(UserError, match=words):
+        Problem.build(*load(save(table), **SHARED, **options))

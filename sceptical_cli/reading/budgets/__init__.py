@@ -4,7 +4,7 @@ plan       the value and the other columns of a budget, and all that is stated o
 sources    which columns are sources, and what their titles mean
 sums       columns that only add up other columns
 shifts     each source's signed shift of each result
-rho        one correlation; the pairs of one source; --shared
+rho        one correlation; the pairs of one source
 rho_rows   rows of correlations under the results
 pairs      a file of source, label, label, rho
 total      all these together: the correlation matrix, and its part from each source

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.budgets.rho import Correlations, Name, are_per_cent, differ, find_source, parse_rho
+from sceptical_cli.question.source_names import Name, find_source
+from sceptical_cli.reading.budgets.rho import Correlations, are_per_cent, differ, parse_rho
 from sceptical_cli.reading.cells.appearance import Kind, are_numbers, kind_of
 from sceptical_cli.reading.columns.titles import words_of
 from sceptical_cli.reading.rows.non_results import CORRELATION

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
+from sceptical_cli.question.source_names import Name, matching, split_option
 from sceptical_cli.reading.budgets.pairs import Pairs
-from sceptical_cli.reading.budgets.rho import Name, matching, split_shared
 from sceptical_cli.reading.budgets.rho_rows import RhoRow, check_fit
 from sceptical_cli.reading.budgets.sources import choose_sources, holds_numbers, is_whole, pair_sides, with_meaning
 from sceptical_cli.reading.budgets.sums import without_sums
@@ -35,7 +35,7 @@ class Stated(NamedTuple):
     rows: list[RhoRow]
     pairs: Pairs | None
     others: list[Column]  # those that are no sources: one may name the groups
-    every_column: bool  # False with --shared alone, where only the usual titles are components
+    every_column: bool  # False with --shared or --doubt alone, where only the usual titles are components
 
 
 def plan_budget(
@@ -52,11 +52,12 @@ def plan_budget(
     lines = {one.row.line for one in rows}
     table.rows = [row for row in table.rows if row.line not in lines]
     if not (rows or options.budget or pairs is not None):
-        return make_plan(table, options, group, option), Stated([], None, [], False) if options.shared else None
+        return make_plan(table, options, group, option), Stated([], None, [], False) if options.sources else None
 
     columns = [Column(table, index) for index in range(table.width)]
-    wanted = {split_shared(shared)[0] for shared in options.shared} | {p.source for p in (pairs.rows if pairs else ())}
     names = [Name(column.name, (column.title.name, str(column.index + 1))) for column in columns]
+    wanted = {split_option(text, names)[0] for text in options.sources}
+    wanted |= {pair.source for pair in (pairs.rows if pairs else ())}
     claimed = {columns[k] for name in wanted for k in matching(name, names)}
     claimed |= {column for column in columns if any(one.correlates(column) for one in rows)}
     plan = _plan(table, columns, claimed, options, group, option)

@@ -1,57 +1,18 @@
-"""One correlation as people write it, the correlations of one source, and the names of sources."""
+"""One correlation as people write it, and the correlations of one source."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.notation import parse_cell
 from sceptical_cli.reading.cells.numbers import CellError, Marks
-from sceptical_cli.reading.table import listing, quote
+from sceptical_cli.reading.table import quote
 
-_SPELLINGS = {"sys": "syst", "systematic": "syst", "statistical": "stat", "th": "theo", "theory": "theo"}
 _TOLERANCE = 1e-6  # what single precision leaves
-
-
-class Name(NamedTuple):
-    """Of a source."""
-
-    text: str
-    aliases: tuple[str, ...] = ()  # its column's whole title, and its number
-
-
-def usual_spelling(name: str) -> str:
-    name = name.strip().casefold().rstrip(".")
-    return _SPELLINGS.get(name, name)
-
-
-def matching(wanted: str, names: Sequence[Name]) -> list[int]:
-    """By the exact name; else in any case; else by the column's title or number."""
-    loose = usual_spelling(wanted)
-    return (
-        [k for k, name in enumerate(names) if name.text == wanted.strip()]
-        or [k for k, name in enumerate(names) if usual_spelling(name.text) == loose]
-        or [k for k, name in enumerate(names) if loose in map(usual_spelling, name.aliases)]
-    )
-
-
-def find_source(wanted: str, names: Sequence[Name], place: str, advice: str = "") -> int:
-    found = matching(wanted, names)
-    if len(found) != 1:
-        problem = "may be one of several sources" if found else "is not a source"
-        known = listing((name.text for name in names), 60)
-        raise UserError(f"{place}: {quote(wanted)} {problem}. The sources are: {known}.{advice}")
-    return found[0]
-
-
-def split_shared(option: str) -> tuple[str, str]:
-    """The source and the text of its rho. A = inside brackets is part of a title, as in U (k=2)."""
-    named = re.fullmatch(r"(.*)=([^)\]]*)", option, re.DOTALL)
-    return (named[1], named[2].strip()) if named else (option, "1")
 
 
 def parse_rho(text: str, place: str, *, per_cent: bool = False) -> float:

@@ -7,7 +7,7 @@ from collections import Counter
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.budgets.rho import Name, usual_spelling
+from sceptical_cli.question.source_names import Name, usual_spelling
 from sceptical_cli.reading.budgets.sources import name_of
 from sceptical_cli.reading.cells.notation import error_tags
 from sceptical_cli.reading.columns.error_meaning import Term

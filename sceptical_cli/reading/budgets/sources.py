@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.budgets.rho import Name
+from sceptical_cli.question.source_names import Name
 from sceptical_cli.reading.cells.appearance import Kind, are_years, kind_of, rough_numbers
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v

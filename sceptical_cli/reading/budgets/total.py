@@ -9,9 +9,10 @@ import numpy as np
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import ErrorSource, Measurements
+from sceptical_cli.question.source_names import Name, find_source, split_option
 from sceptical_cli.reading.budgets.pairs import state_pairs
 from sceptical_cli.reading.budgets.plan import Stated
-from sceptical_cli.reading.budgets.rho import Correlations, Name, find_source, matching, parse_rho, split_shared
+from sceptical_cli.reading.budgets.rho import Correlations, parse_rho
 from sceptical_cli.reading.budgets.rho_rows import state_rows
 from sceptical_cli.reading.budgets.shifts import read_shifts
 from sceptical_cli.reading.limits import MAX_BUDGET, MAX_COLUMNS
@@ -36,7 +37,10 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     totals = [_total(own) for own in zip(*shifts, strict=True)]
     g = np.array([[float(ROUNDED.divide(x, s)) for x, s in zip(source, totals, strict=True)] for source in shifts])
     rhos, notes = _correlations(collector, entries, stated, names, g)
-    budget = tuple(ErrorSource(one.text, rho * np.outer(x, x)) for one, rho, x in zip(names, rhos, g, strict=True))
+    _check_doubted(name, collector.options.doubt, names, g, stated)
+    budget = tuple(
+        ErrorSource(one.text, rho * np.outer(x, x), one.aliases) for one, rho, x in zip(names, rhos, g, strict=True)
+    )
     correlation = np.sum([source.part for source in budget], axis=0)
     np.fill_diagonal(correlation, 1)
     shared = {one.name: rho for one, rho in zip(budget, rhos, strict=True) if np.triu(one.part, 1).any()}
@@ -83,12 +87,11 @@ def _correlations(
     """Each source's rho_k, from --shared, the file of pairs and the rows of correlations; and notes."""
     labels = [entry.label for entry in entries]
     sources = [Correlations(name.text, labels) for name in names]
-    advice = "" if stated.every_column else " To take every column of numbers after the value, give --budget."
     for option in collector.options.shared:
-        wanted, rho = (option, "1") if matching(option, names) else split_shared(option)
+        wanted, rho = split_option(option, names)
         place = f"--shared {option}"
-        source = sources[find_source(wanted, names, place, advice)]
-        source.state(np.triu_indices(len(labels), 1), parse_rho(rho, place), place)
+        source = sources[find_source(wanted, names, place, _advice(stated))]
+        source.state(np.triu_indices(len(labels), 1), 1.0 if rho is None else parse_rho(rho, place), place)
     if stated.pairs is not None:
         state_pairs(stated.pairs, names, sources, [entry.label for entry in collector.entries])
     notes = []
@@ -97,6 +100,17 @@ def _correlations(
         start, results = len(names) - len(terms), [entry.row for entry in entries]
         notes = state_rows(collector.table, stated.rows, results, stated.others, terms, sources[start:], g[start:])
     return [source.matrix() for source in sources], notes
+
+
+def _check_doubted(name: str, doubts: tuple[str, ...], names: list[Name], g: np.ndarray, stated: Stated) -> None:
+    for option in doubts:
+        place = f"{name}: --doubt {option}"
+        if not g[find_source(split_option(option, names)[0], names, place, _advice(stated))].any():
+            raise UserError(f"{place}: this source is 0 for every result, so it has nothing to scale. Leave it out.")
+
+
+def _advice(stated: Stated) -> str:
+    return "" if stated.every_column else " To take every column of numbers after the value, give --budget."
 
 
 def _is_indefinite(rho: np.ndarray, present: np.ndarray) -> bool:

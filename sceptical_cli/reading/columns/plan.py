@@ -99,7 +99,7 @@ def make_plan(table: Table, options: ReadOptions, group: str | None, group_optio
     _note_unused(table, [column for column in spare if column is not label])
     units = _unit_columns(free, value, pairing) + ([grouping] if grouping and grouping.role is Role.UNIT else [])
     limits = [c for c in free if c.role is Role.LIMIT and (not c.numeric or {"0", "1"}.issuperset(c.sample))]
-    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags, dof, bool(options.shared))
+    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags, dof, bool(options.sources))
 
 
 def refuse_two_roles(table: Table, errors: list[Column], value: Column | None, grouping: Column | None) -> None:

@@ -70,10 +70,10 @@ def find_budgets(
         best = min((_rank(term, value, options) for term in group), default=0)
         budgets += [(term,) for term in group if _rank(term, value, options) == best]
     has_total = budgets and _is_stated_total(budgets[0][0]) and not _is_relative(budgets[0][0], value)
-    if parts and (options.shared or not has_total):
+    if parts and (options.sources or not has_total):
         if len(parts) > 1:
             budgets = [(term,) for (term,) in budgets if not (_is_relative(term, value) or term.plus.title.expanded)]
-        budgets.insert(0 if options.shared else len(budgets), tuple(parts))  # the first is the one that is used
+        budgets.insert(0 if options.sources else len(budgets), tuple(parts))  # the first is the one that is used
         if not wholes:
             _refuse_unknown_components(table, free, value, parts, pairing)
     if len(budgets) == 1 and len(budgets[0]) == 1:
