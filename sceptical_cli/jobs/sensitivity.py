@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,17 +84,22 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
         priors += [(Prior.from_sigma_r(sigma_r), sigma_r) for sigma_r in SIGMA_R]
         priors += [(prior, prior.sd_r) for prior in (CALIBRATED, CAUTIOUS)]
     n = len(data.included)
-    known = reweighted(result.mu.scaled.panels) if isinstance(result.mu.scaled, ExactDistribution) else [None] * n
     rests, others = [], []
     with reporter.task("Checking", n + len(priors)) as advance:
-        for k in range(n if n > 1 else 0):
-            rests.append(_without(result, k, known[k]))
+        for rest in leave_one_out(result):
+            rests.append(rest)
             advance(1)
         for prior, sigma_r in priors:
             other = result if prior == settings.prior else combine(data, replace(settings, prior=prior), brief=True)
             others.append(UnderPrior(prior, sigma_r, other))
             advance(1)
     return Sensitivity(result, tuple(rests), tuple(others))
+
+
+def leave_one_out(result: Result) -> Iterator[LeftOut]:
+    n = result.mu.problem.n
+    known = reweighted(result.mu.scaled.panels) if isinstance(result.mu.scaled, ExactDistribution) else [None] * n
+    return (_without(result, k, known[k]) for k in range(n if n > 1 else 0))
 
 
 def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftOut:

@@ -59,17 +59,19 @@ def write(answer: Answer, document: str, folder: Path, style: Style, plot_format
     formats = {plot_format, "png"} if isinstance(answer, Result) else {plot_format}  # the report holds PNG
     tasks: list[Callable[[], Any]] = [partial(plots.draw, drawing, formats) for drawing in drawings.values()]
     if isinstance(answer, Result):
-        tasks.append(partial(_write_tables, answer, folder))
+        from . import report
+
+        tasks += [partial(_write_tables, answer, folder), partial(report.cross_checks, answer, style)]
     else:
         _put((folder / main).with_suffix(".csv"), render(answer, "csv"))
     cores = None if isinstance(answer, Prior) else answer.settings.cores
-    images = dict(zip(drawings, parallel_map(lambda task, _: task(), tasks, cores=cores), strict=False))
+    done = parallel_map(lambda task, _: task(), tasks, cores=cores)
+    images = dict(zip(drawings, done, strict=False))
     for name, image in images.items():
         _put(folder / f"{name}.{plot_format}", image[plot_format])
     if isinstance(answer, Result):
-        from .report import report
-
-        _put(folder / "report.html", report(answer, style, {name: image["png"] for name, image in images.items()}))
+        pngs = {name: image["png"] for name, image in images.items()}
+        _put(folder / "report.html", report.report(answer, style, pngs, done[-1]))
 
 
 def _write_tables(result: Result, folder: Path) -> None:

@@ -5,22 +5,44 @@ from __future__ import annotations
 import base64
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 
 from ..answers.posterior import Posterior
 from ..answers.result import Result
+from ..jobs.cross_checks import MOST_COMPARED, MOST_LEFT_OUT, other_methods, without_each
 from ..question.prior import CAUTIOUS, Prior
+from . import plots
 from .numbers import Style, percent, with_unit
 from .ownership import CREATOR
 from .page import Table, cell_text, shorten
 from .provenance import footer, heading
-from .views import combination, doubts, remarks, shared
+from .views import combination, comparison, doubts, remarks, sensitivity, shared
 
 _MOST_IN_MATRIX = 16  # beyond this the picture says it better than the numbers
 
 
-def report(result: Result, style: Style, images: dict[str, bytes]) -> str:
+class CrossChecks(NamedTuple):
+    """The report's parts that come from `check` and `compare`."""
+
+    verdict: list[str]
+    images: dict[str, bytes]
+    methods: Table | None
+    missing: list[str]  # the titles of the methods that the table lacks
+
+
+def cross_checks(result: Result, style: Style) -> CrossChecks:
+    verdict, images = [], {}
+    if (rests := without_each(result)) and (drawing := plots.of(rests, style).get("leave_one_out")):
+        verdict, images = sensitivity.verdict(rests, style), {"leave_one_out": plots.draw(drawing, ["png"])["png"]}
+    if not (others := other_methods(result)):
+        return CrossChecks(verdict, images, None, [])
+    missing = [title for name, title in comparison.TITLES.items() if name not in others.methods]
+    return CrossChecks(verdict, images, comparison.page(others, style).tables[0], missing)
+
+
+def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossChecks) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["cell"] = cell_text
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
@@ -43,7 +65,10 @@ def report(result: Result, style: Style, images: dict[str, bytes]) -> str:
         checks=checks,
         engine=combination.engine_line(result),
         failures=combination.failures(result),
-        images={name: base64.b64encode(image).decode() for name, image in images.items()},
+        images={name: base64.b64encode(image).decode() for name, image in (images | cross.images).items()},
+        cross=cross,
+        most_left_out=MOST_LEFT_OUT,
+        most_compared=MOST_COMPARED,
         read=heading(result.data),
         about=footer("combine", result.data, result.settings, sampled=result.draws is not None),
     )

@@ -92,7 +92,8 @@ def _premises(comparison: Comparison) -> Iterator[str]:
     if comparison.problem.dof is not None:
         users = [TITLES[name] for name, method in methods.items() if "degrees of freedom" not in method.ignores]
         yield f"The stated degrees of freedom are ignored{' by all but ' * bool(users)}{' and '.join(users)}."
-    yield from doubts.remarks(comparison.data, comparison.settings, "each method's prior")
+    if _combinations(comparison):
+        yield from doubts.remarks(comparison.data, comparison.settings, "each method's prior")
     priors = {"sceptical": own, "common": own, "calibrated": CALIBRATED, "cautious": CAUTIOUS}
     priors |= {name: result.settings.prior for name, result in _combinations(comparison).items() if result.uses_prior}
     if used := dict.fromkeys(str(prior) for name, prior in priors.items() if name in methods):

@@ -1,0 +1,39 @@
+"""What `check` and `compare` can add to a combination's report without sampling."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ..answers.result import Result
+from ..errors import UserError
+from ..process.progress import SILENT
+from .combination import combine
+from .comparison import Comparison
+from .methods import METHODS, Case
+from .sensitivity import Sensitivity, leave_one_out
+
+MOST_LEFT_OUT = 30  # results; the plot's time grows with them
+MOST_COMPARED = 200
+
+
+def without_each(result: Result) -> Sensitivity | None:
+    """None for too many results, and where the exact engine refuses."""
+    if result.mu.problem.n > MOST_LEFT_OUT:
+        return None
+    try:
+        whole = combine(result.data, replace(result.settings, engine="exact"), brief=True)
+        return Sensitivity(whole, tuple(leave_one_out(whole)), ())
+    except UserError:
+        return None
+
+
+def other_methods(result: Result) -> Comparison | None:
+    """All that the exact engine does not refuse. None for too many results."""
+    if result.mu.problem.n > MOST_COMPARED:
+        return None
+    case, methods = Case(result.data, replace(result.settings, model="sceptical", engine="exact"), SILENT), {}
+    for name, method in METHODS.items():
+        with suppress(UserError):
+            methods[name] = method.estimate(case)
+    return Comparison(case.data, case.settings, case.problem, methods)
