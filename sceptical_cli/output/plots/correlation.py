@@ -25,7 +25,7 @@ def plot(result: Result) -> Figure:
     axes = plot.subplots()
     image = axes.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1, interpolation="nearest", aspect="auto")
     size = 9 if n <= 25 else 7
-    axes.set_xticks(range(n), short, size=size, rotation=0 if n <= 10 else 90)
+    axes.set_xticks(range(n), short, size=size, rotation=0 if n <= 10 and max(map(len, short)) <= 6 else 90)
     axes.set_yticks(range(n), long, size=size)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
