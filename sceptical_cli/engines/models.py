@@ -42,6 +42,7 @@ class Model:
     jump: Literal["omega", "fitted"] = "omega"  # how the other variables follow a jump in mu
     grows_with_scatter: bool = False  # if not, a run looks out for results that disagree as a group
     cautions: Callable[[Problem], list[str]] = _ignores_dof  # on what it makes of these results
+    legend: Callable[[Problem], list[str]] | None = None  # what its variables stand for
     built_in: bool = True
 
     @property
@@ -59,7 +60,16 @@ BUILT_IN = (
     Model("sceptical", _SCEPTICAL, Sceptical, Rescalings, r="each", uses_prior=True),
     Model("weighted", "The weighted average", Weighted),
     Model("common", _COMMON, Common, Rescalings, r="common", uses_prior=True, grows_with_scatter=True),
-    Model("dark", _DARK, Dark, Spreads, jump="fitted", grows_with_scatter=True, cautions=dark_prior.cautions),
+    Model(
+        "dark",
+        _DARK,
+        Dark,
+        Spreads,
+        jump="fitted",
+        grows_with_scatter=True,
+        cautions=dark_prior.cautions,
+        legend=dark_prior.legend,
+    ),
 )
 
 

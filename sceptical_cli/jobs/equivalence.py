@@ -73,8 +73,7 @@ def equivalence(
     degrees = reference.degrees(result or problem, _everyone(problem, list(outside.values())), settings, reporter)
 
     frame, place = problem.frame, {k: i for i, k in enumerate([*data.numbers, *outside])}
-    # The matrix holds nothing on a result left out, and its U would be wrong if it shared an error with the others.
-    unknown = {k for k, row in outside.items() if data.correlation is not None or not _has_uncertainty(row)}
+    unknown = {k for k, row in outside.items() if may_share_errors(data) or not _has_uncertainty(row)}
 
     def width(x: float) -> float | None:
         return None if math.isnan(x) else frame.width(float(x))
@@ -103,6 +102,11 @@ def equivalence(
     return Equivalence(data, settings, method, value, u, unilateral, bilateral, WeightedAverage.of(problem), result)
 
 
+def may_share_errors(data: Measurements) -> bool:
+    """A matrix or a budget is kept for the included results only, so the U of one left out could be wrong."""
+    return data.correlation is not None or bool(data.budget or data.source.matrix_name)
+
+
 def _has_uncertainty(row: Measurement) -> bool:
     return min(row.plus, row.minus) > 0
 
@@ -125,6 +129,8 @@ def _everyone(problem: Problem, outside: list[Measurement]) -> Problem:
 def _check_options(settings: Settings) -> None:
     if settings.model != Settings.model or settings.above or settings.below:
         raise UserError("equivalence takes no model, above or below. Choose the reference value with method=.")
+    if settings.doubt:
+        raise UserError("No method of equivalence gives a source a factor of its own. Leave out --doubt.")
     if settings.engine == "nuts":
         raise UserError("Degrees of equivalence come from exact integration only. Leave out --engine.")
     if not _LEVELS[0] <= settings.level <= _LEVELS[1]:

@@ -10,6 +10,7 @@ from ..question.problem import Problem
 
 _MAD_TO_SD = 1.4826
 LEAST_TAU_SCALE = 0.1  # in units of the median uncertainty
+_FEW = 4  # results
 
 
 class Scales(NamedTuple):
@@ -42,7 +43,7 @@ def usable_dof(problem: Problem) -> np.ndarray | None:
 
 
 def cautions(problem: Problem) -> list[str]:
-    """Where the model departs from the Consensus Builder's."""
+    """Where the model departs from the Consensus Builder's, or rests on its prior."""
     said = []
     if problem.n == 1:
         said.append("One result says nothing of tau, whose prior was given a tenth of the uncertainty as its scale.")
@@ -51,6 +52,18 @@ def cautions(problem: Problem) -> list[str]:
             "Most values are equal, or nearly, so they give no scale for the prior of tau. "
             "It was set to a tenth of the median uncertainty."
         )
+    if 1 < problem.n <= _FEW:
+        said.append(
+            f"With only {problem.n} results tau rests on its prior, whose scale comes from the same few values. "
+            "If they agree by chance, the interval is too narrow."
+        )
     if problem.dof is not None and problem.correlation is not None:
         said.append("The stated degrees of freedom are ignored, as the results are correlated.")
     return said
+
+
+def legend(problem: Problem) -> list[str]:
+    tau = "tau is the dark uncertainty, added in quadrature to every result's own"
+    if usable_dof(problem) is None:
+        return [f"{tau}."]
+    return [f"{tau}; sigma[i] is result i's own, given its degrees of freedom."]

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+from arrays import PCB28
 from pytest import approx
 from quadrature import Quadrature
 from support import arrays, exact, example, run, run_json
 
-from sceptical_cli import compare, render
+from sceptical_cli import UserError, compare, render
+from sceptical_cli.commands import compare as command
+from sceptical_cli.jobs.methods import METHODS
 
 PCB = [61, 61.4, 62.21, 62.3, 62.34, 62.6, 62.7, 62.84, 65.9], [0.45, 1.1, 0.3, 0.45, 0.62, 0.75, 0.26, 0.15, 1.35]
 
@@ -74,3 +77,27 @@ def test_the_curious_bias(tmp_path):
 def test_methods_say_what_they_ignore():
     text = run("compare", example("neutron"), "--lower", 0, "--no-files").stdout
     assert "Paule-Mandel (a, b)" in text and "(a) symmetrises" in text and "weighted average (b)" in text
+
+
+def test_chosen_methods_name_the_results_that_they_drop_or_reweight(tmp_path):
+    """NARL and NRC are Cox's; the means are those of the IAEA's V.AveLib."""
+    rows = zip(["IRMM", "KRISS", "NARL", "NIST", "NMIJ", "NRC"], *PCB28, strict=True)
+    text = "label,value,u,include\nOut,1,1,0\n" + "".join(f"{label},{d},{s},1\n" for label, d, s in rows)
+    chosen = ("--method", "normalised-residuals", "--method", "consistent-subset")
+    methods = run_json("compare", "-", *chosen, input=text)["methods"]
+    subset, residuals = methods.pop("consistent-subset"), methods.pop("normalised-residuals")
+    assert not methods and (subset["mean"], residuals["mean"]) == approx((32.39783, 32.61337), abs=1e-5)
+    assert subset["dropped"] == [{"label": "NARL", "row": 4}, {"label": "NRC", "row": 7}]
+    assert [row["label"] for row in residuals["reweighted"]] == ["NRC"]
+    assert "Drops result 3 and result 6." in render(compare(*PCB28, method="consistent-subset"))
+
+
+def test_the_command_offers_every_method():
+    assert tuple(METHODS) == command.METHODS
+    with pytest.raises(UserError, match="linear-pool"):
+        compare(*PCB28, method="pool")
+
+
+@pytest.mark.parametrize(("n", "warned"), [(3, True), (4, True), (5, False)])
+def test_dark_warns_of_few_results(n, warned):
+    assert ("tau rests on its prior" in " ".join(compare(range(n), [1] * n).methods["dark"].cautions)) == warned

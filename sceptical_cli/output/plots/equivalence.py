@@ -49,7 +49,7 @@ def plot(answer: Equivalence, style: Style) -> Figure:
     value = with_unit(cell_text(reference(answer, style)), data.unit and shorten(data.unit, 20))
     axes.set_title(
         f"Degrees of equivalence{against}, D ± U at {percent(answer.settings.level)}{count}\n"
-        f"reference value {value} ({REFERENCES[answer.method].title})",
+        f"{REFERENCES[answer.method].title}: reference value {value}{', k = 1' * (answer.u is not None)}",
         size=9.5,
     )
     if len(axes.containers) > 1:

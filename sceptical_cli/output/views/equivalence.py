@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from ...engines.models import IGNORES_DOF
-from ...jobs.equivalence import MAX_BILATERAL, Degree, Equivalence
+from ...jobs.equivalence import MAX_BILATERAL, Degree, Equivalence, may_share_errors
 from ...jobs.references import REFERENCES
 from ...methods.equivalence import coverage_factor
 from ...question.prior import PAPER
@@ -105,9 +106,7 @@ def _definitions(answer: Equivalence) -> Iterator[str]:
     if data.correlation is not None:
         yield "The correlations are allowed for."
     if any(degree.U is None and not data.rows[degree.row - 1].included for degree in answer.unilateral):
-        why = (
-            "it states no uncertainty" if data.correlation is None else "its correlations with the others are not kept"
-        )
+        why = "its correlations with the others are not kept" if may_share_errors(data) else "it states no uncertainty"
         yield f"A result that is left out has no U where {why}."
     if len(data.included) == 1:
         yield "One result alone gives the reference value, so its own degree of equivalence tests nothing."
@@ -125,7 +124,8 @@ def _bilateral(answer: Equivalence, style: Style) -> list[Table]:
     if not answer.bilateral or len(labels) > _MOST_IN_TEXT:
         return []
     cells = {(pair.other_row, pair.row): _pair(pair, style) for pair in answer.bilateral}
-    count = max(1, _TABLE_WIDTH // (3 + max(map(len, [*labels, *map(cell_text, cells.values())]))))
+    most = max(1, _TABLE_WIDTH // (3 + max(map(len, [*labels, *map(cell_text, cells.values())]))))
+    count = math.ceil((len(labels) - 1) / math.ceil((len(labels) - 1) / most))  # parts of equal width
     stated = "" if _tau(answer) else ", from the stated uncertainties"
     note = f"Bilateral degrees: the row's result less the column's, ± U at {percent(answer.settings.level)}{stated}."
     tables = []

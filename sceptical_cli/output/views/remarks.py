@@ -74,6 +74,8 @@ def _share(mass: float) -> str:
 
 def _methods(result: Result) -> Iterator[str]:
     settings, problem, weighted = result.settings, result.mu.problem, result.weighted
+    if result.model.legend:
+        yield from result.model.legend(problem)
     narrower = result.mu.sd is not None and result.mu.sd < 0.995 * weighted.sd
     if narrower and result.model.r == "each" and not settings.constrains_mu:
         why = ", as the results agree better than their errors promise" if (weighted.birge or 1) < 1 else ""
