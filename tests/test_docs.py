@@ -26,6 +26,15 @@ def test_the_shell_examples_run(name):
     assert done.returncode == 0 and "493.6" in done.stdout, done.stderr
 
 
+def test_the_key_comparison_prints_what_its_page_shows():
+    page = ROOT / "docs/key-comparisons.md"
+    [script] = blocks(page, "sh")
+    env = os.environ | {"PATH": f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(["bash", "-ec", script], env=env, capture_output=True, encoding="utf-8")
+    shown = re.findall(r"^  \w.*", page.read_text(encoding="utf-8").partition("![")[0], re.M)
+    assert len(shown) == 8 and set(shown) <= set(done.stdout.splitlines()), done.stderr
+
+
 def test_the_python_example_runs():
     [script] = blocks(ROOT / "docs/python.md", "python")
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8")
