@@ -16,6 +16,7 @@ _TABLES = (
     rb"group,(n,mean,sd,median,level,|ok,error\b)",
     rb"method,mean,sd,lower,upper,plus,",
     rb"kind,label,row,mean,sd,shift,",
+    rb"kind,label,other,D,U,En,",
 )
 _SIGNATURES = {
     ".csv": rb"\A(" + b"|".join(_TABLES) + rb")",
