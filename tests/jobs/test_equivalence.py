@@ -94,7 +94,8 @@ def test_one_or_two_results_give_every_output(method, n):
     assert len(strict_json(render(found, "json"))["unilateral"]) == n
     assert r"\$a\_" in render(found, "latex")
     if method == "dark":
-        assert found.u is None and (save(found, "out") / "equivalence.png").is_file()
+        save(found, "out")
+        assert found.u is None and (save(found, "out") / "equivalence.png").is_file()  # a rerun replaces its files
 
 
 def test_the_bilateral_table_has_a_limit_which_is_stated():
