@@ -13,13 +13,15 @@ from typing import Any
 
 from .. import defaults
 from ..errors import UserError
-from ..process import interrupts
+from ..process import interrupts, notices
 from ..process.locks import locked
+from ..process.swap import held_open, swap
 from .kinds import Kind
 from .ownership import is_ours
 
 _STAGE = ".sceptical-partial"
 _FAILED = "failed"
+_EARLIER = "earlier"  # in the stage: copies of the files that are being replaced
 
 
 class Folder:
@@ -35,7 +37,10 @@ class Folder:
             self._refuse_others(self.path / name for name in names)
 
     def _may_touch(self, path: Path) -> bool:
-        return is_ours(path) and not any(os.path.samefile(path, name) for name in self.inputs)
+        try:
+            return is_ours(path) and not any(os.path.samefile(path, name) for name in self.inputs)
+        except PermissionError as error:
+            raise held_open(path, error) from error
 
     def _refuse_others(self, paths: Iterable[Path]) -> None:
         for path in paths:
@@ -68,7 +73,7 @@ class Folder:
                 with suppress(OSError):  # it holds results now
                     self.path.rmdir()
 
-        with self._explained():
+        with notices.given_once(), self._explained():
             self.path.mkdir(parents=True, exist_ok=True)
             with locked(self.path), interrupts.cleaned_up_by(clear):
                 shutil.rmtree(stage.path, ignore_errors=True)  # from a run that was killed
@@ -85,21 +90,20 @@ class Folder:
         new = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
         new.sort(key=lambda path: path == Path(self.family.main))
         self._refuse_others(top / path for path in new)
-        stale = set(self.own_files(top)) - {top / path for path in new}
+        stale = sorted(set(self.own_files(top)) - {top / path for path in new})
         for path in new:
             with (source / path).open("rb+") as file:
                 os.fsync(file.fileno())  # a full disk may show only now
-            (top / path).parent.mkdir(parents=True, exist_ok=True)
         os.utime(source / self.family.main)  # the newest of all, for Make
         with interrupts.deferred():
-            for path in stale:
-                path.unlink()
-            for path in new:
-                os.replace(source / path, top / path)
-            emptied = {parent for path in stale for parent in path.parents if top in parent.parents}
-            for parent in sorted(emptied, reverse=True):
-                with suppress(OSError):  # it holds something else
-                    parent.rmdir()
+            try:
+                swap(dict.fromkeys(stale) | {top / path: source / path for path in new}, source / _EARLIER, self.path)
+            finally:
+                touched = [*stale, *(top / path for path in new)]
+                below = {parent for path in touched for parent in path.parents if self.path in parent.parents}
+                for parent in sorted(below, reverse=True):
+                    with suppress(OSError):  # it is not empty
+                        parent.rmdir()
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,4 @@
-"""The running process: forked workers, signals, locks, caches and progress. Nothing here knows of measurements."""
+"""The running process: forked workers, signals, locks, caches, warnings and progress.
+
+Nothing here knows of measurements.
+"""

@@ -1,7 +1,8 @@
 """Run a function on several cores, in forked workers that never outlive the call.
 
 Forking shares the compiled model and the imports, which would take seconds to make again. Where fork is
-missing or unsafe (Windows, macOS) the work is done in this process, with the same results.
+missing or unsafe (Windows, macOS, a program with other threads) the work is done in this process, with the same
+results.
 """
 
 from __future__ import annotations
@@ -9,11 +10,13 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from . import notices
 from .interrupts import SIGNALS
 from .progress import Advance
 
@@ -35,7 +38,7 @@ def parallel_map(
 ) -> list[Answer]:
     """[work(item, advance) for item in items]. The answers, and any exception, must pickle."""
     count = min(len(items), cores or len(os.sched_getaffinity(0))) if sys.platform == "linux" else 1
-    if count > 1:
+    if count > 1 and threading.active_count() == 1:  # a lock that another thread holds would stay shut in a worker
         import multiprocessing
 
         if not multiprocessing.current_process().daemon:  # a worker starts no workers
@@ -74,7 +77,8 @@ def _fork(work: Callable[[Item, Advance], Answer], items: Sequence[Item], count:
             if isinstance(outcome, Exception):
                 raise outcome
             if outcome is not None:
-                answers[pipes.index(pipe) :: count] = outcome
+                answers[pipes.index(pipe) :: count], noticed = outcome
+                notices.keep(*noticed)
                 busy.remove(pipe)
         return answers
     finally:
@@ -102,9 +106,9 @@ def _serve(
             pipe.send((unreported, None))
             unreported, reported_at = 0, time.monotonic()
 
-    outcome: list[Any] | Exception
+    outcome: tuple[list[Any], list[Warning]] | Exception
     try:
-        outcome = [work(item, advance) for item in items]
+        outcome = [work(item, advance) for item in items], notices.kept()
     except Exception as error:
         outcome = error
     try:
