@@ -1,4 +1,4 @@
-"""The one exception that carries every mistake a user can mend, and the warning that stands for exit status 3."""
+"""The one exception that carries every mistake a user can mend, and the warnings."""
 
 
 class UserError(ValueError):
@@ -7,6 +7,10 @@ class UserError(ValueError):
 
 class SamplerWarning(UserWarning):
     """The sampler failed its checks."""
+
+
+class FontWarning(UserWarning):
+    """A plot has characters that no installed font can draw."""
 
 
 def check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:

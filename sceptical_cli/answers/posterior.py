@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engines.distribution import Distribution
+from ..numerics.arithmetic import usual_arithmetic
 from ..numerics.precise import Frame, Precise
 from ..numerics.summary import QUANTILES, Summary
 from ..question.problem import Problem
@@ -54,12 +55,14 @@ class Posterior:
         return self.sd or sum(self.sides) / 2
 
     @cached_property
+    @usual_arithmetic()
     def _usual(self) -> dict[float, float]:
         """Every quantile that the outputs use, in scaled units: one search finds them all."""
         ends = [(1 + sign * level) / 2 for level in (self.level, ONE_SIGMA) for sign in (-1, 1)]
         p = [*QUANTILES, *ends, self.level, 1 - self.level]
         return dict(zip(p, self.scaled.quantile(np.array(p)).tolist(), strict=True))
 
+    @usual_arithmetic()
     def quantile(self, p: float) -> float:
         if not 0 < p < 1:
             raise ValueError(f"p is {p}. It must lie between 0 and 1.")
@@ -99,11 +102,13 @@ class Posterior:
         return self.quantile(1 - self.level) if math.isfinite(self.problem.upper) else None
 
     @cached_property
+    @usual_arithmetic()
     def shortest(self) -> list[tuple[float, float]]:
         """The intervals of highest density that together hold `level`."""
         return [(self._place(low), self._place(high)) for low, high in self.scaled.shortest(self.level)]
 
     @cached_property
+    @usual_arithmetic()
     def modes(self) -> list[Mode]:
         """Largest mass first."""
         return [Mode(self._place(x), mass) for x, mass in self.scaled.modes()]
@@ -114,6 +119,7 @@ class Posterior:
     def below(self, x: float | Decimal) -> float:
         return self._probability(-math.inf, self.frame.to_scaled(x))
 
+    @usual_arithmetic()
     def _probability(self, lower: float, upper: float) -> float:
         """It is 0 only where a bound on mu makes it so."""
         if upper <= self.problem.lower or lower >= self.problem.upper:
@@ -130,9 +136,11 @@ class Posterior:
     def resolves_level(self) -> bool:
         return self.resolves((1 - self.level) / 2)
 
+    @usual_arithmetic()
     def pdf(self, x: ArrayLike) -> np.ndarray:
         return self.scaled.pdf(self._to_scaled(x)) / float(self.frame.scale)
 
+    @usual_arithmetic()
     def cdf(self, x: ArrayLike) -> np.ndarray:
         return self.scaled.cdf(self._to_scaled(x))
 
@@ -140,6 +148,7 @@ class Posterior:
         return np.vectorize(self.frame.to_scaled, otypes=[float])(np.asarray(x, object))
 
     @cached_property
+    @usual_arithmetic()
     def curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Points and the density there, in scaled units, close enough for straight lines to join them."""
         x = self.scaled.quantile(np.concatenate([[1e-4, 1e-3], np.linspace(0.005, 0.995, 199), [0.999, 0.9999]]))

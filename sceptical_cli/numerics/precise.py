@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal, DivisionByZero, InvalidOperation, Overflow
 
-WIDE = Context(prec=700)  # exact for sums of any two numbers that the reader accepts
+
+def context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
+    """With every field given: Context() takes the others from DefaultContext, which any program may change."""
+    traps = [InvalidOperation, DivisionByZero, Overflow]
+    return Context(digits, rounding, Emin=-999_999, Emax=999_999, capitals=1, clamp=0, flags=[], traps=traps)
+
+
+WIDE = context(700)  # exact for sums of any two numbers that the reader accepts
 _DIGITS_BELOW_WIDTH = 12
 
 
@@ -60,8 +67,8 @@ class Frame:
     def position(self, x: float, width: float = 1.0) -> Precise:
         """Back to the user's units, with 12 digits below the (scaled) width of whatever x describes."""
         exact = WIDE.fma(Decimal(f"{x:.15g}"), self.scale, self.origin)
-        last = Decimal(self.width(width)).adjusted() - _DIGITS_BELOW_WIDTH
-        return Precise(WIDE.plus(exact.quantize(Decimal(1).scaleb(last), context=WIDE)))
+        last = Decimal.from_float(self.width(width)).adjusted() - _DIGITS_BELOW_WIDTH
+        return Precise(WIDE.plus(exact.quantize(WIDE.scaleb(1, last), context=WIDE)))
 
     def width(self, w: float) -> float:
         return float(f"{w * float(self.scale):.14g}")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from functools import cached_property
 from typing import Any
 
 from ..errors import UserError
-from ..numerics.precise import WIDE, as_decimal
+from ..numerics.precise import WIDE, as_decimal, context
 
 Number = float | Decimal
 
@@ -43,11 +43,24 @@ class Style:
     def _pdg_rounding(self) -> Any:
         from sciform import Formatter
 
-        return Formatter(exp_mode="scientific", round_mode="pdg")
+        # Every option that shapes one number is given, or sciform would take it from the program's global ones.
+        return Formatter(
+            round_mode="pdg",
+            exp_mode="scientific",
+            exp_val="auto",
+            exp_format="standard",
+            superscript=False,
+            capitalize=False,
+            sign_mode="-",
+            left_pad_dec_place=0,
+            upper_separator="",
+            decimal_separator=".",
+            lower_separator="",
+        )
 
     def _last_place(self, width: Number) -> int:
         if self.digits != "pdg":
-            return Context(int(self.digits), ROUND_HALF_UP).plus(as_decimal(width)).adjusted() + 1 - int(self.digits)
+            return context(int(self.digits), ROUND_HALF_UP).plus(as_decimal(width)).adjusted() + 1 - int(self.digits)
         with localcontext(WIDE):
             return int(Decimal(str(self._pdg_rounding(as_decimal(width)))).as_tuple().exponent)
 
@@ -135,7 +148,7 @@ def _with_errors(value: Number, plus: Number, minus: Number, last: int) -> Figur
 
 def _round(numbers: list[Number], last: int, least_size: Number = 0) -> tuple[list[str], int]:
     """The mantissas, ending at the place 10^last, and the power of ten that they share."""
-    rounded = [as_decimal(x).quantize(Decimal(1).scaleb(last), ROUND_HALF_UP, WIDE) for x in numbers]
+    rounded = [as_decimal(x).quantize(WIDE.scaleb(1, last), ROUND_HALF_UP, WIDE) for x in numbers]
     size = max(as_decimal(least_size), *(x.copy_abs() for x in rounded)).adjusted()
     exponent = size if size < -4 or (last > 0 and size > 5) else 0
     return [format(x.scaleb(-exponent, WIDE), "zf") for x in rounded], exponent

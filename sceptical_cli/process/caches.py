@@ -6,13 +6,32 @@ import atexit
 import os
 import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+# The last is set by threadpoolctl, when PyMC imports it.
+_VARIABLES = ("XDG_CACHE_HOME", "MPLCONFIGDIR", "PYTENSOR_FLAGS", "KMP_DUPLICATE_LIB_OK")
 
-@cache
-def ensure_writable() -> None:
-    """Call before importing matplotlib or PyMC. Changes nothing where the usual places work."""
+
+@contextmanager
+def writable() -> Iterator[None]:
+    """Import matplotlib or PyMC in here. They read the environment as they load, and then it is put back."""
+    before = {name: os.environ.get(name) for name in _VARIABLES}
+    try:
+        _redirect()
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def _redirect() -> None:
+    """Changes nothing where the usual places work."""
     home = Path(os.path.expanduser("~"))
     shared = Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache")
     if not all(_writable(shared / name) for name in ("arviz", "matplotlib")):

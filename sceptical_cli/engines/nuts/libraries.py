@@ -3,31 +3,17 @@
 from __future__ import annotations
 
 import importlib
-import logging
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-
-import numpy as np
+from contextlib import suppress
+from functools import cache
 
 from ...process import caches
+from ...process.quiet import hushed as hushed  # whatever matters in their complaints, the sampler's checks report
 
 
-@contextmanager
-def hushed() -> Iterator[None]:
-    """Whatever matters in the libraries' complaints, the sampler's own checks report."""
-    level = logging.root.manager.disable
-    logging.disable(logging.CRITICAL)
-    try:
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            yield
-    finally:
-        logging.disable(level)
-
-
+@cache
 def load() -> None:
-    caches.ensure_writable()
-    with hushed():
+    with hushed(), caches.writable(), warnings.catch_warnings():  # the imports add filters of their own
         for _ in range(5):  # ArviZ 0.23 trips over its stamp file when two processes import it at once
             with suppress(OSError):
                 importlib.import_module("arviz")

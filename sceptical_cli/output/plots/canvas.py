@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import cast
 
-from ...engines.nuts.libraries import hushed
 from ...process import caches
+from ...process.quiet import hushed
 from ..ownership import CREATOR
 
-caches.ensure_writable()
-with hushed():  # the first import announces that it builds a font cache
+with hushed(), caches.writable():  # the first import announces that it builds a font cache
     import matplotlib.style
     from matplotlib.axes import Axes as Axes
     from matplotlib.figure import Figure as Figure
+    from matplotlib.text import Text
+
+    from . import fonts
+    from .panels import Panels
 
 Drawing = Callable[[], Figure]
 WIDTH = 7.0  # inches
@@ -23,6 +29,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E0
 INK, GREY = "#222222", "#8a8a8a"
 
 _STYLE = {
+    "font.family": fonts.FAMILY,
     "font.size": 9,
     "text.parse_math": False,  # labels are the user's text
     "axes.spines.top": False,
@@ -39,19 +46,59 @@ _METADATA = {
     "pdf": {"Creator": CREATOR, "CreationDate": None},
     "svg": {"Creator": CREATOR, "Date": None},
 }
+_users_axes: ContextVar[Axes | None] = ContextVar("users_axes", default=None)
+
+
+class Plot(Figure):
+    """A figure that a notebook shows, though pyplot knows nothing of it."""
+
+    def _repr_png_(self) -> bytes:
+        out = io.BytesIO()
+        with hushed():
+            self.savefig(out, format="png", dpi="figure")
+        return out.getvalue()
 
 
 def figure(height: float, width: float = WIDTH) -> Figure:
-    return Figure((width, height), layout="constrained")
+    """Every plot begins here."""
+    if axes := _users_axes.get():
+        return cast(Figure, Panels(axes, width))
+    return Plot((width, height), layout="constrained")
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with hushed(), matplotlib.style.context(["default", _STYLE]):
+        yield
 
 
 def draw(drawing: Drawing, formats: Iterable[str]) -> dict[str, bytes]:
     """The plot in each format, whatever the user's matplotlibrc says, and with no date in it."""
     images = {}
-    with hushed(), matplotlib.style.context(["default", _STYLE]):
+    with _styled():
         plot = drawing()
+        if fonts.complete(plot.findobj(Text)):
+            matplotlib.rcParams["pdf.fonttype"] = 3  # type 42 cannot hold OpenType outlines, such as Noto's
         for name in sorted(formats):
             out = io.BytesIO()
             plot.savefig(out, format=name, metadata=_METADATA[name])
             images[name] = out.getvalue()
     return images
+
+
+def hand_over(drawing: Drawing, axes: Axes | None) -> Figure:
+    """The plot as a figure, or in the user's axes. It is drawn later, under the user's settings."""
+    theirs = {text: text.get_text() for text in axes.findobj(Text)} if axes else {}
+    token = _users_axes.set(axes)
+    try:
+        with _styled():
+            plot = drawing()
+            parts = plot.axes if axes else [plot]
+            texts = [text for part in parts for text in part.findobj(Text) if theirs.get(text) != text.get_text()]
+            fonts.complete(texts)
+    finally:
+        _users_axes.reset(token)
+    for text in texts:
+        # What we wrote stays text, and what the user writes in its place may be mathematics.
+        text.set(parse_math="$" not in text.get_text(), usetex=False)
+    return axes.figure.figure if axes else plot  # axes.figure may be a subfigure

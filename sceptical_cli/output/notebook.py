@@ -1,0 +1,52 @@
+"""Any answer in a notebook: the page that the command prints, and its plots as figures."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import UserError
+from ..numerics.arithmetic import usual_arithmetic
+from ..process import notices
+from .kinds import KINDS
+from .numbers import Style
+from .page import as_text, cell_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@usual_arithmetic()
+def text(answer: Any) -> str:
+    """The command's page, and then the errors that it would give beside it."""
+    view = KINDS[type(answer)].view
+    errors = [f"Error: {failure}" for failure in view.failures(answer)]
+    return "\n".join([as_text(view.page(answer, Style())).removesuffix("\n"), *errors])
+
+
+@usual_arithmetic()
+def html(answer: Any) -> str:
+    import jinja2
+
+    view = KINDS[type(answer)].view
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters["cell"] = cell_text
+    template = environment.from_string(Path(__file__).with_name("notebook.html").read_text("utf-8"))
+    return template.render(page=view.page(answer, Style()), failures=view.failures(answer))
+
+
+@usual_arithmetic()
+def plot(answer: Any, kind: str | None, ax: Axes | None, digits: int | str) -> Figure:
+    from . import plots
+    from .plots import canvas
+
+    drawings = plots.of(answer, Style(digits))
+    if not drawings:
+        raise UserError("This answer has no plot.")
+    if kind is not None and kind not in list(drawings):
+        raise UserError(f'kind is "{kind}". The plots of this answer are: {", ".join(drawings)}.')
+    if ax is not None and not isinstance(ax, canvas.Axes):
+        raise UserError(f"ax is a {type(ax).__name__}. It must be one matplotlib Axes, such as plt.subplots()[1].")
+    with notices.given_once():
+        return canvas.hand_over(drawings[kind or next(iter(drawings))], ax)
