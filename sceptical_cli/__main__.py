@@ -16,8 +16,10 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)  # no plot is shown, and a backend that is not installed stops the import
     gc.set_threshold(200_000, 50, 50)  # importing PyMC makes a million objects, none of them garbage
 
+    from .commands import console
     from .commands.cli import cli
 
+    console.set_up()
     try:
         cli(prog_name="sceptical")
     finally:

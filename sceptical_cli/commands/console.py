@@ -2,18 +2,47 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 import os
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from typing import Any, TextIO
 
-from ..errors import UserError
+import click
+
+from ..errors import FontWarning, UserError
 from ..process import interrupts
 from ..process.progress import Advance, Reporter
 
 _PLAIN = str.maketrans({"±": "+/-", "×": "x", "²": "2", "σ": "sigma", "⊕": "(+)", "…": "..."})
+
+
+def set_up() -> None:
+    """Once, in the command's own process, for what click and `warnings` write by themselves."""
+    codecs.register_error("plain", _in_plain_letters)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="plain")
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, *place: Any, **more: Any) -> None:
+        if isinstance(message, FontWarning):
+            Console(click.get_current_context().params.get("quiet", False)).note(f"Warning: {message}")
+        else:
+            usual(message, *place, **more)
+
+    warnings.showwarning = show
+    warnings.simplefilter("always", FontWarning)
+
+
+def _in_plain_letters(error: Any) -> tuple[str, int]:
+    """For the characters that a stream's encoding lacks."""
+    text = error.object[error.start : error.end].translate(_PLAIN)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def emit(text: str, *, for_people: bool = False) -> None:

@@ -149,3 +149,16 @@ def test_make_runs_the_paper_once(tmp_path):
     subprocess.run(command, check=True, capture_output=True)
     assert len(list(tmp_path.glob("*-results/result.json"))) == 5
     assert subprocess.run([*command, "--question"]).returncode == 0
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_an_old_encoding_gets_what_it_can_show(encoding):
+    Path("far.csv").write_text("label,d,s\n東京,1,1\nBern,2,1\n", encoding="utf-8")
+    for words, status, text in (
+        (("combine", "--help"), 0, b"--sigma-r"),
+        (("combine", "far.csv", *QUICK), 0, rb"\u6771"),
+        (("combine", "far.csv", "--engine", "東"), 2, b"--engine"),
+    ):
+        process = start(*words, env={"PYTHONIOENCODING": encoding}, stderr=subprocess.STDOUT)
+        printed = process.communicate()[0]
+        assert process.returncode == status and text in printed and b"Traceback" not in printed
