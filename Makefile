@@ -15,6 +15,9 @@ lint: $(VENV)/installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+notebook: $(VENV)/installed-notebook
+	PATH="$(BIN):$$PATH" jupyter-execute docs/examples/notebook.ipynb
+
 paper: $(VENV)/installed
 	mkdir -p paper-results
 	$(MAKE) -C paper-results -f ../docs/examples/paper.mk SCEPTICAL=$(BIN)/sceptical
@@ -40,4 +43,8 @@ $(VENV)/installed-test: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
 	touch $@
 
-.PHONY: demo test lint paper bench false-alarms coverage hindcast
+$(VENV)/installed-notebook: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable '.[notebook]'
+	touch $@
+
+.PHONY: demo test lint notebook paper bench false-alarms coverage hindcast
