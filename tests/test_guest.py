@@ -115,7 +115,7 @@ def test_caches_are_redirected_only_while_the_libraries_load(monkeypatch, tmp_pa
 def test_sciforms_global_options_do_not_reach_the_rounding():
     result = exact([1234.5678, 1234.5699], [0.0036, 0.0012])
     usual = render(result, digits="pdg")
-    odd = {"exp_val": 3, "exp_format": "prefix", "superscript": True, "sign_mode": "+", "left_pad_dec_place": 4}
+    odd = {"exp_mode": "engineering", "exp_val": 3, "exp_format": "prefix", "superscript": True, "sign_mode": "+", "left_pad_dec_place": 4}
     with sciform.GlobalOptionsContext(decimal_separator=",", upper_separator=".", lower_separator="_", **odd):
         theirs = sciform.get_global_options()
         assert render(result, digits="pdg") == usual and sciform.get_global_options() == theirs

@@ -96,9 +96,17 @@ def hand_over(drawing: Drawing, axes: Axes | None) -> Figure:
             parts = plot.axes if axes else [plot]
             texts = [text for part in parts for text in part.findobj(Text) if theirs.get(text) != text.get_text()]
             fonts.complete(texts)
+            for panel in plot.axes:
+                _fix_tick_size(panel)
     finally:
         _users_axes.reset(token)
     for text in texts:
         # What we wrote stays text, and what the user writes in its place may be mathematics.
         text.set(parse_math="$" not in text.get_text(), usetex=False)
     return axes.figure.figure if axes else plot  # axes.figure may be a subfigure
+
+
+def _fix_tick_size(panel: Axes) -> None:
+    """Unless it is stated, the number of ticks follows the font size of the moment."""
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_tick_params(labelsize=axis.majorTicks[0].label1.get_fontsize())
