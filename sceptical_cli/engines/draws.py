@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..numerics.precise import Frame
+from ..numerics.precise import Frame, Precise
 from .correlated.parts import Parts
+from .pointwise.terms import Normal, Term
 
 if TYPE_CHECKING:
     from .correlated.patterns import Patterns
@@ -32,7 +33,25 @@ class Draws:
     reads_prior: bool  # whether the model uses delta or lambda
     # Means and sds better than the draws' own; None where one does not exist.
     moments: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
-    extras: Any = None
+    dims: dict[str, tuple[str | None, ...]] = field(default_factory=dict)  # of the variables' own axes, where named
+    coords: dict[str, np.ndarray] = field(default_factory=dict)  # a model file's own
+    positions: frozenset[str] = frozenset()  # of `others`, those that are marked as counted from the origin
+    unmarked: tuple[str, ...] = ()  # those that depend on the origin, and are reported as they are
+    normal: Normal | None = None  # the likelihood of data.observe()
+    terms: tuple[Term, ...] = ()  # a model file's own observed variables
+
+    def is_position(self, column: str) -> bool:
+        return column in self.positions or column.rpartition("[")[0] in self.positions
+
+    def placed(self, offset: float, width: float) -> Precise:
+        """A position with the origin put back. Both arguments are in the user's units."""
+        scale = float(self.frame.scale)
+        return self.frame.position(offset / scale, width / scale or 1.0)
+
+    def note(self, column: str) -> str:
+        """What must be said beside a variable."""
+        unmarked = column in self.unmarked or column.rpartition("[")[0] in self.unmarked
+        return f"with mu counted from {self.frame.origin}" if unmarked else ""
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:

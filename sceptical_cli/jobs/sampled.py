@@ -55,4 +55,10 @@ def from_draws(
         cautions.append(
             "The tails are so heavy that the draws' mean and sd are unreliable, or may not exist. Quote an interval."
         )
+    if draws.unmarked:
+        cautions.append(
+            f"In {', '.join(draws.unmarked)}, mu and the results are counted from {draws.frame.origin}, not from 0. "
+            "Mark a position with data.position(...) in the model file to have that added; elsewhere use "
+            "mu + data.origin."
+        )
     return answer, draws, report, cautions

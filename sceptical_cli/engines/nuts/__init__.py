@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ... import defaults
 from ...errors import UserError
 from ...process.progress import Reporter
@@ -37,31 +35,20 @@ def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[in
     from .chain import Sampler
     from .graphs.compiler import compiled
     from .graphs.host import in_doubles
-    from .target import Target
+    from .recorder import Recorder
 
     with in_doubles(), hushed(), model_file.blamed_on(model):
         parts = Parts.of(problem)
         graph, data = model_file.build(model.file, problem, parts, settings.prior)
-        target = compiled(lambda: Target(graph), graph, model.file.read_bytes(), reporter)
+        recorder = compiled(lambda: Recorder(model, graph, data, settings), graph, model.file.read_bytes(), reporter)
+        target = recorder.target
         sizes = {name: len(place) for name, place in target.log_places.items()}
         factors = None if problem.independent else Factors.of(problem, parts, settings.prior, sizes)
         patterns = Patterns(factors) if factors else None
         sampler = Sampler(model, target, problem, settings, patterns)
         with reporter.task("Sampling", settings.chains * (settings.tune + settings.draws)) as advance:
             chains = parallel_map(sampler.run, range(settings.chains), cores=settings.cores, advance=advance)
-
-    values = {name: np.stack([chain.values[name] for chain in chains]) for name in target.names}
-    return Draws(
-        problem.frame,
-        mu=np.clip(values.pop("mu") / float(problem.frame.scale), problem.lower, problem.upper),
-        others=values,
-        per_result=frozenset(name for name in values if tuple(graph.named_vars_to_dims.get(name, ())) == ("result",)),
-        stats={name: np.stack([chain.stats[name] for chain in chains]) for name in chains[0].stats},
-        numbers=numbers,
-        parts=parts,
-        patterns=patterns,
-        reads_prior=data.reads_prior(graph),
-    )
+        return recorder.draws(chains, problem, parts, patterns, numbers)
 
 
 def judge(draws: Draws, exact: Distribution | None, moments: int, route: str = "exact integration") -> SamplerReport:

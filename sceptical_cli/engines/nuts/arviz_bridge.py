@@ -11,12 +11,11 @@ import numpy as np
 import xarray as xr
 
 from ...question.measurements import Measurements
-from ...version import __version__
 from ..draws import Draws
+from ..groups import groups
 from .graphs.host import alone
 
 DIAGNOSTICS = ("mcse_mean", "mcse_sd", "ess_bulk", "ess_tail", "r_hat")
-_TYPES = {"diverging": bool, "n_steps": np.int64, "tree_depth": np.int64}
 _OLD = az.__version__.startswith("0.")
 
 
@@ -61,29 +60,6 @@ def effective_sizes(indicators: np.ndarray) -> np.ndarray:
     """The ESS of the mean of each (chain, draw, column) series of 0 and 1."""
     with _without_numba():
         return az.ess(xr.Dataset({"x": (("chain", "draw", "column"), indicators * 1.0)}), method="mean")["x"].to_numpy()
-
-
-def groups(draws: Draws, data: Measurements) -> dict[str, xr.Dataset]:
-    """`mu` is a float like the rest; `mu_offset` = mu - origin keeps the digits that it may lose."""
-    frame, rows = draws.frame, data.included
-    offset = draws.mu * float(frame.scale)
-    variables = {"mu": float(frame.origin) + offset, **draws.others, "mu_offset": offset}
-
-    def dims(name: str, values: np.ndarray) -> list[str]:
-        own = ["result"] if name in draws.per_result else [f"{name}_dim_{k}" for k in range(values.ndim - 2)]
-        return ["chain", "draw", *own]
-
-    index = {"chain": np.arange(offset.shape[0]), "draw": np.arange(offset.shape[1])}
-    results = {"result": list(draws.numbers), "label": ("result", np.array([row.label for row in rows], object))}
-    attrs = {"created_by": f"sceptical-cli {__version__}", "origin": str(frame.origin), "unit": data.unit or ""}
-    inputs = {name: ("result", [float(getattr(row, name)) for row in rows]) for name in ("value", "plus", "minus")}
-    posterior = {name: (dims(name, values), values) for name, values in variables.items()}
-    stats = {name: values.astype(_TYPES.get(name, float)) for name, values in draws.stats.items()}
-    return {
-        "posterior": xr.Dataset(posterior, index | results if draws.per_result else index, attrs),
-        "sample_stats": xr.Dataset({name: (("chain", "draw"), values) for name, values in stats.items()}, index),
-        "constant_data": xr.Dataset(inputs, results),
-    }
 
 
 def inference_data(draws: Draws, data: Measurements) -> Any:

@@ -18,11 +18,17 @@ from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...errors import UserError
-from .model_data import FREE_MU
+from .model_data import FREE_MU, Tensor
+
+
+def mode() -> str | None:
+    """Without a C compiler PyTensor would run a graph in Python, many times slower."""
+    return None if pytensor.config.cxx else "NUMBA"
 
 
 class Target:
-    def __init__(self, model: pm.Model) -> None:
+    def __init__(self, model: pm.Model, hidden: dict[str, Tensor]) -> None:
+        """`hidden` is recorded at each draw, besides the model's own variables."""
         self.model = model
         start = pm.initial_point.make_initial_point_fn(model=model, jitter_rvs=set())(0)
         self.point = {variable.name: start[variable.name] for variable in model.value_vars}
@@ -44,16 +50,14 @@ class Target:
         self.log_places = {name: np.arange(place.start, place.stop) for name, place in logs.items()}
         self.omega = self.log_places.get("omega", np.arange(0))
 
-        # Without a C compiler PyTensor would run the graph in Python, many times slower.
-        mode = None if pytensor.config.cxx else "NUMBA"
         logp = graph_replace(model.logp(), pieces, strict=False)
         logp = rewrite_graph(logp, ("canonicalize", "stabilize"), exclude=("local_view_op",))  # keep disconnected_grad
-        self.logp_and_gradient = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode, trust_input=True)
+        self.logp_and_gradient = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode(), trust_input=True)
 
         reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]
-        self.names = [variable.name for variable in reported]
-        values = graph_replace(model.replace_rvs_by_values(reported), pieces, strict=False)
-        self.values = compile_graph([q], values, mode=mode, trust_input=True)
+        self.names = [variable.name for variable in reported] + list(hidden)
+        values = graph_replace(model.replace_rvs_by_values([*reported, *hidden.values()]), pieces, strict=False)
+        self.values = compile_graph([q], values, mode=mode(), trust_input=True)
 
         if not math.isfinite(self.logp(self.start.data)):
             raise UserError("the model's log-probability is not finite at its starting point. Check its parameters.")

@@ -22,6 +22,8 @@ def arviz_summary(result: Result) -> list[Record]:
         if name == "mu":
             row |= {key: frame.position(row[key], row["sd"] or 1.0) for key in ("mean", "eti_2.5%", "eti_97.5%")}
             row |= {key: frame.width(row[key]) for key in ("sd", "mcse_mean", "mcse_sd")}
+        elif result.draws.is_position(name):
+            row |= {key: result.draws.placed(row[key], row["sd"]) for key in ("mean", "eti_2.5%", "eti_97.5%")}
         missing = {"mean": None, "mcse_mean": None} if result.mu.mean is None else {}
         missing |= {"sd": None, "mcse_sd": None, "mcse_mean": None} if not result.has_sd(name) else {}
         records.append({"variable": name, **row, **missing, "label": result.labels.get(name, "")})
