@@ -103,6 +103,10 @@ class Result(Shown):
         quantiles = dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
         assert self.draws
         mean, sd = self.draws.moments.get(name) or (float(draws.mean()), float(draws.std(ddof=1)))
+        if self.draws.is_position(name):
+            width = quantiles[0.75] - quantiles[0.25]
+            quantiles = {p: self.draws.placed(x, width) for p, x in quantiles.items()}
+            mean = self.draws.placed(float(draws.mean()), width)
         has_mean = self.mu.mean is not None and self._source_moments.get(name, 2) > 0
         return Summary(mean if has_mean else None, sd if self.has_sd(name) else None, quantiles)
 
@@ -160,7 +164,8 @@ class Result(Shown):
         rows = {f"{name}[{k}]": self.data.rows[k - 1].label for name in own for k in self.data.numbers}
         rows |= {name: ", ".join(self.data.rows[k - 1].label for k in ks) for name, ks in self.blocks.items()}
         rows |= {name: source.name for name, source in self.doubted.items()}
-        return {name: rows.get(name, "") for name in self.variables}
+        notes = {name: self.draws.note(name) if self.draws else "" for name in self.variables}
+        return {name: "; ".join(filter(None, [rows.get(name), note])) for name, note in notes.items()}
 
     @cached_property
     def correlation_matrix(self) -> np.ndarray | None:

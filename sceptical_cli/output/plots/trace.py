@@ -25,6 +25,12 @@ def plot(result: Result) -> Figure:
     series = {"mu": (axis.label, axis.scaled(draws.mu, draws.frame))}
     for name in others[:_MOST_OTHERS]:
         series[name] = (f"{shorten(name, 20)}  {shorten(result.labels.get(name, ''), 24)}", draws.columns[name])
+        if draws.is_position(name):
+            offsets = draws.columns[name] / float(draws.frame.scale)
+            own = Axis.over(
+                map(draws.frame.position, np.quantile(offsets, [0.001, 0.999])), result.data, series[name][0]
+            )
+            series[name] = (own.label, own.scaled(offsets, draws.frame))
 
     plot = figure(1.55 * len(series) + 0.6)
     grid = plot.subplots(len(series), 2, width_ratios=[1, 4], sharey="row", squeeze=False)
