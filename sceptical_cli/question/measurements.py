@@ -39,6 +39,7 @@ class Source:
     warnings: tuple[str, ...] = ()  # such as duplicate rows
     matrix_name: str | None = None  # the file of correlations or covariances
     matrix_sha256: str | None = None
+    brief_columns: str | None = None  # `columns` without those whose titles say what they are
 
 
 @dataclass(frozen=True, eq=False)

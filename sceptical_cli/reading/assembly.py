@@ -70,10 +70,15 @@ def _prepare(
         _name_catalogue_sides(table)
     options = replace(options, **implied) if implied else options
     find_layout(table, options)
+    asked = options.budget or options.sources or pairs is not None
+    if asked:
+        from sceptical_cli.reading.budgets.across import turn_if_across
+
+        turn_if_across(table, options, pairs)
     named = correlation_rows(table, group if option == "--by" else None)
     refuse_stray_correlations(table)
     stated = None
-    if named or options.budget or options.sources or pairs is not None:
+    if named or asked:
         from sceptical_cli.reading.budgets.plan import plan_budget
 
         plan, stated = plan_budget(table, options, group, option, named, pairs)

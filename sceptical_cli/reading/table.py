@@ -30,6 +30,7 @@ class Table:
         self.rows = rows
         self.delimiter = delimiter  # " " for aligned columns; None where the cells came apart
         self.row_word = row_word
+        self.column_word = "column"
         self.comment_mark = "#"
         self.header: Row | None = None
         self.width = 0
@@ -53,7 +54,7 @@ class Table:
             parts.append(f"{self.row_word} {row.line}")
         if column is not None:
             title = self.title(column)
-            parts.append(f"column {quote(title)}" if title else f"column {column + 1}")
+            parts.append(f"{self.column_word} {quote(title) if title else column + 1}")
         return ", ".join(parts)
 
     def title(self, column: int) -> str:

@@ -6,11 +6,13 @@ import pytest
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.loading import load
+from sceptical_cli.output.provenance import heading
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.reading import ReadOptions, read_groups
 
 STAT, JES, PDF = np.array([0.4, 0.6, 0.5]), np.array([0.9, 1.2, 0.7]), np.array([0.5, 0.3, 0.6])
 TABLE = "label,value,stat,JES,PDF\nA,41.2,0.4,0.9,0.5\nB,40.6,0.6,1.2,0.3\nC,42.1,0.5,0.7,0.6\n"
+ACROSS = "source,A,B,C\nmass,41.2,40.6,42.1\nstat,0.4,0.6,0.5\nJES,0.9,1.2,0.7\nPDF,0.5,0.3,0.6\n"
 PAIRS = "JES,A,B,1\nJES,C,A,1\nJES,B,C,1\nPDF,A,B,0.5\nPDF,B,A,0.5\nPDF,A,C,0.5\nPDF,C,B,0.5\n"
 SHARED = {"budget": True, "shared": ["JES", "PDF=0.5"]}
 
@@ -67,6 +69,57 @@ def test_every_way_to_state_the_correlations(budget, row, options):
     data = budget(TABLE + row, **options)
     assert [source.name for source in data.budget] == ["stat", "JES", "PDF"]
     assert covariance(data) == pytest.approx(RIGHT)
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        (ACROSS, SHARED),
+        (ACROSS, {"pairs": PAIRS}),
+        (ACROSS + "#CR,1,1,1\nTotal syst.,1.03,1.24,0.92\nTotal,1.10,1.37,1.05\n", SHARED),
+        (ACROSS.replace("JES", "Modelling,,,\nJES"), SHARED),
+        (with_column("rho", ",0,1,0.5", table=ACROSS), {"budget": True}),
+        (with_column("Comb.", "41.5,0.3,0.8,0.4", table=ACROSS), {"exclude": "Comb.", **SHARED}),
+        ("Uncertainty (%),A,B,C\nvalue,50,40,20\nstat,0.8,1.5,2.5\nJES,1.8,3,3.5\nPDF,1,0.75,3\n", SHARED),
+        (TABLE.replace(",", "  ") + "rho  -  0  1  0.5", {}),
+        (with_column("arXiv", "1503.05427,1606.02179,1810.01772"), SHARED),
+        (with_column("CR", r"$-$,\ldots,0"), SHARED),
+        (
+            TABLE.replace("0.9", "${}^{+1.0}_{-0.8}$").replace(",1.2", ",$_{-1.1}^{+1.3}$"),
+            {"symmetrise": True, **SHARED},
+        ),
+        ("label,value,stat,JES,PDF\nA,1 ± 1.1,0.4,0.9,0.5\nB,2 ± 1.37,0.6,1.2,0.3\nC,3 ± 1.05,0.5,0.7,0.6\n", SHARED),
+        (
+            "label,value,stat,JES (k=2),PDF variance\nA,1,0.4,1.8,0.25\nB,2,0.6,2.4,0.09\nC,3,0.5,1.4,0.36\n",
+            {"budget": True, "shared": ["4", "5=0.5"]},
+        ),
+    ],
+)
+def test_budgets_as_papers_print_them(budget, table, options):
+    data = budget(table, **options)
+    assert [row.label for row in data.included] == ["A", "B", "C"]
+    assert covariance(data) == pytest.approx(RIGHT)
+
+
+def test_hepdata_keeps_the_sign_of_a_shift(save):
+    points = (f"{{value: 5, errors: [{{symerror: 1, label: stat}}, {{symerror: {x}, label: JES}}]}}" for x in (2, -2))
+    path = save(f"dependent_variables:\n- header: {{name: m}}\n  values: [{', '.join(points)}]\n", "table.yaml")
+    assert load(path, shared="JES")[0].correlation[0, 1] == pytest.approx(-0.8)
+    assert float(load(path)[0].rows[1].plus) == pytest.approx(5**0.5)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "details"),
+    [
+        ("label,value,uncertainty\nA,1,2\nB,2,3\n", {}, ""),
+        ("Author,Mass (MeV),Error (MeV)\nA,1,2\nB,2,3\n", {}, " (value: Mass, in MeV)"),
+        ("value,error (%)\n1,2\n2,3\n", {}, " (uncertainty: error (%) [percent])"),
+        ("A,1,0.2\nB,2,0.3\n", {}, " (value: column 2, uncertainty: column 3, label: column 1)"),
+        (TABLE, SHARED, " (uncertainty: stat ⊕ JES ⊕ PDF)"),
+    ],
+)
+def test_the_heading_names_only_columns_that_were_a_choice(budget, table, options, details):
+    assert heading(budget(table, **options))[0].endswith(".csv" + details)
 
 
 def test_frames_and_lists(save):
@@ -258,6 +311,26 @@ def test_each_quantity_has_its_budget(save):
         (with_column("PDF", "0.1,0.2,0.1"), {"budget": True}, '2 sources are called "PDF"'),
         (with_column("syst", "0.1,0.2,0.1", 1), SHARED, "before the values"),
         (with_column("energy", "7,8,8", 1).replace("value", "mass"), SHARED, "Choose with --value"),
+        (with_column("CR", "0.2,-0.2/+0.1,0"), SHARED, "line 3.*other way"),
+        (with_column("CR", "0.2,$^{-0.2}_{+0.1}$,0"), SHARED, "line 3.*other way"),
+        (with_column("method", "0.1,negl.,negl."), SHARED, "line 3.*0 if negligible"),
+        (with_column("CR", r"\sim0.1,\sim0.2,\sim0.1"), SHARED, 'line 2, column "CR"'),
+        (with_column("sqrt(s)", "7,8,13"), SHARED, "another quantity"),
+        (with_column("L (fb-1)", "4.6,20.3,0.1"), SHARED, "another quantity"),
+        (with_column("NNLO", "41.0,41.3,41.1"), SHARED, "another quantity"),
+        (with_column("scale var", "0.1,0.2,0.1"), SHARED, "may be variances.*plain name"),
+        (with_column("CR (90% CL)", "0.1,0.2,0.1"), SHARED, "not be standard.*plain name"),
+        (with_column("CR rel", "0.1,0.2,0.1"), SHARED, r"relative.*JES \(%\)"),
+        ("# uncertainties in MeV\n" + TABLE.replace("value", "m (GeV)"), SHARED, "line 1.*not the unit"),
+        (TABLE.replace("1.2,0.3", "0.3"), SHARED, "line 3.*shifted"),
+        (TABLE + "Combined,41.5,0.3,0.8,0.4", SHARED, 'line 5.*--exclude "Combined"'),
+        ("value,JES,PDF\n1 ± 0.4 ± 1.03,0.9,0.5\n2 ± 0.6 ± 1.24,1.2,0.3\n", SHARED, "count twice"),
+        (ACROSS, {}, "line 3.*--budget"),
+        (ACROSS.replace("mass,41.2,40.6,42.1\n", ""), SHARED, "across the page"),
+        (ACROSS.replace("stat", "JER"), {"budget": True}, "across the page"),
+        (ACROSS.replace("A,B,C", "2011,2012,2016"), SHARED, "across the page"),
+        (ACROSS.replace("A,B,C", "A (%),B (%),C (%)"), SHARED, "across the page"),
+        (ACROSS.replace("1.2,0.7", "1.2,O.7"), SHARED, 'column 4, row "JES"'),
         ("A,1 ± 0.4 (stat) ± 0.9 (syst)\nB,2 ± 1.2\n", {"shared": "syst"}, "line 2.*Name each"),
     ],
 )

@@ -1,7 +1,9 @@
 """Uncertainty budgets: a column for each source, and correlations for each source. docs/budgets.md shows them.
 
+across     a table with a row for each source, turned round
 plan       the value and the other columns of a budget, and all that is stated of its correlations
-sources    which columns are sources, and what their titles mean
+sources    which columns are sources
+meaning    what the title of a source says of its numbers
 sums       columns that only add up other columns
 shifts     each source's signed shift of each result
 rho        one correlation; the pairs of one source

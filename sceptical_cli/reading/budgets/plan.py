@@ -7,9 +7,10 @@ from typing import NamedTuple
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.question.source_names import Name, matching, split_option
+from sceptical_cli.reading.budgets.meaning import with_meanings
 from sceptical_cli.reading.budgets.pairs import Pairs
 from sceptical_cli.reading.budgets.rho_rows import RhoRow, check_fit
-from sceptical_cli.reading.budgets.sources import choose_sources, holds_numbers, is_whole, pair_sides, with_meaning
+from sceptical_cli.reading.budgets.sources import choose_sources, holds_numbers, is_whole, pair_sides
 from sceptical_cli.reading.budgets.sums import without_sums
 from sceptical_cli.reading.cells.appearance import are_years, rough_numbers
 from sceptical_cli.reading.cells.units import RELATIVE, same_unit
@@ -26,7 +27,7 @@ from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.rows.parsing import RowReader
 from sceptical_cli.reading.table import Table, listing, quote
 
-_ALWAYS_A_SOURCE = v.STATISTICAL | {"sys", "syst", "systematic", "typeb"}
+_ALWAYS_A_SOURCE = v.STATISTICAL | v.SYSTEMATIC
 
 
 class Stated(NamedTuple):
@@ -90,7 +91,7 @@ def _plan(
     if not chosen:
         _refuse_sources_before(table, [column for column in free if column.index < value.index], claimed, value)
         after = [column for column in free if column.index > value.index and not (column.numeric and column in answers)]
-        chosen = choose_sources(after, claimed, options)
+        chosen = choose_sources(value, after, claimed, options)
     terms = sorted(terms + pair_sides([c for c in chosen if c is not value]), key=lambda term: term.plus.index)
     if not (terms or value.has_errors):
         raise UserError(
@@ -98,7 +99,7 @@ def _plan(
             "Put the sources after them, or name the values with --value."
         )
     stat_column = any(term.plus.title.has(v.STATISTICAL) for term in terms)
-    terms = [with_meaning(term, value, options) for term in terms]
+    terms = with_meanings(terms, value, options)
     _refuse_mixed_units(table, terms)
     spare = [column for column in free if column not in chosen and all(column is not f.column for f in flags)]
     warning_signs.check_row_scales(table, spare, grouped=option == "--by")

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.source_names import Name, usual_spelling
 from sceptical_cli.reading.budgets.sources import name_of
 from sceptical_cli.reading.cells.notation import error_tags
+from sceptical_cli.reading.cells.typography import plain_text
+from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.error_meaning import Term
 from sceptical_cli.reading.rows.error_arithmetic import Sides, agree, in_quadrature
 from sceptical_cli.reading.rows.parsing import RowReader
@@ -26,17 +29,22 @@ def read_shifts(reader: RowReader, rows: list[Row]) -> tuple[list[Name], list[li
     in_columns: list[list[Sides]] = []
     repeats = []
     for row in rows:
+        if terms and table.delimiter and len(row.cells) <= max(column.index for column in terms[-1].columns):
+            raise UserError(
+                f"{table.place(row)}: the row has {len(row.cells)} cells but the table has {table.width} columns, so "
+                "its sources may have shifted. Write 0 or - for each source that the result does not have."
+            )
         inline, own = reader.components(row)
         if not (inline or any(own)):
             raise UserError(f"{table.place(row)}: the uncertainty is given only as a whole. Fill in its components.")
         in_columns.append([sides or _NONE for sides in own])
         named = _named(reader, row, inline) if plan.adds_to_inline or not any(own) else {}
         in_cells.append(named)
-        repeats.append(list(named) == ["error"] and len(own) > 1 and agree(inline[0], in_quadrature(in_columns[-1])))
+        repeats.append(_repeats(list(named.values()), in_columns[-1], terms))
     if all(repeats) and not reader.options.uncertainty:
         raise UserError(
-            f"{table.place(None, plan.value.index)}: the errors in these cells are the sum of the sources, which would "
-            "count twice. Leave only the values there; to add them all the same, name each source with --uncertainty."
+            f"{table.place(None, plan.value.index)}: an error in these cells is the sum of the sources, which would "
+            "count twice. Take it out of the cells; to add them all the same, name each source with --uncertainty."
         )
     for row, named in zip(rows, in_cells, strict=True):
         first = next(filter(None, in_cells), named)
@@ -56,6 +64,13 @@ def read_shifts(reader: RowReader, rows: list[Row]) -> tuple[list[Name], list[li
     return names, shifts + [list(column) for column in zip(*in_columns, strict=True)]
 
 
+def _repeats(inline: list[Sides], own: list[Sides], terms: Sequence[Term]) -> bool:
+    """Whether an error in the value's cell is the sum of the columns, or of the systematic ones."""
+    systematic = [sides for sides, term in zip(own, terms, strict=True) if not term.plus.title.has(v.STATISTICAL)]
+    totals = [in_quadrature(parts) for parts in (own, systematic) if len(parts) > 1]
+    return any(agree(error, total) for error in inline for total in totals if all(total))
+
+
 def _named(reader: RowReader, row: Row, errors: list[Sides]) -> dict[str, Sides]:
     """Errors without names are "error 1", "error 2", or "error" alone."""
     column = reader.plan.value.index
@@ -70,14 +85,20 @@ def _named(reader: RowReader, row: Row, errors: list[Sides]) -> dict[str, Sides]
 
 
 def _refuse_mixed_order(term: Term, rows: list[Row]) -> None:
-    """Beside +0.2 -0.1, the cell -0.3 +0.2 may be the same kind of error, or a shift the other way."""
-    column, orders = term.plus, {}
+    """Beside 0.2 or +0.2 -0.1, the cell -0.3 +0.2 may be the same kind of error, or a shift the other way."""
+    column, falling, others = term.plus, [], 0
     for row in rows:
-        cell = "".join(row.cells[column.index : column.index + 1]).replace("−", "-")
-        if len(signs := re.findall(r"(?<![eE^/+])[-+](?= ?[0-9.])|(?<=[0-9]/)[-+]|(?<=\^)[-+]", cell)) == 2:
-            orders["".join(signs)] = row, cell
-    if "+-" in orders and "-+" in orders:
-        row, cell = orders["-+"]
+        cell = "".join(row.cells[column.index : column.index + 1])
+        text = plain_text(cell)
+        signs = re.findall(r"(?<![eE/+])[-+](?= ?[0-9.])|(?<=[0-9]/)[-+]", text)
+        if 0 <= text.find("_") < text.find("^"):  # the subscript is written first
+            signs.reverse()
+        if signs == ["-", "+"]:
+            falling.append((row, cell))
+        else:
+            others += bool(re.search("[1-9]", text))
+    if falling and others:
+        row, cell = falling[0]
         raise UserError(
             f"{column.table.place(row, column.index)}: the order of {quote(cell)} may mean a shift the other way. If "
             "so, give the source two columns, up and down, with signs; if not, write the upward error first."

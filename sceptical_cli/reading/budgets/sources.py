@@ -1,49 +1,75 @@
-"""Which columns of a budget are sources, and what their titles mean. A source may have any title."""
+"""Which columns of a budget are sources. A source may have any title."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from statistics import median
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.question.source_names import Name
 from sceptical_cli.reading.cells.appearance import Kind, are_years, kind_of, rough_numbers
-from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
+from sceptical_cli.reading.cells.units import RELATIVE
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
-from sceptical_cli.reading.columns.error_meaning import Term, interpret
-from sceptical_cli.reading.columns.titles import Role, Title
+from sceptical_cli.reading.columns.error_meaning import Term
+from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.table import quote
 
 _DATES = frozenset({"year", "years", "yr", "jahr", "annee", "anno", "ano", "date", "datum", "fecha", "timestamp"})
-_NEVER = v.FREEDOM | {"doi", "arxiv", "bibcode", "chi", "χ", "chisq", "pvalue", "p value", "p val"}
+_NEVER = v.FREEDOM | {"doi", "arxiv", "bibcode", "inspire", "chi", "χ", "chisq", "pvalue", "p value", "p val"}
 _COUNTS = v.SERIAL | v.WHOLE | v.FREEDOM_SYMBOLS | v.FREEDOM_FILLER | {"events", "page", "experiment", "exp"}
 _OF_A_FIT = frozenset({"weight", "weights", "blue weight", "pull", "pulls", "residual", "rho", "ρ", "correlation"})
+_OF_A_SETTING = frozenset({"sqrt", "energy", "ecm", "significance", "prediction", "predicted", "expected", "sm"})
+_UNKNOWN_NOTATION = re.compile(r"(?:\W|\\[a-z]+)*[0-9]*\.[0-9](?:[\W0-9_]|\\[a-z]+)*")
 _SIDE = r"plus|minus|up|down|dn|pos|neg|hi|lo|high|low|upper|lower"
 
 
 def holds_numbers(column: Column) -> bool:
-    """Even a few among words such as "negligible", which are then refused in their places."""
-    some = any(kind_of(cell) is Kind.NUMBER for cell in column.sample)
-    return column.numeric or (some and column.role not in (Role.LABEL, Role.OTHER))
+    """Even among words such as "negligible", or in an unknown notation: such cells are refused in their places."""
+    numbers = [cell for cell in column.sample if kind_of(cell) is Kind.NUMBER]
+    if column.role in (Role.LABEL, Role.OTHER):
+        return column.numeric or not all(map(str.isdigit, numbers))
+    return column.numeric or bool(numbers) or any(map(_UNKNOWN_NOTATION.fullmatch, column.sample))
 
 
 def is_whole(column: Column) -> bool:
     return all(size >= 0 and size.is_integer() for size in rough_numbers(column.filled))
 
 
-def choose_sources(after: list[Column], claimed: Collection[Column], options: ReadOptions) -> list[Column]:
+def choose_sources(
+    value: Column, after: list[Column], claimed: Collection[Column], options: ReadOptions
+) -> list[Column]:
     """Of the columns after the value. Those that are `claimed` have been given a correlation."""
     numeric = [column for column in after if holds_numbers(column) or (column in claimed and not column.filled)]
     decimals = not all(map(is_whole, numeric))
-    return [column for column in numeric if column in claimed or _is_source(column, decimals, options)]
+    sources = [column for column in numeric if column in claimed or _is_source(column, decimals, options)]
+    for column in sources:
+        if column not in claimed and _is_another_quantity(column, value, [c for c in sources if c is not column]):
+            raise _doubt(column, "another quantity. Remove the column, or name each source with --uncertainty")
+    return sources
+
+
+def _is_another_quantity(column: Column, value: Column, others: list[Column]) -> bool:
+    """Such as a beam energy, a luminosity or a prediction, which would swamp the sources."""
+    if re.search(r"(?<![a-z])[afpn]b\W{0,3}-1|/ ?[afpn]b\b", column.text):
+        return True
+    sizes, values = ([abs(x) for x in rough_numbers(one.filled)] for one in (column, value))
+    rest = [abs(x) for other in others for x in rough_numbers(other.filled)]
+    if not (sizes and rest) or column.role is Role.UNCERTAINTY or column.title.unit in RELATIVE:
+        return False
+    if column.title.has(_OF_A_SETTING) or "√" in column.text:
+        return min(sizes) > 2 * median(rest) and min(sizes) > max(rest) and min(sizes) >= min([1, *values])
+    return bool(values) and min(sizes) > 10 * median(rest) and 2 * min(sizes) > max(values) > 10 * median(rest)
 
 
 def _is_source(column: Column, decimals: bool, options: ReadOptions) -> bool:
     """`decimals` says whether some column has them, so that whole numbers stand out."""
     title, sizes = column.title, rough_numbers(column.filled)
     phrase = " ".join(word for word in title.words if not word.isdigit())
+    if column.text.casefold() in _NEVER:
+        return False
     if column.role is Role.OTHER and (phrase in _NEVER or title.has(v.FREEDOM | v.FIT) or phrase in _DATES):
         return False
     if title.has(v.EFFECTIVE - {"eff", "effective"}) or (title.has(v.EFFECTIVE) and title.has(v.FREEDOM_SYMBOLS)):
@@ -107,37 +133,6 @@ def pair_sides(columns: list[Column]) -> list[Term]:
 
 def _without_side(name: str) -> str:
     return re.sub(rf"(?i)[\s_.^(]*(?:{_SIDE}|[-+pm])\)?$|^(?:(?:{_SIDE})[\s_.]+|[-+] ?)", "", name, count=1)
-
-
-def with_meaning(term: Term, value: Column, options: ReadOptions) -> Term:
-    """Of a source's title only its unit counts, and what it plainly says of its form or coverage."""
-    written = [column.title for column in term.columns]
-    for column, title in zip(term.columns, written, strict=True):
-        unit = title.unit if _is_unit_of(column, value) else None
-        says_more = column.role is Role.UNCERTAINTY or title.has(frozenset({"rel", "relative", "expanded"}))
-        expanded = title.expanded and (bool(title.sigmas) or (says_more and title.words[-1:] != ("exp",)))
-        name = title.name if unit or not title.unit else column.text
-        plain = Title(Role.UNCERTAINTY, (), unit, name, title.sigmas, expanded)
-        column.title = plain._replace(words=title.words, squared=title.squared) if says_more else plain
-    term = interpret(term, value, [], options, is_source=True)
-    for column, title in zip(term.columns, written, strict=True):  # the words still tell a total from a source
-        column.title = column.title._replace(words=title.words)
-    return term
-
-
-def _is_unit_of(column: Column, value: Column) -> bool:
-    """The b of "JES (b)" and the c of "b/c" are no units."""
-    unit, of_value = column.title.unit, value.title.unit
-    if (
-        not unit
-        or unit in RELATIVE
-        or re.search(r"10\^|[eE][-+]?[0-9]", unit)
-        or (of_value and same_unit(unit, of_value))
-    ):
-        return bool(unit)
-    if len(unit) == 1:
-        return bool(of_value and of_value.endswith(unit))
-    return is_unit(unit) and bool(of_value or "eV" in unit or column.text.endswith((")", "]")))
 
 
 def name_of(term: Term) -> Name:

@@ -18,7 +18,6 @@ from sceptical_cli.reading.table import SAMPLE, listing
 
 _TOTAL = v.TOTAL | {"sum", "subtotal", "quadrature", "rss"}
 _WHOLE = v.UNCERTAINTY | v.STANDARD | v.SYMBOLS | v.FILLER | v.RELATIVE | v.EXPANDED | {*v.SIDES, *v.ENDS}
-_SYSTEMATIC = frozenset({"sys", "syst", "systematic", "systematics", "typeb"})
 _CHANCE_OF_ALL, _CHANCE_OF_SOME = 1e-2, 1e-5  # below these, agreement under an unknown title is no accident
 _MOST_COLUMNS = 200  # searched for sums under any title
 
@@ -33,7 +32,7 @@ def without_sums(plan: Plan, reader: RowReader, claimed: Collection[Column]) -> 
     for k in np.argsort(-sizes.sum(0), kind="stable").tolist():  # a total before its subtotals
         column = terms[k].plus
         words = set(column.title.words) - _WHOLE - set(plan.value.title.words)
-        titled = bool(words & _TOTAL) or words <= _SYSTEMATIC
+        titled = bool(words & _TOTAL) or words <= v.SYSTEMATIC
         if not titled and (column in claimed or len(terms) > _MOST_COLUMNS):
             continue
         others = [i for i in kept if i != k]
@@ -79,10 +78,10 @@ def _sizes(reader: RowReader, width: int) -> tuple[np.ndarray, np.ndarray]:
 def _candidates(k: int, others: list[int], terms: tuple[Term, ...]) -> Iterator[list[int]]:
     """All other columns; those that are not statistical or sums; and each run that ends or starts beside column k."""
     yield others
-    plain = [i for i in others if not terms[i].plus.title.has(_TOTAL | _SYSTEMATIC)]
+    plain = [i for i in others if not terms[i].plus.title.has(_TOTAL | v.SYSTEMATIC)]
     yield plain
     yield [i for i in plain if not terms[i].plus.title.has(v.STATISTICAL)]
-    yield [i for i in others if terms[i].plus.title.has(_TOTAL | _SYSTEMATIC | v.STATISTICAL)]
+    yield [i for i in others if terms[i].plus.title.has(_TOTAL | v.SYSTEMATIC | v.STATISTICAL)]
     for pool in (others, plain):
         before, after = [i for i in pool if i < k], [i for i in pool if i > k]
         yield from (before[start:] for start in range(len(before)))
@@ -109,6 +108,6 @@ def _chance(sizes: np.ndarray, digits: np.ndarray, k: int, members: list[int], l
 def _may_hold(subject: set[str], other: Term) -> bool:
     """Whether a total of this subject may include the other column: "total syst" does not include "stat"."""
     title = other.plus.title
-    if subject and subject <= _SYSTEMATIC:
+    if subject and subject <= v.SYSTEMATIC:
         return not title.has(v.STATISTICAL)
     return all(word in title.name.lower() for word in subject)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from decimal import Decimal
 
@@ -19,8 +20,9 @@ from sceptical_cli.reading.limits import MAX_BUDGET, MAX_COLUMNS
 from sceptical_cli.reading.matrices.matrix import SMALLEST_EIGENVALUE
 from sceptical_cli.reading.rows.collect import Collector, Entry
 from sceptical_cli.reading.rows.error_arithmetic import ROUNDED, in_quadrature, mean_side
-from sceptical_cli.reading.table import count, listing
+from sceptical_cli.reading.table import Table, count, listing, quote
 
+_COMBINED = re.compile(r"(?i:(?<![a-z])(?:comb(?:ined|ination)?|average)(?![a-z])\.?)|\bBLUE\b")
 _INDEFINITE = -1e-4  # an eigenvalue of rho_k that rounding to six digits cannot explain
 
 
@@ -36,6 +38,7 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     shifts = [list(map(mean_side, source)) for source in sides]
     totals = [_total(own) for own in zip(*shifts, strict=True)]
     g = np.array([[float(ROUNDED.divide(x, s)) for x, s in zip(source, totals, strict=True)] for source in shifts])
+    _refuse_combination(collector.table, entries, totals)
     rhos, notes = _correlations(collector, entries, stated, names, g)
     _check_doubted(name, collector.options.doubt, names, g, stated)
     budget = tuple(
@@ -51,12 +54,13 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
         for label, (plus, minus) in zip(labels, source, strict=True)
         if plus != minus
     ]
-    if uneven and collector.options.symmetrise:
+    if not uneven or collector.options.symmetrise:  # a total in the value's cell may be rounded
         total = iter(totals)
         rows = (replace(row, plus=(s := next(total)), minus=s) if row.included else row for row in data.rows)
         data = replace(data, rows=tuple(rows))
-        notes.append(f"Symmetrised by the mean of the two errors, with the value unchanged: {listing(uneven)}.")
-    elif uneven and shared:
+        if uneven:
+            notes.append(f"Symmetrised by the mean of the two errors, with the value unchanged: {listing(uneven)}.")
+    elif shared:
         raise UserError(
             f"{name}: asymmetric errors ({listing(uneven)}) cannot be combined with correlations. "
             "Give --symmetrise to take the mean of each upward and downward error."
@@ -75,6 +79,18 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     if stated.pairs is not None:
         source = replace(source, matrix_name=stated.pairs.name, matrix_sha256=stated.pairs.sha256)
     return replace(data, source=source, correlation=correlation if shared else None, budget=budget)
+
+
+def _refuse_combination(table: Table, entries: list[Entry], totals: list[Decimal]) -> None:
+    """A paper's table often ends with the combination itself."""
+    named = [(entry, total) for entry, total in zip(entries, totals, strict=True) if _COMBINED.search(entry.label)]
+    if len(entries) > 2 and len(named) == 1:
+        [(entry, total)] = named
+        if _COMBINED.fullmatch(entry.label) or (total == min(totals) and entry is entries[-1]):
+            raise UserError(
+                f"{table.place(entry.row)}: this seems to be the combination of the others. Leave it out with "
+                f"--exclude {quote(entry.label)}; if it is a result of its own, give it a label that says so."
+            )
 
 
 def _total(shifts: tuple[Decimal, ...]) -> Decimal:

@@ -11,7 +11,8 @@ from sceptical_cli.reading.cells.numbers import PLAIN, CellError, Marks
 from sceptical_cli.reading.limits import MAX_NUMBER
 
 BLANKS = frozenset({"", "-", "--", "---", "–", "—", "...", "…", "NA", "N/A", "n/a", "na", "n.a.", "nan", "NaN", "NAN"})
-BLANKS |= {"None", "NULL", "null", "<NA>", "\\N"}
+BLANKS |= {"None", "NULL", "null", "<NA>", "\\N", "−", "$-$", "$--$", "\\nodata"}
+BLANKS |= {f"{math}\\{dots}{math}" for dots in ("dots", "ldots", "cdots") for math in ("", "$")}
 DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}(?:[ T].*)?|[0-9]{1,2}:[0-9:.]+|[12][0-9]{3}[-/][0-9]{2}")
 _NUMBER_LIKE = re.compile(r"[-+−±<>≤≥~≈$(=. ]*[0-9]")
 _NAME_LIKE = re.compile(r"[0-9]+[A-Za-z][\w-]*$|.*[^\W\d_]{3}")
@@ -31,7 +32,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.BLANK
     if PLAIN.fullmatch(cell):
         return Kind.NUMBER
-    if DATE.fullmatch(cell) or not (_NUMBER_LIKE.match(cell) or cell[0] in "\\{^_'–" or cell[0].isdigit()):
+    if DATE.fullmatch(cell) or not (_NUMBER_LIKE.match(cell) or cell[0] in "\\{^_'–∓$" or cell[0].isdigit()):
         return Kind.TEXT
     from sceptical_cli.reading.cells.notation import parse_cell, parse_error
 

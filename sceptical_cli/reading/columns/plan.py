@@ -21,6 +21,8 @@ from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.columns.uncertainties import Budget, find_budgets, pair_up
 from sceptical_cli.reading.table import Table, listing
 
+_MOST_NAMED = 6
+
 
 class Plan(NamedTuple):
     value: Column
@@ -35,8 +37,9 @@ class Plan(NamedTuple):
     dof: Column | None
     signed: bool = False  # whether a column's numbers are shifts, which may be negative
 
-    def describe(self) -> str:
-        sources = [" ⊕ ".join(map(str, budget)) for budget in self.budgets]
+    def describe(self, *, brief: bool = False) -> str:
+        """`brief` leaves out each column whose title says what it is."""
+        sources = [_sum_of(budget, brief) for budget in self.budgets]
         if self.value.has_errors or not sources:
             sources.insert(0, f"in {self.inline}")
         parts = {
@@ -46,13 +49,27 @@ class Plan(NamedTuple):
             "dof": self.dof,
             "include": listing(flag.column for flag in self.flags),
         }
-        return ", ".join(f"{role}: {column}" for role, column in parts.items() if column)
+        error = self.budgets[0][0].plus if self.budgets else self.value
+        evident = {
+            "value": self.value.is_plain_value and self.value.title.words,
+            "uncertainty": parts["uncertainty"] == error.name and error.title.has(v.UNCERTAINTY),
+            "label": self.label and self.label.role is Role.LABEL and self.label.title.words,
+        }
+        shown = {role: column for role, column in parts.items() if column and not (brief and evident.get(role))}
+        return ", ".join(f"{role}: {column}" for role, column in shown.items())
 
     @property
     def quantity(self) -> str | None:
         title = self.value.title
         generic = (v.VALUE | {"d", "x", "y", "i"}).issuperset(title.words) or title.role is Role.UNCERTAINTY
         return None if generic else title.name
+
+
+def _sum_of(budget: Budget, brief: bool) -> str:
+    texts = list(map(str, budget))
+    if brief and len(texts) > _MOST_NAMED and not any(text.endswith("]") for text in texts):
+        texts[2:-1] = ["…"]
+    return " ⊕ ".join(texts)
 
 
 def make_plan(table: Table, options: ReadOptions, group: str | None, group_option: str) -> Plan:
@@ -201,6 +218,8 @@ def check_doubts(table: Table, free: list[Column], value: Column, terms: list[Te
     alone = not any(column.role is Role.UNCERTAINTY and all(column not in t.columns for t in terms) for column in free)
     standard = any("standard" in term.plus.title.words for term in terms)
     warning_signs.refuse_contrary_remarks(table, coverage_open and alone and not standard, form_open and alone)
+    if form_open and alone and not any(term.plus.title.unit for term in terms if term.plus is not value):
+        warning_signs.refuse_other_unit(table, value)
     if coverage_open and not standard:
         warning_signs.refuse_stated_levels(table, free)
         warning_signs.warn_of_name(table)

@@ -61,6 +61,7 @@ DIFFERENCE = _words("d δ delta")  # only before the name of another column, as 
 COMPONENT = _words("""stat stats statistical statistics statistisch sys syst systematic systematics
     systematisch theory theo theoretical lumi luminosity random ua typea typeb uncorrelated uncorr correlated""")
 STATISTICAL = _words("stat stats statistical statistics statistisch random ua typea")
+SYSTEMATIC = _words("sys syst systematic systematics typeb")
 TOTAL = _words("total tot combined comb uc overall gesamt")
 VARIANCE = _words("variance variances squared var vi varianz")
 EXPANDED = _words("expanded erweiterte elargie ci confidence margin moe tolerance fwhm hwhm halfwidth limit")

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import rough_numbers
+from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.titles import Role, Title, parse_title
@@ -22,6 +23,7 @@ _OTHER_FORM = (
     r"(?i)(?:errors?|uncertaint\w+)\W+(?:\w+ ){0,2}(?:relative|in (?:%|per ?cent|ppm))"
     r"|relative (?:standard )?(?:err|unc)"
 )
+_IN_A_UNIT = r"(?i:errors|uncertainties)(?: are)?(?: given| quoted)? \(?in ([^\W\d_]{2,4})\b"
 _SETTLED = r"(?i)(?<![0-9.])1[ -]?(?:σ|sigma)|\bk ?= ?1(?![.,0-9])|divided|converted|halved|\blimits?\b"
 
 
@@ -43,6 +45,17 @@ def refuse_contrary_remarks(table: Table, coverage_open: bool, form_open: bool) 
             raise UserError(
                 f"{table.place(row)}: {quote(text)} suggests that the uncertainties are not in the unit of the values. "
                 "Give --uncertainty-as: absolute, percent, fraction, ppm or variance."
+            )
+
+
+def refuse_other_unit(table: Table, value: Column) -> None:
+    """A line such as "uncertainties in MeV" over values in GeV."""
+    for row in [*table.remarks[: 10 * SAMPLE], *table.prose] if value.title.unit else ():
+        said = re.search(_IN_A_UNIT, " ".join(row.cells)[:1000])
+        if said and is_unit(said[1]) and not same_unit(said[1], value.title.unit or ""):
+            raise UserError(
+                f"{table.place(row)}: {quote(said[0])} is not the unit of the values, {value.title.unit}. Convert the "
+                "table to one unit; or, if it has one already, give --uncertainty-as absolute."
             )
 
 
@@ -112,7 +125,20 @@ def refuse_last_digits(table: Table, value: Column, error: Column, decimal: str 
         )
 
 
+def names_a_component(text: str) -> bool:
+    """As "Stat. error" and "Total syst." do, but not "statistical method"."""
+    title = parse_title(text)
+    return title.has(v.STATISTICAL - {"random"} | v.SYSTEMATIC) and v.ERROR_WORDS.issuperset(title.words)
+
+
 def refuse_transposed(table: Table) -> None:
+    titled = table.header is None or any(parse_title(c).role is Role.UNCERTAINTY for c in table.header.cells[1:])
+    for row in () if titled else table.rows[:SAMPLE]:
+        if not row.commented and len(rough_numbers(row.cells)) > 1 and names_a_component(row.cells[0]):
+            raise UserError(
+                f"{table.place(row)}: a row is called {quote(row.cells[0])}, so the results seem to run across the "
+                "page. If the first row holds the values and each other row a source of uncertainty, give --budget."
+            )
     starts = [row.cells[0].lower() for row in table.rows[:6] if not row.commented]
     for before, start in pairwise(starts if len(table.rows) < 6 else ()):
         symbols = start in ("s", "u", "sd", "se") and before in v.VALUE | {"d", "x"}

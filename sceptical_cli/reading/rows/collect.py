@@ -32,7 +32,7 @@ class Collector:
         self.table, self.plan, self.options = table, plan, options
         self.excluded = frozenset(label.strip() for label in options.exclude)
         self.reader = RowReader(table, self.plan, options)
-        self.columns = self.plan.describe()
+        self.columns, self.brief_columns = self.plan.describe(), self.plan.describe(brief=True)
         self.quantity = self.plan.quantity
         self.entries = self._entries()
         self._check_exclusions()
@@ -156,7 +156,9 @@ class Collector:
             notes.append(f"An empty component of the uncertainty counts as 0: {table.row_word} {listing(blank)}.")
         warnings = (*dict.fromkeys(table.warnings), *warn(table, self.plan, included, unit, self.options.unit))
         warnings += tuple(freedom.warnings() if freedom else ())
-        source = Source(table.name, table.sha256, self.columns, (*table.notes, *notes), warnings)
+        source = Source(
+            table.name, table.sha256, self.columns, (*table.notes, *notes), warnings, brief_columns=self.brief_columns
+        )
         return Measurements(tuple(rows), self.options.unit or unit, self.quantity, source)
 
     def _refuse_unknown_header(self, row: Row) -> None:

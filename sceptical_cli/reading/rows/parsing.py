@@ -62,7 +62,7 @@ class RowReader:
 
         Both sides of a term have the sign of its shift. An empty one is None.
         """
-        cells = self._fitted(row.cells)
+        cells = row.cells if len(row.cells) == self.table.width else self._fitted(row.cells)
         cell = self._value_cell(cells)
         unit = self._unit(cells, cell.unit)
         inline = [self._inline(cell._replace(errors=(error,)), unit, cells) for error in cell.errors]
@@ -226,7 +226,12 @@ class RowReader:
         else:
             from sceptical_cli.reading.cells.notation import parse_error
 
-            cell = parse_error(text, self.marks)
+            try:
+                cell = parse_error(text, self.marks)
+            except CellError as error:
+                if self.plan.signed and "row out" in str(error):  # one small source is no reason to lose a result
+                    raise CellError(f"{quote(text)} is not a number. Write its size, or 0 if negligible.") from None
+                raise
             plus, minus = in_quadrature(list(cell.errors)) if cell.errors else (cell.value, cell.value)
             if cell.unit in FORM_OF_UNIT and (form in POWER_OF_FORM or cell.unit != (unit or self.options.unit)):
                 if self.options.uncertainty_as != "absolute":

@@ -73,8 +73,10 @@ def _errors(point: Any) -> dict[str, tuple[str, str]]:
         label = error.get("label", "").strip() or "error"
         seen[label] += 1
         if "symerror" in error:
-            size = _size(error["symerror"], point["value"]).lstrip("+-")
-            sides = (size, "-" + size) if size not in BLANKS else ("", "")
+            signed = _size(error["symerror"], point["value"])  # the sign matters in a budget
+            size = signed.lstrip("+-")
+            up, down = ("-", "") if signed.startswith("-") and size.strip("0.") else ("", "-")
+            sides = (up + size, down + size) if size not in BLANKS else ("", "")
         else:
             plus, minus = (_size(error["asymerror"][side], point["value"]) or "0" for side in ("plus", "minus"))
             sides = plus, minus
