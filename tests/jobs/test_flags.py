@@ -10,7 +10,7 @@ from support import INPUTS, QUICK, arrays, exact, example, run, strict_json
 
 from sceptical_cli import check, combine, render
 from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.report import report
+from sceptical_cli.output.report import CrossChecks, report
 
 TRI = [10, 10.5, 9.7], [1, 1, 1]
 
@@ -19,12 +19,16 @@ def as_json(answer):
     return strict_json(render(answer, "json"))
 
 
+def report_of(result):
+    return report(result, Style(), {}, CrossChecks([], {}, None, []))
+
+
 def test_the_cautious_result_stands_beside_the_papers():
     result, right = exact(example("kaon")), Quadrature(*arrays("kaon"), delta=0.75, lam=2).moments()
     found = as_json(result)
     assert (found["cautious"]["mean"], found["cautious"]["sd"]) == approx(right, abs=1e-7) and found["flags"] == []
     assert found["cautious"]["interval"] == as_json(exact(example("kaon"), prior="cautious"))["mu"]["interval"]
-    assert "493.670 ± 0.019" in render(result) and "gives 493.670 ± 0.019 MeV" in report(result, Style(), {})
+    assert "493.670 ± 0.019" in render(result) and "gives 493.670 ± 0.019 MeV" in report_of(result)
     assert as_json(exact(example("kaon"), prior="calibrated"))["cautious"] is None
 
 
@@ -88,7 +92,7 @@ def test_a_model_file_that_reads_no_prior_claims_none():
 
 
 def test_separated_modes_are_quoted_as_modes():
-    page = report(exact([0, 0.1, 100, 100.1], [1] * 4), Style(), {})
+    page = report_of(exact([0, 0.1, 100, 100.1], [1] * 4))
     quotation = page[page.index("<blockquote>") : page.index("</blockquote>")]
     assert "2 separate modes" in quotation and "(50%)" in quotation and "±" not in quotation
 
