@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from decimal import Context, Decimal
 
 import numpy as np
 
 from ..methods.weighted import Fit, weighted
-from ..numerics.precise import Precise, as_decimal
 from ..question.measurements import Measurements
 from ..question.problem import Problem
 from ..question.settings import Settings
@@ -22,7 +20,7 @@ class Contribution:
     """What one source adds to BLUE's variance. An indefinite source can take away from it."""
 
     name: str
-    variance: float
+    variance: float  # wᵀ C w
     uncertainty: float  # sqrt(|variance|), with the sign of the variance
     share: float  # of BLUE's variance
 
@@ -59,9 +57,7 @@ def _quadratic(matrix: np.ndarray, x: np.ndarray) -> float:
 
 
 def _contribution(name: str, share: float, sd: float) -> Contribution:
-    """wᵀ C w. It is worked out in Decimal, since the square of an uncertainty may be beyond a float."""
-    variance = Precise(Context(14).multiply(Decimal(share), as_decimal(sd) ** 2))
-    return Contribution(name, variance, math.copysign(math.sqrt(abs(share)), share) * sd, share)
+    return Contribution(name, share * sd**2, math.copysign(math.sqrt(abs(share)), share) * sd, share)
 
 
 def _pulls(problem: Problem, fit: Fit, errors: np.ndarray) -> list[float | None]:

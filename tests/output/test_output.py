@@ -98,6 +98,17 @@ def test_latex_escapes():
     assert r"TR\&D\_96" in text and r"\$\textbackslash{}frac\{" in text and r"\textless{}b\textgreater{}" in text
 
 
+def test_the_unit_stands_beside_the_result():
+    assert "weighted           2.00 ± 0.71 eV " in render(exact([1, 3], [1, 1], model="weighted", unit="eV"))
+    assert "(2.00 ± 0.71) × 1e-13 s" in render(exact([1, 3], [1, 1], model="weighted", unit="1e-13 s"))
+
+
+def test_the_report_leaves_out_each_result_and_compares_the_methods(odd_folder):
+    page = (odd_folder / "report.html").read_text()
+    assert "The combination of the other results" in page and "matters most" in page
+    assert f"mean</td><td>4.00 ± {(28 / 6 / 7) ** 0.5:.2f}<" in page and "Run <code>" not in page
+
+
 def test_a_narrow_result_points_to_the_cautious_prior():
     assert "--prior cautious" in render(exact([1, 1.1, 0.9], [1, 1, 1], sigma_r=0.9))
     assert "narrower" not in render(exact([1, 9, 5], [1, 1, 1]))
