@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .api import combine_groups as combine_groups
     from .api import compare as compare
     from .api import equivalence as equivalence
+    from .errors import FontWarning as FontWarning
     from .errors import SamplerWarning as SamplerWarning
     from .errors import UserError as UserError
     from .jobs.comparison import Comparison as Comparison
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "api": ("check", "combine", "combine_groups", "compare", "equivalence"),
-    "errors": ("SamplerWarning", "UserError"),
+    "errors": ("FontWarning", "SamplerWarning", "UserError"),
     "jobs.comparison": ("Comparison",),
     "jobs.equivalence": ("Equivalence",),
     "jobs.sensitivity": ("Sensitivity",),

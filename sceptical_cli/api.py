@@ -8,20 +8,22 @@ from typing import Any, TypeVar, Unpack
 
 from . import reading
 from .answers.result import Result
-from .errors import SamplerWarning, UserError
+from .errors import SamplerWarning
 from .jobs import combination, comparison, sensitivity
 from .jobs import equivalence as key_comparison
 from .jobs.comparison import Comparison
 from .jobs.equivalence import Equivalence
-from .jobs.groups import combine_each
+from .jobs.groups import Combinations, combine_each
 from .jobs.loading import load, settings_from
 from .jobs.sensitivity import Sensitivity
+from .numerics.arithmetic import usual_arithmetic
 from .question.keywords import Keywords, spelt_out
 
 Answer = TypeVar("Answer", Result, Comparison, Sensitivity, Equivalence)
 
 
 @spelt_out
+@usual_arithmetic()
 def combine(values: Any, uncertainties: Any = None, **options: Unpack[Keywords]) -> Result:
     """Combine the results in a file or a DataFrame, or those given as arrays.
 
@@ -35,6 +37,7 @@ def combine(values: Any, uncertainties: Any = None, **options: Unpack[Keywords])
 
 
 @spelt_out
+@usual_arithmetic()
 def compare(
     values: Any,
     uncertainties: Any = None,
@@ -51,12 +54,14 @@ def compare(
 
 
 @spelt_out
+@usual_arithmetic()
 def check(values: Any, uncertainties: Any = None, **options: Unpack[Keywords]) -> Sensitivity:
     """The combination without each result in turn, and under other priors. The input is that of `combine`."""
     return _checked(sensitivity.check(*load(values, uncertainties, **options)))
 
 
 @spelt_out
+@usual_arithmetic()
 def equivalence(
     values: Any, uncertainties: Any = None, *, method: str = "dark", **options: Unpack[Keywords]
 ) -> Equivalence:
@@ -71,11 +76,13 @@ def equivalence(
 
 
 @spelt_out
-def combine_groups(table: Any, by: str, **options: Unpack[Keywords]) -> dict[str, Result | UserError]:
+@usual_arithmetic()
+def combine_groups(table: Any, by: str, **options: Unpack[Keywords]) -> Combinations:
     """One combination for each value of the column `by`. A group that cannot be combined has its error instead."""
     settings = settings_from(**options)
     groups = reading.read_groups(table, by, settings.reading)
-    results = dict(combine_each(groups, settings, lambda _, name, result: (name, result)))
+    results = Combinations(by, settings, dict(groups))
+    results.update(combine_each(groups, settings, lambda _, name, result: (name, result)))
     for result in results.values():
         if isinstance(result, Result):
             _checked(result)
@@ -84,7 +91,7 @@ def combine_groups(table: Any, by: str, **options: Unpack[Keywords]) -> dict[str
 
 def _checked(answer: Answer) -> Answer:
     for text in answer.data.source.warnings:
-        warnings.warn(text, stacklevel=3)
+        warnings.warn(text, stacklevel=4)
     if not answer.ok:
-        warnings.warn("The sampler failed its checks; see `.sampler.failures`.", SamplerWarning, stacklevel=3)
+        warnings.warn("The sampler failed its checks; see `.sampler.failures`.", SamplerWarning, stacklevel=4)
     return answer

@@ -115,7 +115,14 @@ def test_caches_are_redirected_only_while_the_libraries_load(monkeypatch, tmp_pa
 def test_sciforms_global_options_do_not_reach_the_rounding():
     result = exact([1234.5678, 1234.5699], [0.0036, 0.0012])
     usual = render(result, digits="pdg")
-    odd = {"exp_mode": "engineering", "exp_val": 3, "exp_format": "prefix", "superscript": True, "sign_mode": "+", "left_pad_dec_place": 4}
+    odd = {
+        "exp_mode": "engineering",
+        "exp_val": 3,
+        "exp_format": "prefix",
+        "superscript": True,
+        "sign_mode": "+",
+        "left_pad_dec_place": 4,
+    }
     with sciform.GlobalOptionsContext(decimal_separator=",", upper_separator=".", lower_separator="_", **odd):
         theirs = sciform.get_global_options()
         assert render(result, digits="pdg") == usual and sciform.get_global_options() == theirs
@@ -152,6 +159,8 @@ ANSWERS = {
     ),
     "model file": lambda: sceptical_cli.combine(example("kaon"), model=ROOT / "models/weighted.py", **SHORT),
     "compare": lambda: sceptical_cli.compare(example("kaon_nine"), group="team"),
+    "equivalence": lambda: sceptical_cli.equivalence(example("kaon")),
+    "groups": lambda: sceptical_cli.combine_groups(example("kaon_nine"), "team", model="weighted"),
     "check": lambda: sceptical_cli.check(example("kaon")),
 }
 
@@ -169,6 +178,11 @@ def test_every_answer_pickles_before_and_after_use(name, request):
     assert outputs(pickle.loads(early)) == outputs(late) == expected
     if tables[-1] is not None:
         assert late.idata.posterior["mu"].equals(tables[-1].posterior["mu"]) and late.summary.equals(tables[0])
+
+
+@pytest.mark.parametrize("name", ["exact", "blue", "compare", "equivalence", "groups"])
+def test_the_hosts_arithmetic_does_not_reach_a_call(name):
+    assert strictly(lambda: outputs(ANSWERS[name]())) == outputs(ANSWERS[name]())
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")

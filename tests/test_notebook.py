@@ -14,7 +14,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from support import ROOT, arrays, exact, example, run
+from support import ROOT, arrays, contents, exact, example, run
 
 import sceptical_cli
 from sceptical_cli.commands.cli import cli
@@ -23,7 +23,7 @@ from sceptical_cli.output import plots
 from sceptical_cli.output.numbers import Style
 
 LABELS = ["<script>x</script>", r"$\nonsense{$", "a $x$ b", "R&D", "5", "6"]
-JOBS = ["combine", "compare", "check"]
+JOBS = ["combine", "compare", "check", "equivalence"]
 
 
 @pytest.fixture(scope="module")
@@ -41,12 +41,27 @@ def picture(figure):
 
 @pytest.mark.parametrize("job", JOBS)
 def test_an_answer_shows_the_page_of_its_command(job):
-    printed = CliRunner().invoke(cli, [job, example("kaon"), "--engine", "exact", "--no-files"]).stdout
+    printed = (
+        CliRunner()
+        .invoke(cli, [job, example("kaon"), *["--engine", "exact"] * (job != "equivalence"), "--no-files"])
+        .stdout
+    )
     answer = getattr(sceptical_cli, job)(example("kaon"), engine="exact")
     shown = answer._repr_mimebundle_()
     assert f"{answer}\n" == shown["text/plain"] + "\n" == printed and "MeV" in printed
     assert unescape(re.sub("<[^>]*>", " ", shown["text/html"])).split() == printed.split()
     assert "\n" not in repr(answer)
+
+
+def test_groups_show_render_and_save_as_their_command_does(tmp_path):
+    (tmp_path / "two.csv").write_text("q,value,error\na,1,1\na,2,1\nb,5,2\nb,6,1\nc,1,0\n")
+    done = CliRunner().invoke(cli, ["combine", "two.csv", "--by", "q", "--out", "command"])
+    results = sceptical_cli.combine_groups("two.csv", "q")
+    assert list(results) == ["a", "b", "c"] and sceptical_cli.render(results) == done.stdout
+    assert str(results).startswith(done.stdout + 'Error: Group "c"') and "positive" in results._repr_html_()
+    assert contents(sceptical_cli.save(results, "python")) == contents("command")
+    with pytest.raises(sceptical_cli.UserError, match=r"results\[name\]"):
+        results.plot()
 
 
 def test_labels_stay_text_in_html(answers):

@@ -14,6 +14,7 @@ from ..engines.distribution import Nuisance
 from ..engines.draws import Draws
 from ..engines.models import Model, model_named
 from ..engines.report import SamplerReport
+from ..numerics.arithmetic import usual_arithmetic
 from ..numerics.summary import QUANTILES, Summary
 from ..question.doubts import Doubted
 from ..question.measurements import Measurements
@@ -56,6 +57,7 @@ class Result(Shown):
         return model_named(self.settings.model)
 
     @cached_property
+    @usual_arithmetic()
     def blue(self) -> Blue:
         return Blue.of(self.data, self.mu.problem)
 
@@ -90,6 +92,7 @@ class Result(Shown):
         return [chance[:3] for chance in self.chances]
 
     @cached_property
+    @usual_arithmetic()
     def variables(self) -> dict[str, Summary]:
         """mu, then r[k] for the result in row k of the table, or whatever else the model has."""
         others: dict[str, Summary] = {}
@@ -168,6 +171,7 @@ class Result(Shown):
         return {name: "; ".join(filter(None, [rows.get(name), note])) for name, note in notes.items()}
 
     @cached_property
+    @usual_arithmetic()
     def correlation_matrix(self) -> np.ndarray | None:
         """Among `variables`, with NaN where a variance does not exist. None for too many results."""
         if self.nuisance is None:
@@ -200,6 +204,7 @@ class Result(Shown):
         return None if self.correlation_matrix is None else pd.DataFrame(self.correlation_matrix, names, names)
 
     @cached_property
+    @usual_arithmetic()
     def idata(self) -> Any:
         """The draws as ArviZ holds them (InferenceData before ArviZ 1, then DataTree); None without NUTS."""
         if self.draws is None:

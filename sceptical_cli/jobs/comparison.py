@@ -14,6 +14,7 @@ from ..answers.budget import Blue, Contribution
 from ..answers.shown import Shown
 from ..errors import check_choice
 from ..methods import weighted
+from ..numerics.arithmetic import usual_arithmetic
 from ..process.progress import SILENT, Reporter
 from ..question.measurements import Measurements
 from ..question.problem import Problem
@@ -33,6 +34,7 @@ class Comparison(Shown):
     chosen: tuple[str, ...] = ()  # the methods asked for; none means all
 
     @cached_property
+    @usual_arithmetic()
     def blue(self) -> Blue:
         return Blue.of(self.data, self.problem)
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ..answers.result import Result
+from ..answers.shown import Shown
 from ..errors import UserError
 from ..process.progress import SILENT, Advance, Reporter
 from ..process.workers import parallel_map
@@ -14,6 +15,20 @@ from ..question.settings import Settings
 from .combination import combine
 
 Finished = TypeVar("Finished")
+
+
+class Combinations(Shown, dict[str, Result | UserError]):
+    """Each group's result, or the error that it met, by the group's name."""
+
+    def __init__(self, by: str, settings: Settings, read: dict[str, Measurements | UserError]) -> None:
+        self.by, self.settings, self._read = by, settings, read
+
+    @property
+    def readable(self) -> dict[str, Measurements]:
+        return {name: data for name in self if isinstance(data := self._read.get(name), Measurements)}
+
+    def __repr__(self) -> str:
+        return dict.__repr__(self)
 
 
 def combine_each(

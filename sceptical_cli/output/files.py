@@ -11,19 +11,22 @@ from typing import Any
 from .. import defaults
 from ..answers.result import Result
 from ..errors import check_choice
+from ..jobs.groups import Combinations
+from ..numerics.arithmetic import usual_arithmetic
 from ..process.workers import parallel_map
 from ..question.prior import Prior
 from .folder import Folder
 from .formats import render
-from .kinds import KINDS, Answer
+from .kinds import KINDS, Answer, viewable
 from .machine import as_csv, rows_as_csv
 from .numbers import Style
 from .views.budget import source_records
 from .views.groups import Groups
 
 
+@usual_arithmetic()
 def save(
-    answer: Answer,
+    answer: Answer | Combinations,
     folder: str | os.PathLike[str],
     *,
     plot_format: str = "png",
@@ -36,6 +39,7 @@ def save(
     `inputs` is ever replaced or removed.
     """
     check_choice("--plot-format", plot_format, defaults.PLOT_FORMATS)
+    answer = viewable(answer, Style(digits), json=True)
     return install(answer, render(answer, "json"), Path(folder), Style(digits), plot_format, inputs)
 
 

@@ -5,16 +5,21 @@ from __future__ import annotations
 from .. import defaults
 from ..answers.result import Result
 from ..errors import check_choice
-from .kinds import KINDS, Answer
+from ..jobs.groups import Combinations
+from ..numerics.arithmetic import usual_arithmetic
+from .kinds import KINDS, Answer, viewable
 from .latex import as_latex
 from .machine import as_csv, as_json
 from .numbers import Style
 from .page import as_text
 
 
-def render(answer: Answer, format: str = "text", *, digits: int | str = 2) -> str:
+@usual_arithmetic()
+def render(answer: Answer | Combinations, format: str = "text", *, digits: int | str = 2) -> str:
     """What the command prints with this --format and --digits."""
-    view, style = KINDS[type(answer)].view, Style(digits)
+    style = Style(digits)
+    answer = viewable(answer, style, json=format == "json")
+    view = KINDS[type(answer)].view
     check_choice("--format", format, defaults.FORMATS)
     if format == "json":
         return as_json(view.document(answer)) + "\n"

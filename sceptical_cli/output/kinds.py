@@ -8,8 +8,10 @@ from typing import NamedTuple
 from ..answers.result import Result
 from ..jobs.comparison import Comparison
 from ..jobs.equivalence import Equivalence
+from ..jobs.groups import Combinations
 from ..jobs.sensitivity import Sensitivity
 from ..question.prior import Prior
+from .numbers import Style
 from .views import combination, comparison, equivalence, groups, prior, sensitivity
 
 Answer = Result | Comparison | Sensitivity | Equivalence | Prior | groups.Groups
@@ -38,3 +40,7 @@ KINDS = {
     Equivalence: Kind(equivalence, "equivalence.json", ("equivalence.csv",), ("equivalence",)),
     Prior: Kind(prior, "prior.json", ("prior.csv",), ("prior",)),
 }
+
+
+def viewable(answer: Answer | Combinations, style: Style, *, json: bool = False) -> Answer:
+    return groups.gathered(answer, style, json=json) if isinstance(answer, Combinations) else answer

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import UserError
+from ..jobs.groups import Combinations
 from ..numerics.arithmetic import usual_arithmetic
 from ..process import notices
-from .kinds import KINDS
+from .kinds import KINDS, viewable
 from .numbers import Style
 from .page import as_text, cell_text
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 @usual_arithmetic()
 def text(answer: Any) -> str:
     """The command's page, and then the errors that it would give beside it."""
+    answer = viewable(answer, Style())
     view = KINDS[type(answer)].view
     errors = [f"Error: {failure}" for failure in view.failures(answer)]
     return "\n".join([as_text(view.page(answer, Style())).removesuffix("\n"), *errors])
@@ -29,6 +31,7 @@ def text(answer: Any) -> str:
 def html(answer: Any) -> str:
     import jinja2
 
+    answer = viewable(answer, Style())
     view = KINDS[type(answer)].view
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["cell"] = cell_text
@@ -41,6 +44,8 @@ def plot(answer: Any, kind: str | None, ax: Axes | None, digits: int | str) -> F
     from . import plots
     from .plots import canvas
 
+    if isinstance(answer, Combinations):
+        raise UserError("Each group is a quantity of its own. Plot one of them: results[name].plot().")
     drawings = plots.of(answer, Style(digits))
     if not drawings:
         raise UserError("This answer has no plot.")

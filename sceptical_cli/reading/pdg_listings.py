@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.reading import from_arrays
 from sceptical_cli.reading.sources.science.pdg_check import Record, reconcile
 
@@ -160,11 +161,12 @@ def _numbers(row: sqlite3.Row) -> tuple[Any, ...] | None:
     return parsed.value, Decimal(f"{parsed.plus:.15g}"), Decimal(f"{parsed.minus:.15g}")
 
 
+@usual_arithmetic()
 def pdg(*ids: str, all: bool = False, column: str | None = None) -> pd.DataFrame:
     """The table that `sceptical pdg` prints, ready for `combine`. With no ID: every listing that has an average."""
     import pandas as pd
 
     records, doubts = listings(ids or None, all=all, column=column)
     if doubts:
-        warnings.warn("\n".join(doubts), stacklevel=2)
+        warnings.warn("\n".join(doubts), stacklevel=3)
     return pd.DataFrame(records, columns=COLUMNS)

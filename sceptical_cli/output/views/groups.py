@@ -7,6 +7,7 @@ from typing import Any
 
 from ...answers.result import Result
 from ...errors import UserError
+from ...jobs.groups import Combinations
 from ...question.measurements import Measurements
 from ...question.settings import Settings
 from ..machine import Record, Verbatim, as_json
@@ -69,6 +70,15 @@ class Groups:
                 f"{name}: {note}" for name, x in data.items() for note in x.source.notes if note not in everywhere
             ]
         return cls(by, settings, heading, rows)
+
+
+def gathered(results: Combinations, style: Style, *, json: bool) -> Groups:
+    """The rows of results that Python has kept whole."""
+    rows = [
+        Row.failed(name, x) if isinstance(x, UserError) else Row.of(name, x, results.by, style, json=json)
+        for name, x in results.items()
+    ]
+    return Groups.of(results.by, results.settings, results.readable, rows)
 
 
 def _cells(result: Result, style: Style) -> dict[str, Cell]:
