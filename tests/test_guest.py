@@ -38,6 +38,7 @@ def host():
         "sciform": sciform.get_global_options(),
         "decimal": repr(decimal.getcontext()).partition("flags")[0],
         "numpy": (np.geterr(), pickle.dumps(np.random.get_state())),
+        "threads": threading.enumerate(),
         "random": random.getstate(),
         "environment": dict(os.environ),
         "signals": ([signal.getsignal(n) for n in signal.Signals], signal.pthread_sigmask(signal.SIG_BLOCK, [])),
@@ -149,6 +150,16 @@ def test_the_hosts_arithmetic_does_not_reach_an_answer():
     for model in ("sceptical", "weighted"):
         untouched = exact(CLOCK, model=model)
         assert strictly(lambda: numbers(untouched)) == numbers(exact(CLOCK, model=model))  # noqa: B023
+
+
+@pytest.mark.parametrize("question", ["above", "below", "pdf", "cdf"])
+def test_a_unit_is_not_dropped_from_a_question(question):
+    from astropy.units import keV
+
+    mu = exact([10, 11], [1, 1], unit="MeV").mu
+    for x in (10500 * keV, [10500] * keV, [10500 * keV]):
+        with pytest.raises(sceptical_cli.UserError, match="keV"):
+            getattr(mu, question)(x)
 
 
 ANSWERS = {

@@ -7,12 +7,13 @@ import sys
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engines.distribution import Distribution
+from ..errors import UserError
 from ..numerics.arithmetic import usual_arithmetic
 from ..numerics.precise import Frame, Precise
 from ..numerics.summary import QUANTILES, Summary
@@ -114,10 +115,10 @@ class Posterior:
         return [Mode(self._place(x), mass) for x, mass in self.scaled.modes()]
 
     def above(self, x: float | Decimal) -> float:
-        return self._probability(self.frame.to_scaled(x), math.inf)
+        return self._probability(self.frame.to_scaled(_plain(x)), math.inf)
 
     def below(self, x: float | Decimal) -> float:
-        return self._probability(-math.inf, self.frame.to_scaled(x))
+        return self._probability(-math.inf, self.frame.to_scaled(_plain(x)))
 
     @usual_arithmetic()
     def _probability(self, lower: float, upper: float) -> float:
@@ -145,7 +146,7 @@ class Posterior:
         return self.scaled.cdf(self._to_scaled(x))
 
     def _to_scaled(self, x: ArrayLike) -> np.ndarray:
-        return np.vectorize(self.frame.to_scaled, otypes=[float])(np.asarray(x, object))
+        return np.vectorize(self.frame.to_scaled, otypes=[float])(np.asarray(_plain(x), object))
 
     @cached_property
     @usual_arithmetic()
@@ -171,3 +172,11 @@ class Posterior:
 
     def __repr__(self) -> str:
         return f"Posterior(mean={self.mean}, sd={self.sd})"
+
+
+def _plain(x: Any) -> Any:
+    """NumPy would drop the unit of an astropy or pint quantity."""
+    for item in x if isinstance(x, list | tuple) else [x]:
+        if unit := str(getattr(item, "unit", None) or getattr(item, "units", "")):
+            raise UserError(f"x has a unit, {unit}. Give plain numbers, in the unit of the result.")
+    return x

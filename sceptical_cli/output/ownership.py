@@ -17,6 +17,7 @@ _TABLES = (
     rb"method,mean,sd,lower,upper,plus,",
     rb"kind,label,row,mean,sd,shift,",
     rb"kind,label,other,D,U,En,",
+    rb"name,variance,uncertainty,share,",
 )
 _SIGNATURES = {
     ".csv": rb"\A(" + b"|".join(_TABLES) + rb")",

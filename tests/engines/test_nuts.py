@@ -111,3 +111,34 @@ def test_size_limits_are_said(tmp_path):
     assert found["sampler"] is None and "NUTS is not run" in " ".join(found["remarks"])
     assert not (tmp_path / "many-results/correlation.csv").exists()
     assert "memory" in run("combine", "many.csv", "--engine", "nuts", "--draws", 10**6, status=2).stderr
+
+
+@pytest.mark.filterwarnings("ignore::sceptical_cli.SamplerWarning")
+def test_the_hosts_model_and_flags_are_left_alone():
+    import arviz as az
+    import pymc as pm
+    import pytensor
+
+    switch = getattr(az, "Numba", None)  # only ArviZ 0 has it
+    before = switch and switch.numba_flag
+    alone = combine([1, 2], [1, 1], chains=1, draws=20, tune=20)
+    with pytensor.config.change_flags(floatX="float32"), pm.Model() as host:
+        inside = combine([1, 2], [1, 1], chains=1, draws=20, tune=20)
+        assert pm.modelcontext(None) is host and pytensor.config.floatX == "float32"
+    assert not host.named_vars and not host.coords and (switch and switch.numba_flag) == before
+    assert (inside.draws.mu == alone.draws.mu).all()
+
+
+def test_the_stamp_of_a_compilation_follows_the_graph_and_not_the_numbers(tmp_path):
+    from sceptical_cli.engines.correlated.parts import Parts
+    from sceptical_cli.engines.nuts import model_file
+    from sceptical_cli.engines.nuts.graphs.compiler import stamp
+
+    def stamp_of(text):
+        (tmp_path / "in.csv").write_text(text)
+        result = exact("in.csv", model="dark")
+        problem = result.mu.problem
+        return stamp(model_file.build(result.model.file, problem, Parts.of(problem), result.settings.prior)[0], b"")
+
+    plain = stamp_of("value,u\n1,1\n2,1\n4,1\n")
+    assert plain == stamp_of("value,u\n5,2\n7,1\n9,3\n2,4\n") != stamp_of("value,u,dof\n1,1,5\n2,1,9\n4,1,9\n")

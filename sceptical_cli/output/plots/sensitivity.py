@@ -24,7 +24,7 @@ def leave_one_out(sensitivity: Sensitivity) -> Figure:
     left, right = plot.subplots(1, 2, sharey=True)
     forest(right, Axis.over([0, *(end for gap in gaps for end in gap.ends)], data, "result − rest"), gaps)
     right.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
-    right.set_title("degree of equivalence, ± 1 sd", size=10)
+    right.set_title("result − rest, ± 1 sd", size=10)
     axis = Axis.over([end for line in (*lines, whole) for end in line.ends], data)
     band(left, axis, whole)
     forest(left, axis, [*lines, whole])
