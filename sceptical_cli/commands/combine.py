@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
@@ -45,4 +46,4 @@ def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> Non
         raise UserError("--group-folders needs --by, which names the column of groups.")
     data, settings = load(file, **given)
     delivery.warn(data, settings)
-    delivery.deliver(combination.combine(data, settings, delivery.console))
+    delivery.deliver(combination.combine(data, settings, waiter=partial(delivery.wait, data, settings)))

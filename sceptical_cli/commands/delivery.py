@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, fields
+import sys
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,20 @@ from typing import Any
 import click
 
 from ..answers.result import Result
+from ..engines.draws import Draws
 from ..engines.models import model_named
+from ..engines.nuts import libraries
 from ..errors import UserError
+from ..jobs.combination import Sampling
 from ..output.formats import render, sentences
 from ..output.kinds import KINDS, Answer
 from ..output.numbers import Style
+from ..output.page import as_text
+from ..output.views import combination
 from ..output.views.groups import Groups
+from ..process.aside import aside
+from ..process.progress import Reporter
+from ..process.workers import usable_cores
 from ..question.doubts import doubted
 from ..question.measurements import Measurements
 from ..question.settings import Settings
@@ -33,6 +42,8 @@ class Delivery:
     quiet: bool
     name: str  # of the default folder, before "-results"
     inputs: tuple[str | None, ...]
+    printed: str = ""  # the part of the page that a terminal got while NUTS ran
+    made: dict[str, Any] | None = None  # the parts of the files that were made meanwhile
 
     @classmethod
     def take(cls, options: dict[str, Any], kind: type, file: str | None = None) -> Delivery:
@@ -76,13 +87,38 @@ class Delivery:
         for text in data.source.warnings:
             self.console.note(f"Warning: {text}")
 
+    def wait(self, data: Measurements, settings: Settings, sampling: Sampling, known: Result | None) -> Draws:
+        """Sample in another process. Meanwhile show what is known, and get the checks and the files ready."""
+        style = Style(self.digits)
+        if known and self.format == "text" and sys.stdout and sys.stdout.isatty():
+            self.printed = as_text(replace(combination.page(known, style), closing=[])) + "\n"
+            emit(self.printed, for_people=True)
+
+        if usable_cores(settings.cores) < 2:
+            return sampling(self.console)
+
+        def work(reporter: Reporter) -> Draws:
+            if model_named(settings.model).built_in:
+                libraries.load_pymc_alone()
+            return sampling(reporter)
+
+        def meanwhile() -> None:
+            libraries.load_arviz_without_numba()
+            if not self.no_files:
+                from ..output.files import before_the_draws
+
+                self.made = before_the_draws(data, settings, known, style, self.plot_format or "png")
+
+        return aside(work, meanwhile, self.console)
+
     def deliver(self, answer: Answer) -> None:
         written, document = None, None
         if not self.no_files:
             from ..output.files import install
 
             document = render(answer, "json")
-            written = install(answer, document, self.folder, Style(self.digits), self.plot_format or "png", self.inputs)
+            style, plot_format = Style(self.digits), self.plot_format or "png"
+            written = install(answer, document, self.folder, style, plot_format, self.inputs, self.made)
         self.show(answer, written, document)
 
     def show(self, answer: Answer, written: Path | None, document: str | None) -> None:
@@ -92,7 +128,7 @@ class Delivery:
             for sentence in sentences(answer, Style(self.digits)):
                 say(sentence)
         text = document if document and self.format == "json" else render(answer, self.format, digits=self.digits)
-        emit(text, for_people=self.format == "text")
+        emit(text.removeprefix(self.printed), for_people=self.format == "text")
         if written:
             hint = " (open report.html)" if isinstance(answer, Result) else ""
             self.console.note(f"Wrote {os.path.join(written, '')}{hint}")

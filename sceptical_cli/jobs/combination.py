@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ..engines.distribution import Distribution, Nuisance
 from ..engines.draws import Draws
 from ..engines.exact.densities import Common
 from ..engines.exact.distribution import ExactDistribution
-from ..engines.models import model_named
+from ..engines.models import Model, model_named
 from ..errors import UserError
 from ..numerics.summary import QUANTILES
 from ..process.progress import SILENT, Reporter
@@ -25,77 +27,92 @@ from ..question.problem import Problem
 from ..question.settings import Settings
 from . import flags, sampled
 
+Sampling = Callable[[Reporter], Draws]
+Waiter = Callable[[Sampling, Result | None], Draws]  # runs the sampling; it is given the exact answer, if that is known
 
-def combine(data: Measurements, settings: Settings, reporter: Reporter = SILENT, *, brief: bool = False) -> Result:
+
+def combine(
+    data: Measurements,
+    settings: Settings,
+    reporter: Reporter = SILENT,
+    *,
+    brief: bool = False,
+    waiter: Waiter | None = None,
+) -> Result:
     """A `brief` run is one of many: the engine `auto` samples only where it cannot integrate, and no cautious result
     stands beside the paper's."""
     model, problem = model_named(settings.model), Problem.build(data, settings)
     averages = WeightedAverage.of(problem), PdgAverage.of(problem)
-    integrated = None
-    if model.density and model.is_exact_for(problem):
-        integrated = exact.posterior(model.density, data, settings, problem)
-        problem = integrated.problem
-    elif settings.engine == "exact" and problem.doubted:
-        raise UserError("--engine exact cannot run --doubt: only NUTS finds a source's factor. Leave out --engine.")
-    elif settings.engine == "exact":
-        raise UserError(
-            "--engine exact cannot run the sceptical model on correlated results: the r_i are then tied together, and "
-            "the posterior is no one-dimensional integral. Leave out --engine, or use --model weighted, common or dark."
-        )
+    integrated = _integrated(model, data, settings, problem)
+    problem = integrated.problem if integrated else problem
     moments = integrated.density.moments if integrated else 2
-    answer: Distribution
-    nuisance: Nuisance | Draws | None
-    draws = report = None
-    if integrated and settings.engine != "nuts":
-        answer, engine = integrated, "exact"
-        nuisance = model.nuisance(integrated.panels, integrated.density) if model.nuisance else None
-        cautions = []
-        if settings.engine == "auto" and not brief and problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
-            cautions.append(
-                f"With over {defaults.MAX_RESULTS_AUTO_NUTS} results NUTS is not run; --engine nuts runs it, "
-                f"with at most {nuts.most_draws(problem.n, settings):,} draws in each chain."
-            )
-        elif settings.engine == "auto" and not brief:
-            draws = nuts.sample(model, problem, settings, data.numbers, reporter)
-            report = nuts.judge(draws, integrated, moments)
-    else:
-        draws, engine = nuts.sample(model, problem, settings, data.numbers, reporter), "nuts"
-        if integrated or model.jump != "omega":
-            answer, draws, report, cautions = sampled.from_draws(draws, problem, integrated, moments)
-        else:
-            answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings.seed)
-        nuisance = draws
 
-    mu = Posterior(answer, problem, settings.level)
-    if model.r == "each" and mu.sd is not None and settings.prior.delta <= 0.5:
-        cautions.insert(0, "The sd of the r_i does not exist: it needs delta > 1/2.")
-    cautions = [
-        *missing_moments(mu),
-        *model.cautions(problem),
-        *cautions,
-        *(inaccuracies(mu) if engine == "exact" else []),
-    ]
-    unquoted = Posterior(integrated, problem, settings.level) if integrated and engine == "nuts" else None
-    cautious = None
-    if model.density and integrated and not brief and settings.as_in_paper:
-        wider = exact.posterior(model.density, data, replace(settings, prior=CAUTIOUS), problem)
-        cautious = Posterior(wider, wider.problem, settings.level)
-    scatters = not model.grows_with_scatter and flags.scatters(mu, settings.prior)
-    conflicts = tuple(flags.conflicts(data, settings, model.density if model.density and integrated else Common))
-    return Result(
-        data,
-        settings,
-        engine,
-        mu,
-        *averages,
-        report,
-        draws,
-        nuisance,
-        tuple(cautions),
-        unquoted,
-        cautious,
-        scatters,
-        conflicts,
+    def sample(known: Result | None) -> Draws:
+        nuts.check_size(problem, settings)
+        sampling = partial(nuts.sample, model, problem, settings, data.numbers)
+        return waiter(sampling, known) if waiter else sampling(reporter)
+
+    def result(engine: str, answer: Distribution, nuisance: Nuisance | Draws | None, cautions: list[str]) -> Result:
+        mu = Posterior(answer, problem, settings.level)
+        if model.r == "each" and mu.sd is not None and settings.prior.delta <= 0.5:
+            cautions = ["The sd of the r_i does not exist: it needs delta > 1/2.", *cautions]
+        cautions = [*missing_moments(mu), *model.cautions(problem), *cautions]
+        density = model.density if model.density and integrated else None
+        cautious = None
+        if density and not brief and settings.as_in_paper:
+            wider = exact.posterior(density, data, replace(settings, prior=CAUTIOUS), problem)
+            cautious = Posterior(wider, wider.problem, settings.level)
+        return Result(
+            data,
+            settings,
+            engine,
+            mu,
+            *averages,
+            sampler=None,
+            draws=None,
+            nuisance=nuisance,
+            cautions=(*cautions, *(inaccuracies(mu) if engine == "exact" else [])),
+            integrated=Posterior(integrated, problem, settings.level) if integrated and engine == "nuts" else None,
+            cautious=cautious,
+            scatters=not model.grows_with_scatter and flags.scatters(mu, settings.prior),
+            conflicts=tuple(flags.conflicts(data, settings, density or Common)),
+        )
+
+    if integrated and settings.engine != "nuts":
+        nuisance = model.nuisance(integrated.panels, integrated.density) if model.nuisance else None
+        if settings.engine == "exact" or brief:
+            return result("exact", integrated, nuisance, [])
+        if problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
+            return result("exact", integrated, nuisance, [_not_sampled(problem, settings)])
+        known = result("exact", integrated, nuisance, [])
+        draws = sample(known)
+        return replace(known, draws=draws, sampler=nuts.judge(draws, integrated, moments))
+
+    draws = sample(None)
+    if integrated or model.jump != "omega":
+        answer, draws, report, cautions = sampled.from_draws(draws, problem, integrated, moments)
+    else:
+        answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings.seed)
+    return replace(result("nuts", answer, draws, cautions), draws=draws, sampler=report)
+
+
+def _integrated(model: Model, data: Measurements, settings: Settings, problem: Problem) -> ExactDistribution | None:
+    if model.density and model.is_exact_for(problem):
+        return exact.posterior(model.density, data, settings, problem)
+    if settings.engine != "exact":
+        return None
+    if problem.doubted:
+        raise UserError("--engine exact cannot run --doubt: only NUTS finds a source's factor. Leave out --engine.")
+    raise UserError(
+        "--engine exact cannot run the sceptical model on correlated results: the r_i are then tied together, and "
+        "the posterior is no one-dimensional integral. Leave out --engine, or use --model weighted, common or dark."
+    )
+
+
+def _not_sampled(problem: Problem, settings: Settings) -> str:
+    return (
+        f"With over {defaults.MAX_RESULTS_AUTO_NUTS} results NUTS is not run; --engine nuts runs it, "
+        f"with at most {nuts.most_draws(problem.n, settings):,} draws in each chain."
     )
 
 

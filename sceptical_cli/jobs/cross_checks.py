@@ -5,9 +5,10 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-from ..answers.result import Result
 from ..errors import UserError
 from ..process.progress import SILENT
+from ..question.measurements import Measurements
+from ..question.settings import Settings
 from .combination import combine
 from .comparison import Comparison
 from .methods import METHODS, Case
@@ -17,22 +18,22 @@ MOST_LEFT_OUT = 30  # results; the plot's time grows with them
 MOST_COMPARED = 200
 
 
-def without_each(result: Result) -> Sensitivity | None:
+def without_each(data: Measurements, settings: Settings) -> Sensitivity | None:
     """None for too many results, and where the exact engine refuses."""
-    if result.mu.problem.n > MOST_LEFT_OUT:
+    if len(data.included) > MOST_LEFT_OUT:
         return None
     try:
-        whole = combine(result.data, replace(result.settings, engine="exact"), brief=True)
+        whole = combine(data, replace(settings, engine="exact"), brief=True)
         return Sensitivity(whole, tuple(leave_one_out(whole)), ())
     except UserError:
         return None
 
 
-def other_methods(result: Result) -> Comparison | None:
+def other_methods(data: Measurements, settings: Settings) -> Comparison | None:
     """All that the exact engine does not refuse. None for too many results."""
-    if result.mu.problem.n > MOST_COMPARED:
+    if len(data.included) > MOST_COMPARED:
         return None
-    case, methods = Case(result.data, replace(result.settings, model="sceptical", engine="exact"), SILENT), {}
+    case, methods = Case(data, replace(settings, model="sceptical", engine="exact"), SILENT), {}
     for name, method in METHODS.items():
         with suppress(UserError):
             methods[name] = method.estimate(case)

@@ -14,7 +14,9 @@ from ..errors import check_choice
 from ..jobs.groups import Combinations
 from ..numerics.arithmetic import usual_arithmetic
 from ..process.workers import parallel_map
+from ..question.measurements import Measurements
 from ..question.prior import Prior
+from ..question.settings import Settings
 from .folder import Folder
 from .formats import render
 from .kinds import KINDS, Answer, viewable
@@ -22,6 +24,9 @@ from .machine import as_csv, rows_as_csv
 from .numbers import Style
 from .views.budget import source_records
 from .views.groups import Groups
+
+Parts = dict[str, Any]  # of the files, by name: each plot in each format, and the report's cross checks
+_UNSAMPLED = ("rescaling", "correlation")  # the plots of an exact answer that show no draws
 
 
 @usual_arithmetic()
@@ -43,15 +48,36 @@ def save(
     return install(answer, render(answer, "json"), Path(folder), Style(digits), plot_format, inputs)
 
 
-def install(answer: Answer, document: str, folder: Path, style: Style, plot_format: str, inputs: Iterable[Any]) -> Path:
+def install(
+    answer: Answer,
+    document: str,
+    folder: Path,
+    style: Style,
+    plot_format: str,
+    inputs: Iterable[Any],
+    made: Parts | None = None,
+) -> Path:
     """`document` is the answer as JSON."""
     kind = KINDS[type(answer)]
     with Folder(folder, kind, inputs).staged() as stage:
-        write(answer, document, stage.path, style, plot_format)
+        write(answer, document, stage.path, style, plot_format, made)
         return stage.commit(ok=not kind.view.failures(answer))
 
 
-def write(answer: Answer, document: str, folder: Path, style: Style, plot_format: str) -> None:
+def before_the_draws(
+    data: Measurements, settings: Settings, known: Result | None, style: Style, plot_format: str
+) -> Parts:
+    """The parts of a combination's files that can be made while NUTS runs. `known` is its exact answer."""
+    from . import plots, report
+
+    drawings = plots.of(known, style) if known else {}
+    made: Parts = {name: plots.draw(drawings[name], {plot_format, "png"}) for name in _UNSAMPLED if name in drawings}
+    return made | {"cross checks": report.cross_checks(data, settings, style)}
+
+
+def write(
+    answer: Answer, document: str, folder: Path, style: Style, plot_format: str, made: Parts | None = None
+) -> None:
     main = KINDS[type(answer)].main
     _put(folder / main, document)
     if isinstance(answer, Groups):
@@ -61,21 +87,23 @@ def write(answer: Answer, document: str, folder: Path, style: Style, plot_format
 
     drawings = plots.of(answer, style)
     formats = {plot_format, "png"} if isinstance(answer, Result) else {plot_format}  # the report holds PNG
-    tasks: list[Callable[[], Any]] = [partial(plots.draw, drawing, formats) for drawing in drawings.values()]
+    tasks: dict[str, Callable[[], Any]] = {name: partial(plots.draw, x, formats) for name, x in drawings.items()}
     if isinstance(answer, Result):
         from . import report
 
-        tasks += [partial(_write_tables, answer, folder), partial(report.cross_checks, answer, style)]
+        tasks["cross checks"] = partial(report.cross_checks, answer.data, answer.settings, style)
+        tasks["tables"] = partial(_write_tables, answer, folder)
     else:
         _put((folder / main).with_suffix(".csv"), render(answer, "csv"))
     cores = None if isinstance(answer, Prior) else answer.settings.cores
-    done = parallel_map(lambda task, _: task(), tasks, cores=cores)
-    images = dict(zip(drawings, done, strict=False))
-    for name, image in images.items():
-        _put(folder / f"{name}.{plot_format}", image[plot_format])
+    made = dict(made or {})
+    missing = [name for name in tasks if name not in made]
+    made.update(zip(missing, parallel_map(lambda name, _: tasks[name](), missing, cores=cores), strict=True))
+    for name in drawings:
+        _put(folder / f"{name}.{plot_format}", made[name][plot_format])
     if isinstance(answer, Result):
-        pngs = {name: image["png"] for name, image in images.items()}
-        _put(folder / "report.html", report.report(answer, style, pngs, done[-1]))
+        pngs = {name: made[name]["png"] for name in drawings}
+        _put(folder / "report.html", report.report(answer, style, pngs, made["cross checks"]))
 
 
 def _write_tables(result: Result, folder: Path) -> None:

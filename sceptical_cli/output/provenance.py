@@ -56,7 +56,11 @@ def footer(job: str, data: Measurements, settings: Settings, *, sampled: bool, *
 
 @cache
 def versions(sampled: bool) -> dict[str, str]:
-    libraries = {name: sys.modules[name].__version__ for name in ("numpy", *(_SAMPLING if sampled else ()))}
+    libraries = {"numpy": sys.modules["numpy"].__version__}
+    if sampled:
+        from importlib.metadata import version  # PyMC may have run in another process
+
+        libraries |= {name: version(name) for name in _SAMPLING}
     return {"sceptical": __version__, "python": sys.version.split()[0], **libraries}
 
 

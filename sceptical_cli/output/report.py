@@ -12,7 +12,9 @@ import jinja2
 from ..answers.posterior import Posterior
 from ..answers.result import Result
 from ..jobs.cross_checks import MOST_COMPARED, MOST_LEFT_OUT, other_methods, without_each
+from ..question.measurements import Measurements
 from ..question.prior import CAUTIOUS, Prior
+from ..question.settings import Settings
 from . import plots
 from .numbers import Style, percent, with_unit
 from .ownership import CREATOR
@@ -32,11 +34,11 @@ class CrossChecks(NamedTuple):
     missing: list[str]  # the titles of the methods that the table lacks
 
 
-def cross_checks(result: Result, style: Style) -> CrossChecks:
+def cross_checks(data: Measurements, settings: Settings, style: Style) -> CrossChecks:
     verdict, images = [], {}
-    if (rests := without_each(result)) and (drawing := plots.of(rests, style).get("leave_one_out")):
+    if (rests := without_each(data, settings)) and (drawing := plots.of(rests, style).get("leave_one_out")):
         verdict, images = sensitivity.verdict(rests, style), {"leave_one_out": plots.draw(drawing, ["png"])["png"]}
-    if not (others := other_methods(result)):
+    if not (others := other_methods(data, settings)):
         return CrossChecks(verdict, images, None, [])
     missing = [title for name, title in comparison.TITLES.items() if name not in others.methods]
     return CrossChecks(verdict, images, comparison.page(others, style).tables[0], missing)

@@ -7,13 +7,13 @@ from pytest import approx
 from scipy import stats
 from support import ROOT
 
-from sceptical_cli.engines.nuts.libraries import load
+from sceptical_cli.engines.nuts.libraries import load_pymc
 from sceptical_cli.question.settings import Settings
 
 
 @pytest.mark.parametrize("dof", [None, [3, math.inf, 40]])
 def test_the_pymc_model_has_the_stated_density(dof):
-    load()
+    load_pymc()
     from sceptical_cli.engines.nuts import model_file
 
     d, s = np.array([0.0, 2.0, 7.0]), np.array([1.0, 1.5, 3.0])

@@ -13,7 +13,7 @@ from ..distribution import Distribution
 from ..draws import Draws
 from ..models import Model
 from ..report import SamplerReport
-from .libraries import hushed, load
+from .libraries import hushed, load_arviz, load_pymc
 
 
 def most_draws(n: int, settings: Settings) -> int:
@@ -21,23 +21,26 @@ def most_draws(n: int, settings: Settings) -> int:
     return defaults.MAX_STORED_DRAWS // (settings.chains * (2 * n + 6))
 
 
-def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[int, ...], reporter: Reporter) -> Draws:
+def check_size(problem: Problem, settings: Settings) -> None:
     limit = most_draws(problem.n, settings)
     if max(settings.draws, settings.tune) > limit:
         raise UserError(
             f"{settings.chains} chains of {max(settings.draws, settings.tune):,} draws for {problem.n:,} results "
             f"do not fit in memory. The most for --draws or --tune is {limit:,}; --engine exact needs no draws."
         )
-    load()
+
+
+def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[int, ...], reporter: Reporter) -> Draws:
+    load_pymc()
     from ..correlated.factors import Factors
     from ..correlated.patterns import Patterns
     from . import model_file
     from .chain import Sampler
     from .graphs.compiler import compiled
-    from .graphs.host import in_doubles
+    from .graphs.host import in_doubles, one_blas_thread
     from .recorder import Recorder
 
-    with in_doubles(), hushed(), model_file.blamed_on(model):
+    with in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(model):
         parts = Parts.of(problem)
         graph, data = model_file.build(model.file, problem, parts, settings.prior)
         recorder = compiled(lambda: Recorder(model, graph, data, settings), graph, model.file.read_bytes(), reporter)
@@ -52,7 +55,7 @@ def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[in
 
 
 def judge(draws: Draws, exact: Distribution | None, moments: int, route: str = "exact integration") -> SamplerReport:
-    load()
+    load_arviz()
     from .checks import check
 
     with hushed():

@@ -59,7 +59,8 @@ def diagnose(columns: list[np.ndarray]) -> np.ndarray:
 def effective_sizes(indicators: np.ndarray) -> np.ndarray:
     """The ESS of the mean of each (chain, draw, column) series of 0 and 1."""
     with _without_numba():
-        return az.ess(xr.Dataset({"x": (("chain", "draw", "column"), indicators * 1.0)}), method="mean")["x"].to_numpy()
+        dataset = xr.Dataset({"x": (("chain", "draw", "column"), indicators * 1.0)})
+        return np.asarray(az.ess(dataset, method="mean")["x"])
 
 
 def inference_data(draws: Draws, data: Measurements) -> Any:

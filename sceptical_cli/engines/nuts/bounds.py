@@ -40,4 +40,6 @@ class Bounds:
 
     @classmethod
     def between(cls, lower: float, upper: float) -> Bounds:
+        if lower <= -NO_BOUND and upper >= NO_BOUND:
+            return cls(-NO_BOUND, NO_BOUND, lambda x: 0.0)  # the same, but quicker
         return cls(max(lower, -NO_BOUND), min(upper, NO_BOUND))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import defaults
 from ...methods.weighted import weighted
 from ...process.progress import Advance
 from ...question.problem import Problem
@@ -20,7 +21,7 @@ from .bounds import Bounds
 from .jump import Jump, Mixture
 from .pattern_jump import PatternJump
 from .pymc_step import LocalMass, Step
-from .shifts import Guide, fitted_guide, omega_guide, still
+from .shifts import Guide, fitted_guide, omega_guide, omega_shape, still
 from .target import Target
 from .zones import Zones
 
@@ -32,9 +33,9 @@ _STATS = {
     "step_size": "step_size_bar",  # the one in use once the tuning is over
     "tree_depth": "depth",
 }
-# With many shared errors a gradient costs a large factorisation, and paths of 15 steps gain little over those of 7.
-_MANY_SHARED = 50
-_SHORT_PATHS = {"max_treedepth": 3, "early_max_treedepth": 4}
+# In the built-in models the jumps make the long moves, and longer paths only cost time.
+_PATHS_OF_3 = {"max_treedepth": 2, "early_max_treedepth": 3}
+_PATHS_OF_7 = {"max_treedepth": 3, "early_max_treedepth": 4}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +54,11 @@ class Sampler:
         omega = omega_guide(target, problem, settings.prior)
         self.guides: list[Guide] = [omega or still(target)]
         self.zones = Zones.of(problem, settings.prior) if len(target.omega) == problem.n else Zones()
-        self.costly = bool(patterns and model.built_in and len(patterns.factors.parts.owner) > _MANY_SHARED)
         self.fitted = model.jump == "fitted"
+        self.shape = omega_shape(target, problem, settings.prior) if omega and not (self.fitted or patterns) else None
+        self.paths: dict[str, int] = {}
+        if settings.jump and not self.fitted and settings.target_accept <= defaults.TARGET_ACCEPT:
+            self.paths = _PATHS_OF_3 if self.shape else _PATHS_OF_7
         if self.fitted:
             self.guides = [fitted_guide(target, problem, self.bounds), *self.guides]
 
@@ -75,13 +79,12 @@ class Sampler:
         q = self._start(index)
         variances = np.append(weighted(self.problem).sd ** 2, np.ones(len(q) - 1))
         mass, logp = LocalMass(variances, settings.tune, momentum_rng), target.logp(q)
-        paths = _SHORT_PATHS if self.costly else {}
-        nuts = Step(target, mass, target_accept=settings.target_accept, rng=tree_rng, **paths)
+        nuts = Step(target, mass, target_accept=settings.target_accept, rng=tree_rng, **self.paths)
         by_pattern = None
         if settings.jump and self.patterns:
             by_pattern = PatternJump(target, self.bounds, self.patterns, jump_rng)
         by_mu = settings.jump and (self.fitted or not by_pattern)
-        jump = Jump(target, self.bounds, self.guides if by_mu else [], self.at_data, jump_rng)
+        jump = Jump(target, self.bounds, self.guides if by_mu else [], self.at_data, jump_rng, self.shape)
         draws = np.empty((settings.tune + settings.draws, len(q)))
         stats = np.empty((len(draws), len(_STATS) + 2))
         for k in range(len(draws)):

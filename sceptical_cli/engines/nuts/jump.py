@@ -17,7 +17,7 @@ from .bounds import Bounds
 from .shifts import Guide
 from .target import Target
 
-TRIES = 4  # for each guide, after each NUTS step
+TRIES = 3  # for each guide, after each NUTS step
 _LEARNED_SHARE = 0.8
 _LEARNED_PARTS = 16
 
@@ -58,8 +58,17 @@ class Mixture:
 
 
 class Jump:
-    def __init__(self, target: Target, bounds: Bounds, guides: list[Guide], mixture: Mixture, rng: np.random.Generator):
-        self.target, self.bounds, self.guides, self.rng = target, bounds, guides, rng
+    def __init__(
+        self,
+        target: Target,
+        bounds: Bounds,
+        guides: list[Guide],
+        mixture: Mixture,
+        rng: np.random.Generator,
+        shape: float | None = None,
+    ) -> None:
+        """With a `shape`, omega is not carried along but proposed afresh: a gamma variable times its guide."""
+        self.target, self.bounds, self.guides, self.rng, self.shape = target, bounds, guides, rng, shape
         self.propose_from(mixture)
 
     def propose_from(self, mixture: Mixture) -> None:
@@ -77,11 +86,19 @@ class Jump:
             mu = self.mixture.draw(self.rng, size)
             x = self.bounds.to_x(mu)
             log_q, luck = self.mixture.log_pdf(mu) + self.bounds.log_slope(x), self.rng.exponential(size=size)
-            yield from zip(x.tolist(), guide(mu), log_q.tolist(), luck.tolist(), strict=True)
+            q = guide(mu)
+            if self.shape:
+                offsets = np.log(self.rng.gamma(self.shape, 1 / self.shape, (size, len(self.target.omega))))
+                q[:, self.target.omega] += offsets
+                log_q += _log_density(offsets, self.shape)
+            yield from zip(x.tolist(), q, log_q.tolist(), luck.tolist(), strict=True)
 
     def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
         for guide, proposals in zip(self.guides, self.proposals, strict=True):
             residual, score = q - guide(np.asarray(self.bounds.to_mu(q[0]))), logp - self.log_proposal(q[0])
+            if self.shape:
+                score -= _log_density(residual[self.target.omega], self.shape)
+                residual[self.target.omega] = 0
             for _ in range(TRIES):
                 x, typical, log_q, luck = next(proposals)
                 trial = residual + typical
@@ -89,3 +106,8 @@ class Jump:
                 if (trial_logp := self.target.logp_if_above(trial, score + log_q - luck)) is not None:
                     q, logp, score = trial, trial_logp, trial_logp - log_q
         return q, logp
+
+
+def _log_density(offsets: np.ndarray, shape: float) -> np.ndarray:
+    """Of the logs of gamma variables with mean 1 (last axis), up to a constant."""
+    return shape * (offsets - np.exp(offsets)).sum(-1)

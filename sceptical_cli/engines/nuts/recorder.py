@@ -41,7 +41,7 @@ class Recorder:
         hidden = {f"/{key}": x for key, x in given.items() if x not in reported and key not in self.constants}
         for variable in graph.observed_RVs:
             hidden[f"/logp/{variable.name}"] = pm.logp(variable, graph.rvs_to_values[variable], warn_rvs=False)
-        self.target = Target(graph, hidden)
+        self.target = Target(graph, hidden, built_in=model.built_in)
 
         self.unmarked: list[str] = []
         self.observed: dict[str, tuple[np.ndarray, bool]] = {}

@@ -19,18 +19,24 @@ Guide = Callable[[np.ndarray], np.ndarray]  # mu, of any shape -> q, along a new
 _ANCHORS = 15
 
 
+def omega_shape(target: Target, problem: Problem, prior: Prior) -> float:
+    """Of the gamma distribution that each omega has, given mu."""
+    return prior.delta + problem.n / len(target.omega) / 2
+
+
 def omega_guide(target: Target, problem: Problem, prior: Prior) -> Guide | None:
     """For a model with an `omega`: given mu, log omega is log(a / b(mu)) plus a variable that ignores mu."""
     if len(target.omega) not in (1, problem.n):
         return None
     common = len(target.omega) < problem.n
-    shape = prior.delta + (problem.n if common else 1) / 2
+    shape = omega_shape(target, problem, prior)
+    start = still(target)
     whiten = None if problem.correlation is None else np.linalg.inv(np.linalg.cholesky(problem.correlation))
 
     def guide(mu: np.ndarray) -> np.ndarray:
         z = problem.pulls(mu)
         chi2 = ((z if whiten is None else z @ whiten.T) ** 2).sum(-1, keepdims=True) if common else z * z
-        q = still(target)(mu)
+        q = start(mu)
         q[..., target.omega] = np.log(shape / (prior.lam + chi2 / 2))
         return q
 

@@ -7,6 +7,7 @@ Here the places of the variables in q are data as well.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pymc as pm
@@ -18,6 +19,7 @@ from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...errors import UserError
+from .graphs.store import Function, stored
 from .model_data import FREE_MU, Tensor
 
 
@@ -26,8 +28,17 @@ def mode() -> str | None:
     return None if pytensor.config.cxx else "NUMBA"
 
 
+def _as_it_is(q: Tensor, graph: list[Tensor]) -> Function:
+    return compile_graph([q], graph, mode=mode(), trust_input=True)
+
+
+def _with_gradient(q: Tensor, graph: list[Tensor]) -> Function:
+    logp = rewrite_graph(graph[0], ("canonicalize", "stabilize"), exclude=("local_view_op",))  # keep disconnected_grad
+    return _as_it_is(q, [logp, pt.grad(logp, q)])
+
+
 class Target:
-    def __init__(self, model: pm.Model, hidden: dict[str, Tensor]) -> None:
+    def __init__(self, model: pm.Model, hidden: dict[str, Tensor], *, built_in: bool = False) -> None:
         """`hidden` is recorded at each draw, besides the model's own variables."""
         self.model = model
         start = pm.initial_point.make_initial_point_fn(model=model, jitter_rvs=set())(0)
@@ -50,14 +61,15 @@ class Target:
         self.log_places = {name: np.arange(place.start, place.stop) for name, place in logs.items()}
         self.omega = self.log_places.get("omega", np.arange(0))
 
-        logp = graph_replace(model.logp(), pieces, strict=False)
-        logp = rewrite_graph(logp, ("canonicalize", "stabilize"), exclude=("local_view_op",))  # keep disconnected_grad
-        self.logp_and_gradient = compile_graph([q], [logp, pt.grad(logp, q)], mode=mode(), trust_input=True)
+        def function(graph: list[Tensor], make: Callable[[Tensor, list[Tensor]], Function]) -> Function:
+            """A user's graph may hold operations of their own, whose names do not say what they do."""
+            graph = graph_replace(graph, pieces, strict=False)
+            return stored(q, graph, mode(), make) if built_in else make(q, graph)
 
+        self.logp_and_gradient = function([model.logp()], _with_gradient)
         reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]
         self.names = [variable.name for variable in reported] + list(hidden)
-        values = graph_replace(model.replace_rvs_by_values([*reported, *hidden.values()]), pieces, strict=False)
-        self.values = compile_graph([q], values, mode=mode(), trust_input=True)
+        self.values = function(model.replace_rvs_by_values([*reported, *hidden.values()]), _as_it_is)
 
         if not math.isfinite(self.logp(self.start.data)):
             raise UserError("the model's log-probability is not finite at its starting point. Check its parameters.")

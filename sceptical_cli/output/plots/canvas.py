@@ -15,6 +15,7 @@ from ..ownership import CREATOR
 with hushed(), caches.writable():  # the first import announces that it builds a font cache
     import matplotlib.style
     from matplotlib.axes import Axes as Axes
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure as Figure
     from matplotlib.text import Text
 
@@ -79,9 +80,13 @@ def draw(drawing: Drawing, formats: Iterable[str]) -> dict[str, bytes]:
         plot = drawing()
         if fonts.complete(plot.findobj(Text)):
             matplotlib.rcParams["pdf.fonttype"] = 3  # type 42 cannot hold OpenType outlines, such as Noto's
+        plot.set_dpi(_STYLE["savefig.dpi"])
         for name in sorted(formats):
             out = io.BytesIO()
-            plot.savefig(out, format=name, metadata=_METADATA[name])
+            if name == "png":  # savefig would draw it twice
+                FigureCanvasAgg(plot).print_png(out, metadata=_METADATA[name])
+            else:
+                plot.savefig(out, format=name, metadata=_METADATA[name])
             images[name] = out.getvalue()
     return images
 
