@@ -92,7 +92,7 @@ def combine(
     if integrated or model.jump != "omega":
         answer, draws, report, cautions = sampled.from_draws(draws, problem, integrated, moments)
     else:
-        answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings.seed)
+        answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings)
     return replace(result("nuts", answer, draws, cautions), draws=draws, sampler=report)
 
 

@@ -11,14 +11,18 @@ from ..engines.distribution import Distribution
 from ..engines.draws import Draws
 from ..engines.exact.densities import moments_of
 from ..engines.exact.distribution import ExactDistribution
+from ..engines.nuts.graphs.host import one_blas_thread
 from ..engines.report import SamplerReport
 from ..engines.sampled import SampledDistribution
 from ..question.problem import Problem
+from ..question.settings import Settings
 
 _STEADY = 0.012  # a Monte Carlo error, in units of the sd, with which two seeds can differ by 0.03
 
 
-def from_gaussians(draws: Draws, problem: Problem, seed: int) -> tuple[Distribution, Draws, SamplerReport, list[str]]:
+def from_gaussians(
+    draws: Draws, problem: Problem, settings: Settings
+) -> tuple[Distribution, Draws, SamplerReport, list[str]]:
     """For a model in which mu is Gaussian once the factors are given."""
     from ..engines.correlated import ensemble, mixture
 
@@ -26,8 +30,8 @@ def from_gaussians(draws: Draws, problem: Problem, seed: int) -> tuple[Distribut
     factors = draws.patterns.factors
     moments = moments_of(problem, factors.tail)
     log_omega = np.log(np.hstack([draws.others[name].reshape(draws.mu.size, -1) for name in factors.sizes]))
-    with np.errstate(all="ignore"):  # a move beyond the range of floats gets no weight
-        grown = ensemble.grow(draws.patterns, log_omega, seed, moments)
+    with one_blas_thread(), np.errstate(all="ignore"):  # a move beyond the range of floats gets no weight
+        grown = ensemble.grow(draws.patterns, log_omega, settings.seed, moments, settings.cores)
     answer = mixture.distribution(grown, problem, moments)
     report = replace(nuts.judge(draws, answer, moments, "the Gaussians behind them"), deviation=None)
     report = replace(report, quoted_mcse=draws.frame.width(grown.error * answer.sd) if answer.sd else None)

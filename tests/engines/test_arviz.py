@@ -2,7 +2,6 @@
 
 import pickle
 
-import arviz as az
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,6 +9,10 @@ from scipy import integrate, stats
 from support import example
 
 from sceptical_cli import combine, save
+from sceptical_cli.engines.nuts.libraries import load_arviz
+
+load_arviz()  # a plain import can fail when two processes make it at once
+import arviz as az  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore::sceptical_cli.SamplerWarning")
 

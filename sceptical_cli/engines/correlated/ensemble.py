@@ -14,12 +14,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from ...process.workers import parallel_map
 from .factors import Factors, Gaussians, log_mass_inside
 from .patterns import Patterns
 
 TARGET = 0.006  # the Monte Carlo error of the mean and of the sd, in units of the sd
 _MOST_ROUNDS = 60
 _MOST_WORK = 1.2e10  # in multiplications, roughly; a count, not a time, so that a seed fixes the result
+_WORTH_A_FORK = 5e8
 _BATCHES = 40
 
 
@@ -35,19 +37,22 @@ class Ensemble:
     r_sd: np.ndarray
 
 
-def grow(patterns: Patterns, log_omega: np.ndarray, seed: int, moments: int) -> Ensemble:
+def grow(patterns: Patterns, log_omega: np.ndarray, seed: int, moments: int, cores: int | None = 1) -> Ensemble:
     """`log_omega` holds the draws in their order. `moments` is how many of mu's mean and variance exist."""
     factors = patterns.factors
-    rng, (n, k) = np.random.default_rng([seed, 2**32]), factors.parts.loadings.shape
+    n, k = factors.parts.loadings.shape
     work = k * k * (n + k) + 300 * n  # for one chain and one round
     log_omega = log_omega[:: math.ceil(3 * len(log_omega) * work / _MOST_WORK)]
     rounds = int(np.clip(_MOST_WORK / (len(log_omega) * work), 1, _MOST_ROUNDS))
     batches = np.array_split(log_omega, min(_BATCHES, len(log_omega)))
     found, sums, r_sums = [], np.zeros((len(batches), 3)), np.zeros((2, log_omega.shape[1]))
     centre = patterns.mean[patterns.shares.argmax()]
-    for _ in range(rounds):
-        for b, batch in enumerate(batches):
-            ends, weight, given, batches[b] = step(patterns, batch, rng)
+    cores = cores if len(log_omega) * work > _WORTH_A_FORK else 1
+    for turn in range(rounds):
+        tasks = [(batch, np.random.default_rng([seed, 2**32, turn, b])) for b, batch in enumerate(batches)]
+        steps = parallel_map(lambda task, _: step(patterns, *task), tasks, cores=cores)
+        for b, (ends, weight, given, after) in enumerate(steps):
+            batches[b] = after
             found.append((weight, given.mean, given.sd))
             first, second = _moments_inside(factors, given, centre)
             sums[b] += weight.sum(), weight @ first, weight @ second

@@ -35,7 +35,7 @@ _STATS = {
 }
 # In the built-in models the jumps make the long moves, and longer paths only cost time.
 _PATHS_OF_3 = {"max_treedepth": 2, "early_max_treedepth": 3}
-_PATHS_OF_7 = {"max_treedepth": 3, "early_max_treedepth": 4}
+_PATHS_OF_7 = {"max_treedepth": 3, "early_max_treedepth": 3}
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ Here the places of the variables in q are data as well.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 import pymc as pm
@@ -19,22 +18,22 @@ from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...errors import UserError
-from .graphs.store import Function, stored
+from .graphs.store import Function, Maker, stored
 from .model_data import FREE_MU, Tensor
 
 
-def mode() -> str | None:
-    """Without a C compiler PyTensor would run a graph in Python, many times slower."""
-    return None if pytensor.config.cxx else "NUMBA"
+def mode(factorises: bool = False) -> str | None:
+    """Without a C compiler PyTensor would run a graph in Python, many times slower; and a factorisation even with."""
+    return None if pytensor.config.cxx and not factorises else "NUMBA"
 
 
-def _as_it_is(q: Tensor, graph: list[Tensor]) -> Function:
-    return compile_graph([q], graph, mode=mode(), trust_input=True)
+def _as_it_is(q: Tensor, graph: list[Tensor], mode: str | None) -> Function:
+    return compile_graph([q], graph, mode=mode, trust_input=True)
 
 
-def _with_gradient(q: Tensor, graph: list[Tensor]) -> Function:
+def _with_gradient(q: Tensor, graph: list[Tensor], mode: str | None) -> Function:
     logp = rewrite_graph(graph[0], ("canonicalize", "stabilize"), exclude=("local_view_op",))  # keep disconnected_grad
-    return _as_it_is(q, [logp, pt.grad(logp, q)])
+    return _as_it_is(q, [logp, pt.grad(logp, q)], mode)
 
 
 class Target:
@@ -61,10 +60,12 @@ class Target:
         self.log_places = {name: np.arange(place.start, place.stop) for name, place in logs.items()}
         self.omega = self.log_places.get("omega", np.arange(0))
 
-        def function(graph: list[Tensor], make: Callable[[Tensor, list[Tensor]], Function]) -> Function:
+        def function(graph: list[Tensor], make: Maker) -> Function:
             """A user's graph may hold operations of their own, whose names do not say what they do."""
             graph = graph_replace(graph, pieces, strict=False)
-            return stored(q, graph, mode(), make) if built_in else make(q, graph)
+            if not built_in:
+                return make(q, graph, mode())
+            return stored(q, graph, mode(factorises="data_loadings" in model.named_vars), make)
 
         self.logp_and_gradient = function([model.logp()], _with_gradient)
         reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]

@@ -29,6 +29,7 @@ ROW = 0.22  # inches for one labelled line
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"
 INK, GREY = "#222222", "#8a8a8a"
 
+_DPI = 150
 _STYLE = {
     "font.family": fonts.FAMILY,
     "font.size": 9,
@@ -38,7 +39,7 @@ _STYLE = {
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
-    "savefig.dpi": 150,
+    "savefig.dpi": _DPI,
     "pdf.fonttype": 42,
     "svg.hashsalt": CREATOR,
 }
@@ -80,7 +81,7 @@ def draw(drawing: Drawing, formats: Iterable[str]) -> dict[str, bytes]:
         plot = drawing()
         if fonts.complete(plot.findobj(Text)):
             matplotlib.rcParams["pdf.fonttype"] = 3  # type 42 cannot hold OpenType outlines, such as Noto's
-        plot.set_dpi(_STYLE["savefig.dpi"])
+        plot.set_dpi(_DPI)
         for name in sorted(formats):
             out = io.BytesIO()
             if name == "png":  # savefig would draw it twice

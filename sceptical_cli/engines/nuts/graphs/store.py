@@ -26,10 +26,11 @@ from ....version import __version__
 from ..model_data import Tensor
 
 Function = Callable[[np.ndarray], list[np.ndarray]]
+Maker = Callable[[Tensor, list[Tensor], str | None], Function]
 
 
-def stored(q: Tensor, graph: list[Tensor], mode: str | None, make: Callable[[Tensor, list[Tensor]], Any]) -> Function:
-    """make(q, graph), which must compile a function of q from these alone, or its like from the store."""
+def stored(q: Tensor, graph: list[Tensor], mode: str | None, make: Maker) -> Function:
+    """make(q, graph, mode), which must compile a function of q from these alone, or its like from the store."""
     leaves = list(graph_inputs(graph))
     linker = get_mode(mode).linker.clone(allow_gc=False)  # keeping its few small arrays is quicker
     name = _name(graph, leaves, f"{make.__name__} {type(linker).__name__}")
@@ -41,7 +42,7 @@ def stored(q: Tensor, graph: list[Tensor], mode: str | None, make: Callable[[Ten
 
     with suppress(Exception):  # whatever is wrong with the file, it is made again
         return from_store()
-    function = make(q, graph)
+    function = make(q, graph, mode)
     with suppress(Exception):  # the store only saves time
         content = _written(function, leaves)
         with tempfile.NamedTemporaryFile(dir=path.parent, prefix=path.name, delete=False) as file:
