@@ -9,17 +9,15 @@ import json
 import os
 import platform
 import shutil
-import statistics
-import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import pdg_averages
+from timing import FirstNumber, Job
 
 import sceptical_cli
 
@@ -27,36 +25,6 @@ HERE = Path(__file__).resolve().parent
 TOOL = str(Path(sys.executable).with_name("sceptical"))
 SETS = {"kaon_nine": HERE.parent / "data/kaon_nine.csv", "two_clusters": HERE.parent / "tests/inputs/two_clusters.csv"}
 QUICK = ("--engine", "exact", "--no-files")
-# A process inherits the peak memory of the one that starts it, so a small one does the starting.
-_MEASURE = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-status = subprocess.call(sys.argv[1:])
-print("", time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, file=sys.stderr)
-sys.exit(status)
-"""
-
-
-@dataclass
-class Job:
-    command: Sequence[object]
-    times: list[float] = field(default_factory=list)
-    megabytes: float = 0.0
-    output: str = ""
-
-    def run(self, **env: str) -> None:
-        words = [sys.executable, "-S", "-c", _MEASURE, *map(str, self.command)]
-        done = subprocess.run(words, capture_output=True, text=True, env=os.environ | env)
-        if done.returncode:
-            sys.exit(f"{self.command} failed:\n{done.stderr}")
-        seconds, self.megabytes = map(float, done.stderr.split()[-2:])
-        self.times.append(seconds)
-        self.output = done.stdout
-
-    @property
-    def seconds(self) -> float:
-        """The first run only fills the caches."""
-        return statistics.median(self.times[1:])
 
 
 def write(path: str, d: Sequence[object], s: Sequence[object]) -> str:
@@ -101,19 +69,47 @@ def own_jobs() -> dict[str, Job]:
         "check, 1,000 results": Job([TOOL, "check", "1000.csv", "--no-files"]),
         "--by, 2,674 PDG averages": Job(by),
         "--by, 2,674 PDG averages, --no-files": Job([*by, "--no-files"]),
-        "import pymc": Job([sys.executable, "-c", "import pymc"]),
+        "first number on a terminal": FirstNumber([TOOL, "combine", "kaon_nine.csv"]),
+        "the same, cold cache": FirstNumber([TOOL, "combine", "kaon_nine.csv"], cold=True),
         "--help": Job([TOOL, "--help"]),
     }
 
 
+def correlated_jobs() -> dict[str, Job]:
+    rng, jobs = np.random.default_rng(1), {}
+    for n, kind in (10, "AR(1)"), (100, "equal"), (100, "AR(1)"):
+        gaps = np.abs(np.subtract.outer(np.arange(n), np.arange(n)))
+        rho, s = 0.5 ** (gaps if kind == "AR(1)" else gaps > 0), rng.uniform(0.5, 2, n).round(3)
+        d = s * (np.linalg.cholesky(rho) @ rng.normal(size=n))
+        np.savetxt(matrix := f"{kind}{n}_rho.csv", rho, delimiter=",")
+        path = write(f"{kind}{n}.csv", d.round(4).tolist(), s.tolist())
+        jobs[f"{n} results, {kind} correlations"] = Job([TOOL, "combine", path, "--correlation", matrix])
+
+    # Invented, and as large as the LHC's top mass of 2024.
+    rows = np.column_stack([rng.normal(172.5, 0.7, 15), rng.uniform(0.3, 0.9, 15), rng.uniform(0, 0.3, (15, 25))])
+    lines = [
+        ["label", "value", "stat", *(f"source {k}" for k in range(25))],
+        *([f"result {k}", *row] for k, row in enumerate(rows.round(2).tolist())),
+        ["rho", "", 0, *rng.choice([0, 0.5, 0.85, 1], 25)],
+    ]
+    Path("budget.csv").write_text("".join(",".join(map(str, line)) + "\n" for line in lines))
+    budget = [TOOL, "combine", "budget.csv"]
+    return jobs | {
+        "budget, 15 results × 26 sources": Job(budget),
+        "budget, --model weighted --doubt": Job([*budget, "--model", "weighted", "--doubt", "source 1"]),
+        "budget, --model weighted, exact": Job([*budget, "--model", "weighted", *QUICK]),
+    }
+
+
 def main(rounds: int) -> None:
-    sets, own = {name: rivals(name) for name in SETS}, own_jobs()
+    os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={Path.cwd() / 'cache'}"
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its byte code
+    sets, correlated = {name: rivals(name) for name in SETS}, correlated_jobs()
+    own = own_jobs() | correlated
     for _ in range(rounds + 1):  # in turn, so that a slow minute hits all alike
         for jobs in (*sets.values(), own):
             for job in jobs.values():
                 job.run()
-    cold = Job(sets["kaon_nine"]["sceptical, all files"].command)
-    cold.run(PYTENSOR_FLAGS=f"base_compiledir={Path.cwd() / 'cold'}")
 
     print(f"Python {platform.python_version()}, PyMC {version('pymc')}, {os.cpu_count()} cores, median of {rounds}\n")
     print(f"| program | {' | '.join(f'{name}: s | error / sd' for name in sets)} |\n|---|---|---|---|---|")
@@ -124,19 +120,25 @@ def main(rounds: int) -> None:
     print("\n| job | s | MB | against | ratio |\n|---|---|---|---|---|")
     for title, peer in [
         ("sceptical --engine exact --no-files", "JAGS, 100,000 draws"),
-        ("sceptical, all files", "import pymc"),
+        ("first number on a terminal", "sceptical --engine exact --no-files"),
+        ("the same, cold cache", "sceptical --engine exact --no-files"),
+        ("sceptical, all files", "JAGS, 1,000,000 draws"),
+        *((title, "sceptical, all files") for title in correlated),
         ("--by, 2,674 PDG averages", "JAGS, 100,000 draws"),
         ("--by, 2,674 PDG averages, --no-files", "JAGS, 100,000 draws"),
         ("10,000 results, exact", "1,000 results, exact"),
         ("10,000 results, exact, all files", "1,000 results, exact, all files"),
         ("check, 1,000 results", "1,000 results, exact"),
-        ("--help", "import pymc"),
+        ("--help", "sceptical --engine exact --no-files"),
     ]:
         ours, theirs = jobs[title], jobs[peer].seconds
         against = f"{peer}: {theirs:.2f} s | {ours.seconds / theirs:.2f}"
-        print(f"| {title} | {ours.seconds:.2f} | {ours.megabytes:.0f} | {against} |")
-    ess = json.loads(cold.output)["sampler"]["ess"]
-    print(f"\nThe default run has ESS {ess:,.0f}; with a cold cache it takes {cold.times[0]:.0f} s.")
+        print(f"| {title} | {ours.seconds:.2f} | {round(ours.megabytes or 0) or ''} | {against} |")
+    default, smallest = jobs["sceptical, all files"], next(iter(correlated.values()))
+    print(
+        f"\nThe default run has ESS {json.loads(default.output)['sampler']['ess']:,.0f}. With a cold cache it takes "
+        f"{default.times[0]:.0f} s, and the first correlated run {smallest.times[0]:.0f} s."
+    )
 
 
 if __name__ == "__main__":

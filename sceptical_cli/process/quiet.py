@@ -20,9 +20,16 @@ _this_thread = threading.local()
 
 
 @contextmanager
+def alone() -> Iterator[None]:
+    """Other threads wait their turn here. One lock guards all that the process shares, as two could deadlock."""
+    with _turn:
+        yield
+
+
+@contextmanager
 def hushed() -> Iterator[None]:
-    """Other threads wait their turn here: PyTensor's compiler and matplotlib's settings are shared by all."""
-    with _turn, _no_logging(), _no_warnings(), np.errstate(all="ignore"):
+    """Also `alone`: PyTensor's compiler and matplotlib's settings are shared by all threads."""
+    with alone(), _no_logging(), _no_warnings(), np.errstate(all="ignore"):
         before, _this_thread.hushed = _is_hushed(), True
         try:
             yield

@@ -41,7 +41,7 @@ def survivors(process):
 def processor_seconds(process):
     with suppress(psutil.Error):
         parent = psutil.Process(process.pid)
-        return sum(sum(each.cpu_times()[:2]) for each in (parent, *parent.children()))
+        return sum(sum(each.cpu_times()[:2]) for each in (parent, *parent.children(recursive=True)))
     return 0
 
 
@@ -131,17 +131,32 @@ def test_a_full_standard_output_is_an_error():
     assert b"standard output" in process.communicate()[1] and process.returncode == 2
 
 
+def read_all(terminal):
+    shown = b""
+    with suppress(OSError):
+        while chunk := os.read(terminal, 4096):
+            shown += chunk
+    return shown
+
+
 def test_a_progress_bar_on_a_terminal_only():
     words = ("combine", NINE, "--by", "team", "--no-files")
     assert run(*words, env={"FORCE_COLOR": "1"}).stderr == ""
     ours, theirs = pty.openpty()
     process = start(*words, stderr=theirs, env={"TERM": "xterm"})
     os.close(theirs)
-    shown = b""
-    with suppress(OSError):
-        while chunk := os.read(ours, 4096):
-            shown += chunk
+    shown = read_all(ours)
     assert b"\x1b" not in process.communicate()[0] and b"Combining" in shown
+
+
+def test_a_terminal_gets_the_answer_then_the_bar_then_the_verdict(default_run):
+    ours, theirs = pty.openpty()
+    process = start("combine", NINE, "--no-files", stdout=theirs, stderr=theirs, env={"TERM": "xterm"})
+    os.close(theirs)
+    shown = read_all(ours).decode().replace("\r\n", "\n")
+    *page, verdict = default_run[0].stdout.splitlines(keepends=True)
+    rest = shown.removeprefix("".join(page))
+    assert process.wait() == 0 and "493.677" not in rest and "Sampling" in rest and rest.endswith(verdict)
 
 
 def test_make_runs_the_paper_once(tmp_path):

@@ -51,6 +51,16 @@ def test_other_commands_share_the_folder_and_rerun(earlier, command):
     assert earlier.items() < contents("out").items()
 
 
+@pytest.mark.parametrize("command", ["combine", "compare", "check"])
+def test_a_budget_can_be_run_again(command):
+    words = (command, example("budget"), "--out", "out", "--engine", "exact")
+    words += ("--method", "weighted") if command == "compare" else ("--model", "weighted")
+    run(*words)
+    first = contents("out")
+    run(*words)
+    assert any("sources" in name for name in first) and contents("out") == first
+
+
 def test_the_input_is_never_replaced():
     Path("summary.csv").write_text("d,s\n1,1\n")
     assert "summary.csv" in run("combine", "summary.csv", "--out", ".", status=2).stderr

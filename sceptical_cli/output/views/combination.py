@@ -95,7 +95,8 @@ def results(result: Result, style: Style) -> Table:
         )
         rows.append([*cells, "" if row.included else f"left out: {row.left_out}"])
     rest = "shared with other results" + ", or doubted" * bool(result.doubted)
-    notes = [f"The own share of a variance is what r rescales; the rest is {rest}."] * bool(own)
+    notes = ["r is how large each uncertainty appears to be, over the stated one."] * has_r
+    notes += [f"The own share of a variance is what r rescales; the rest is {rest}."] * bool(own)
     cut = f"Shown here and in the plots: {selection(result)}."
     return Table(header, rows, notes + [cut] * (len(shown) < len(data.rows)))
 

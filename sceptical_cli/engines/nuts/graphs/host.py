@@ -2,30 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any, TextIO
 
-_lock = threading.RLock()
-
-
-def _forget_lock() -> None:
-    """The thread that holds it does not exist in a forked process."""
-    global _lock
-    _lock = threading.RLock()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_lock)
-
-
-@contextmanager
-def alone() -> Iterator[None]:
-    with _lock:
-        yield
+from ....process.quiet import alone
 
 
 @contextmanager

@@ -33,8 +33,8 @@ def stored(q: Tensor, graph: list[Tensor], mode: str | None, make: Maker) -> Fun
     """make(q, graph, mode), which must compile a function of q from these alone, or its like from the store."""
     leaves = list(graph_inputs(graph))
     linker = get_mode(mode).linker.clone(allow_gc=False)  # keeping its few small arrays is quicker
-    name = _name(graph, leaves, f"{make.__name__} {type(linker).__name__}")
-    path = Path(pytensor.config.compiledir, f"sceptical-{name}.graph")
+    name = f"sceptical-{make.__name__}-{_name(graph, leaves, type(linker).__name__)}.graph"
+    path = Path(pytensor.config.compiledir, name)
 
     def from_store() -> Function:
         outputs = _read(path.read_bytes(), leaves)
@@ -52,12 +52,12 @@ def stored(q: Tensor, graph: list[Tensor], mode: str | None, make: Maker) -> Fun
     return function
 
 
-def _name(graph: list[Tensor], leaves: list[Tensor], how: str) -> str:
+def _name(graph: list[Tensor], leaves: list[Tensor], linker: str) -> str:
     constants = [np.asarray(leaf.data).tolist() for leaf in leaves if isinstance(leaf, Constant)]
     flags = pytensor.config.cxx, os.environ.get("PYTENSOR_FLAGS")
     versions = __version__, pm.__version__, pytensor.__version__, np.__version__
     text = pytensor.dprint(graph, print_type=True, file="str")
-    return hashlib.sha256(f"{text} {constants} {how} {flags} {versions}".encode()).hexdigest()[:32]
+    return hashlib.sha256(f"{text} {constants} {linker} {flags} {versions}".encode()).hexdigest()[:32]
 
 
 def _written(function: Any, leaves: list[Tensor]) -> bytes:
