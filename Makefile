@@ -7,7 +7,7 @@ demo: $(VENV)/installed
 	$(BIN)/sceptical combine data/kaon.csv
 
 test: $(VENV)/installed-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .

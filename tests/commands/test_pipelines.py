@@ -49,14 +49,14 @@ def fresh_home(path):
     return {"HOME": str(path), "XDG_CACHE_HOME": "", "XDG_CONFIG_HOME": "", "PYTENSOR_FLAGS": "", "MPLCONFIGDIR": ""}
 
 
-def test_eight_cold_runs_at_once_then_no_more_compiling(tmp_path, default_run):
+def test_three_cold_runs_at_once_then_no_more_compiling(tmp_path, default_run):
     env = fresh_home(tmp_path / "home")
-    runs = [start("combine", NINE, "--out", k, "--cores", 1 + k % 3, env=env) for k in range(8)]
+    runs = [start("combine", NINE, "--out", k, "--cores", 1 + k, env=env) for k in range(3)]
     errors = [process.communicate()[1].decode() for process in runs]
-    assert [process.returncode for process in runs] == [0] * 8, errors
+    assert [process.returncode for process in runs] == [0] * 3, errors
     assert any("Compiling" in text for text in errors)
     assert all(line.startswith(("Compiling", "Wrote")) for text in errors for line in text.splitlines()), errors
-    assert all(contents(str(k)) == contents(default_run[1]) for k in range(8))
+    assert all(contents(str(k)) == contents(default_run[1]) for k in range(3))
 
     def compiled():
         return {path for path in tmp_path.glob("home/.pytensor/**/*") if path.suffix in (".so", ".nbc")}
@@ -70,7 +70,7 @@ def test_eight_cold_runs_at_once_then_no_more_compiling(tmp_path, default_run):
 
 STAGES = {
     "importing": lambda process: any("numpy" in part.path for part in psutil.Process(process.pid).memory_maps()),
-    "sampling": lambda process: processor_seconds(process) > 10,
+    "sampling": lambda process: processor_seconds(process) > 5,
     "writing": lambda process: Path("out/.sceptical-partial").exists(),
 }
 

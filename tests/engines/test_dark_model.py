@@ -7,6 +7,7 @@ from pytest import approx
 from scipy import stats
 from support import ROOT
 
+from sceptical_cli.engines.correlated.parts import Parts
 from sceptical_cli.engines.nuts.libraries import load_pymc
 from sceptical_cli.question.settings import Settings
 
@@ -17,7 +18,8 @@ def test_the_pymc_model_has_the_stated_density(dof):
     from sceptical_cli.engines.nuts import model_file
 
     d, s = np.array([0.0, 2.0, 7.0]), np.array([1.0, 1.5, 3.0])
-    model = model_file.build(Settings(model=str(ROOT / "models/dark.py")), problem(d, s, dof=dof))
+    given = problem(d, s, dof=dof)
+    model, _ = model_file.build(ROOT / "models/dark.py", given, Parts.of(given), Settings().prior)
     logp = model.compile_logp(mode="FAST_COMPILE")
 
     def gap(mu, tau, step):
