@@ -93,7 +93,6 @@ class Delivery:
         if known and self.format == "text" and sys.stdout and sys.stdout.isatty():
             self.printed = as_text(replace(combination.page(known, style), closing=[])) + "\n"
             emit(self.printed, for_people=True)
-
         if usable_cores(settings.cores) < 2:
             return sampling(self.console)
 

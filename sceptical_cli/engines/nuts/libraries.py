@@ -1,4 +1,4 @@
-"""Import PyMC and ArviZ, and keep their logs and warnings away from the user."""
+"""Import PyMC and ArviZ, no more of them than is needed, and keep their logs and warnings away from the user."""
 
 from __future__ import annotations
 

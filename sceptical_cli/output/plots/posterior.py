@@ -47,7 +47,7 @@ def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.n
 
 def plot(result: Result, style: Style) -> Figure:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
-    name = shorten(Path(result.settings.model).name, 24)
+    name = shorten(Path(result.settings.model).name, 24) + ", with --doubt" * bool(result.doubted)
     averages = [
         Line("weighted average", weighted.mean, weighted.sd, weighted.sd, ORANGE, "s"),
         Line(f"PDG, S = {plain(pdg.scale, 2)}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"),
@@ -87,7 +87,7 @@ def plot(result: Result, style: Style) -> Figure:
     top.set(xlim=axis.limits, ylim=(0, 1.08 * max([f.max(), *(peak for peak in peaks if peak < 2 * f.max())])))
     top.locator_params(axis="x", nbins=6)
     top.set_xlabel("" if axis is forest_axis else f"{axis.label}, magnified")
-    plot.legend(loc="outside upper center", ncols=3 if len(value) < 30 else 2)
+    plot.legend(loc="outside upper center", ncols=3 if len(value) < 30 and len(name) < 20 else 2)
     forest(bottom, forest_axis, lines)
     if len(lines) - len(combined) < len(result.data.rows):
         bottom.set_title(combination.selection(result), size=9)
