@@ -17,7 +17,7 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[name] = "1"
     os.environ.pop("MPLBACKEND", None)  # no plot is shown, and a backend that is not installed stops the import
-    gc.set_threshold(200_000, 50, 50)  # importing PyMC makes a million objects, none of them garbage
+    gc.set_threshold(2_000_000, 50, 50)  # importing PyMC makes a million objects, none of them garbage
 
     from .commands import console
     from .commands.cli import cli
