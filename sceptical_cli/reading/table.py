@@ -90,7 +90,7 @@ def quote(text: str) -> str:
 
 def listing(items: Iterable[object], most: int = 8) -> str:
     texts = [shorten(str(item)) for item in islice(items, most + 1)]
-    return ", ".join(texts[:most]) + (", …" if len(texts) > most else "")
+    return ", ".join(texts[:most]) + (" and more" if len(texts) > most else "")
 
 
 def count(number: int, noun: str) -> str:

@@ -21,7 +21,7 @@ def with_samples(columns: Iterable[Column]) -> str:
         title = column.table.title(column.index)
         repeated = f" {title}" if column.key.isdigit() and title and not column.is_prose else ""
         texts.append(f"{column.key}{repeated} ({shorten(column.filled[0], 20) if column.filled else 'empty'})")
-    return ", ".join(texts[:_MOST]) + (", …" if len(texts) > _MOST else "")
+    return ", ".join(texts[:_MOST]) + (" and more" if len(texts) > _MOST else "")
 
 
 def numbers_of(*columns: Column) -> list[list[float]]:
