@@ -1,8 +1,8 @@
 """How often do the intervals hold the truth, on data drawn from the stated covariance? Prints a table for the docs.
 
-Usage: python benchmarks/correlated_coverage.py [SETS]. The aim is that each 95% interval holds at least 92%, and rows that
-miss it are marked. The paper's prior misses it on independent results too, so the run fails only where a marked row is
-also two standard errors below those.
+Usage: python benchmarks/correlated_coverage.py [SETS]. The aim is that each 95% interval holds at least 92%, and rows
+that miss it are marked. The paper's prior misses it on independent results too, so the run fails only where a marked
+row is also two standard errors below those.
 
 NUTS would take hours for all sets, so the chains that follow it in `combine` start from the patterns instead. The last
 column holds that short cut to a whole run of `combine` on the first set.
