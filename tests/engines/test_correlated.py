@@ -179,4 +179,5 @@ def test_a_model_file_scales_own_and_shared_errors_and_adds_to_them():
 def test_the_benchmarks_short_cut_is_the_posterior():
     correlation = chained(5, 0.7)
     d, s = draw(correlation, 2, seed=4)
-    assert below_truth(d, s, correlation) == approx(without_nuts(d, s, correlation=correlation).below(0), abs=0.02)
+    whole = without_nuts(d, s, correlation=correlation)
+    assert below_truth(d, s, correlation, "paper") == approx(whole.below(0), abs=0.02)
