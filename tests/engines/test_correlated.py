@@ -98,6 +98,14 @@ def test_a_shared_error_adds_a_student_t(name, rho):
     assert mu.above(14) == approx(above(14), rel=0.1) and above(mu.interval[1]) == approx(0.025, rel=0.06)
 
 
+def test_each_mode_has_the_far_tail_of_the_shared_error():
+    """With a tail for only one of the two, the sd comes out 1.5% low whatever the seed."""
+    d, rho = [10, 10.1, 11, 11.1], 0.99
+    sd = (exact(d, [0.1] * 4).mu.sd ** 2 + rho * 0.6 / (1.3 - 1)) ** 0.5
+    found = [without_nuts(d, [1] * 4, correlation=equal(4, rho), seed=seed).sd for seed in range(4)]
+    assert np.mean(found) == approx(sd, rel=3 * ensemble.TARGET / len(found) ** 0.5)
+
+
 def test_a_shared_error_does_not_average_away(tmp_path):
     data, options = shared_file("sys20")
     result, (mean, sd, _) = combine(*data, **options), convolved("sys20", 0.917431)

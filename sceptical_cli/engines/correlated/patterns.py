@@ -97,9 +97,17 @@ def _tails(factors: Factors, maxima: np.ndarray) -> np.ndarray:
     problem, (mean, sd, log_p) = factors.problem, factors.given(maxima)
     best = np.argsort(-log_p)[:_MAXIMA_WITH_TAILS]
     best = best[log_p[best] > log_p[best[0]] - 7]
-    steps = np.concatenate([-_FAR[:4], _FAR[:4] if len(factors.parts.owner) > 20 else _FAR])
-    far = np.clip(mean[best], problem.lower, problem.upper)[:, None] + sd[best, None] * steps
-    return _climb(factors, np.repeat(maxima[best], len(steps), axis=0), far.ravel(), steps=10)
+    few_shared = len(factors.parts.owner) <= 20
+    steps = np.concatenate([-_FAR[:4], _FAR if few_shared else _FAR[:4]])
+    far = (np.clip(mean[best], problem.lower, problem.upper)[:, None] + sd[best, None] * steps).ravel()
+    starts = np.repeat(maxima[best], len(steps), axis=0)
+    if few_shared:
+        # From those starts the own errors grow first, and forget which mode they came from. Each mode needs a tail of
+        # its own, so start also from shared errors that are large enough already.
+        shared = factors.members[problem.n :].any(0)
+        widened = starts - np.outer(np.tile(np.log(steps**2), len(best)), shared)
+        starts, far = np.vstack([starts, widened]), np.tile(far, 2)
+    return _climb(factors, starts, far, steps=10)
 
 
 def _climb(factors: Factors, start: np.ndarray, mu: np.ndarray | None = None, steps: int = _MAX_STEPS) -> np.ndarray:
