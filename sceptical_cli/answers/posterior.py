@@ -73,9 +73,9 @@ class Posterior:
     def quantiles(self) -> dict[float, float]:
         return {p: self.quantile(p) for p in QUANTILES}
 
-    @property
+    @cached_property
     def median(self) -> float:
-        return self.quantiles[0.5]
+        return self.quantile(0.5)
 
     @property
     def sides(self) -> tuple[float, float]:
@@ -113,6 +113,12 @@ class Posterior:
     def modes(self) -> list[Mode]:
         """Largest mass first."""
         return [Mode(self._place(x), mass) for x, mass in self.scaled.modes()]
+
+    @cached_property
+    @usual_arithmetic()
+    def mode_count(self) -> int:
+        """Quicker than `modes`, for tables of many results."""
+        return self.scaled.mode_count()
 
     def above(self, x: float | Decimal) -> float:
         return self._probability(self.frame.to_scaled(_plain(x)), math.inf)

@@ -35,6 +35,8 @@ class Distribution(Protocol):
     def modes(self) -> list[tuple[float, float]]:
         """(place, mass between the neighbouring minima), largest first."""
 
+    def mode_count(self) -> int: ...
+
     def shortest(self, level: float) -> list[tuple[float, float]]:
         """The intervals of highest density that together hold `level`."""
 

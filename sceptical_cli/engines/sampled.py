@@ -89,6 +89,9 @@ class SampledDistribution:
         modes = [(float(centres[f.argmax()]), len(basin) / len(self.draws)) for basin, (centres, _), f in parts]
         return sorted(modes, key=lambda mode: -mode[1])
 
+    def mode_count(self) -> int:
+        return len(self.modes())
+
     def shortest(self, level: float) -> list[tuple[float, float]]:
         """The density says how many draws each basin gives; the shortest window holds them."""
         threshold = np.quantile(np.concatenate(self._heights), 1 - level)

@@ -130,7 +130,8 @@ def inaccuracies(mu: Posterior) -> list[str]:
     assert isinstance(answer, ExactDistribution)
     if answer.error > exact.TARGET:
         notes.append(f"The integration is good to {answer.error:.1g} sd only, not to the usual {exact.TARGET:g}.")
-    places, errors = answer.quantile_and_error(np.array(list(mu.quantiles)))
+    _ = mu.median  # one search finds every quantile that is shown; those below are then known
+    places, errors = answer.quantile_and_error(np.array(QUANTILES))
     errors /= answer.sd or np.maximum(answer.width, np.abs(places - answer.centre))
     if errors.max() > exact.TARGET:
         notes.append(

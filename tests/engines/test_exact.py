@@ -49,6 +49,7 @@ def test_against_quad(name):
     assert list(mu.quantiles.values()) == approx([quad.quantile(p) for p in mu.quantiles], rel=0, abs=1e-6 * sd)
     assert sum(quad.cdf(high) - quad.cdf(low) for low, high in mu.shortest) == approx(0.95, abs=1e-6)
     assert sum(mode.mass for mode in mu.modes) == approx(1, abs=1e-3)
+    assert mu.mode_count == len(mu.modes)
 
 
 @pytest.mark.parametrize("name", ["a narrow outlier", "asymmetric", "a lower bound", "thousands"])

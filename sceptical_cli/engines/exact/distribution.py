@@ -120,6 +120,9 @@ class ExactDistribution:
     def modes(self) -> list[tuple[float, float]]:
         return self._shape.modes
 
+    def mode_count(self) -> int:
+        return len(self._shape.listed)
+
     def shortest(self, level: float) -> list[tuple[float, float]]:
         if self._shape.flat:
             lower, upper = self.quantile(np.array([1 - level, 1 + level]) / 2)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -26,12 +27,22 @@ class Rescalings:
         self.panels, self.density, self.a = panels, density, density.shape
         self.has_mean = density.moments >= 1
         self.has_sd = density.moments == 2 and self.a > 1
-        # sqrt(b) grows as |mu|, so panels are dropped by what they add to the moments, not to the mass.
+
+    @cached_property
+    def used(self) -> np.ndarray:
+        """sqrt(b) grows as |mu|, so panels are dropped by what they add to the moments, not to the mass."""
+        panels, moments = self.panels, self.density.moments
         centre, width = panels.moments
-        share = panels.weights(density.moments) * (1 + np.abs(panels.x - centre) / width) ** density.moments
-        self.used = share.reshape(-1, ORDER).sum(1) > 1e-18
-        self.nodes = np.repeat(self.used, ORDER)
-        self.weights = [panels.weights(growth)[self.nodes] for growth in range(density.moments + 1)]
+        share = panels.weights(moments) * (1 + np.abs(panels.x - centre) / width) ** moments
+        return share.reshape(-1, ORDER).sum(1) > 1e-18
+
+    @cached_property
+    def nodes(self) -> np.ndarray:
+        return np.repeat(self.used, ORDER)
+
+    @cached_property
+    def weights(self) -> list[np.ndarray]:
+        return [self.panels.weights(growth)[self.nodes] for growth in range(self.density.moments + 1)]
 
     def _rates(self) -> Iterator[np.ndarray]:
         """b at the nodes (first axis), for a block of results at a time."""

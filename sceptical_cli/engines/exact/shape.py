@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -25,12 +26,17 @@ class Shape:
         self.flat = bool(np.ptp(self.log_f) < 1e-7)
 
         ripple = panels.density.ripple + 1e-14 * abs(self.log_f.max())
-        peaks, valleys = (np.array(k, int) for k in hills(self.log_f, ripple))
-        listed = np.flatnonzero(self._masses(valleys) > LEAST_MODE)
+        self.peaks, self.valleys = (np.array(k, int) for k in hills(self.log_f, ripple))
+        self.listed = np.flatnonzero(self._masses(self.valleys) > LEAST_MODE)
+
+    @cached_property
+    def modes(self) -> list[tuple[float, float]]:
+        """Placing them costs far more than counting them, and moves the grid's points onto the peaks and valleys."""
+        peaks, valleys, listed = self.peaks, self.valleys, self.listed
         self._sharpen(peaks[listed], 1)
         self._sharpen(valleys[[k for k in range(len(valleys)) if k in listed or k + 1 in listed]], -1)
         masses = self._masses(valleys)
-        self.modes = sorted(((float(self.x[peaks[k]]), float(masses[k])) for k in listed), key=lambda mode: -mode[1])
+        return sorted(((float(self.x[peaks[k]]), float(masses[k])) for k in listed), key=lambda mode: -mode[1])
 
     def _log_f(self, x: np.ndarray) -> np.ndarray:
         return self.panels.density.log_f(x, np.zeros(()))
@@ -69,6 +75,7 @@ class Shape:
         return ends, float(np.sum(width / slope))
 
     def shortest(self, level: float) -> list[tuple[float, float]]:
+        _ = self.modes  # which puts the top of each on the grid
         nodes = self.panels.log_f.ravel()
         order = np.argsort(-nodes)
         guess = nodes[order[np.cumsum(self.panels.weights(0)[order])[:-1].searchsorted(level)]]

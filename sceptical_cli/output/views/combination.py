@@ -195,7 +195,7 @@ def records(result: Result, **extra: Any) -> list[Record]:
         "upper": mu.interval[1],
         "lower_limit": mu.lower_limit,
         "upper_limit": mu.upper_limit,
-        "modes": len(mu.modes),
+        "modes": mu.mode_count,
         **{f"p_{side}_{x}": p for side, x, p in result.probabilities},
         "weighted_mean": weighted.mean,
         "weighted_sd": weighted.sd,

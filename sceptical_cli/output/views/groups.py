@@ -83,7 +83,7 @@ def gathered(results: Combinations, style: Style, *, json: bool) -> Groups:
 
 def _cells(result: Result, style: Style) -> dict[str, Cell]:
     mu, pdg = result.mu, result.pdg
-    flags = [f"{len(mu.modes)} modes"] * (len(mu.modes) > 1) + result.flags + ["FAILED its checks"] * (not result.ok)
+    flags = [f"{mu.mode_count} modes"] * (mu.mode_count > 1) + result.flags + ["FAILED its checks"] * (not result.ok)
     return {
         "n": str(len(result.data.included)),
         "result": shared.mean_and_sd(mu, style),
