@@ -5,26 +5,26 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .version import __version__ as __version__
+from sceptical_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .answers.result import Result as Result
-    from .api import check as check
-    from .api import combine as combine
-    from .api import combine_groups as combine_groups
-    from .api import compare as compare
-    from .api import equivalence as equivalence
-    from .errors import FontWarning as FontWarning
-    from .errors import SamplerWarning as SamplerWarning
-    from .errors import UserError as UserError
-    from .jobs.comparison import Comparison as Comparison
-    from .jobs.equivalence import Equivalence as Equivalence
-    from .jobs.sensitivity import Sensitivity as Sensitivity
-    from .output.files import save as save
-    from .output.formats import render as render
-    from .question.measurements import Measurements as Measurements
-    from .question.prior import Prior as Prior
-    from .reading.pdg_listings import pdg as pdg
+    from sceptical_cli.answers.result import Result as Result
+    from sceptical_cli.api import check as check
+    from sceptical_cli.api import combine as combine
+    from sceptical_cli.api import combine_groups as combine_groups
+    from sceptical_cli.api import compare as compare
+    from sceptical_cli.api import equivalence as equivalence
+    from sceptical_cli.errors import FontWarning as FontWarning
+    from sceptical_cli.errors import SamplerWarning as SamplerWarning
+    from sceptical_cli.errors import UserError as UserError
+    from sceptical_cli.jobs.comparison import Comparison as Comparison
+    from sceptical_cli.jobs.equivalence import Equivalence as Equivalence
+    from sceptical_cli.jobs.sensitivity import Sensitivity as Sensitivity
+    from sceptical_cli.output.files import save as save
+    from sceptical_cli.output.formats import render as render
+    from sceptical_cli.question.measurements import Measurements as Measurements
+    from sceptical_cli.question.prior import Prior as Prior
+    from sceptical_cli.reading.pdg_listings import pdg as pdg
 
 _MODULES = {
     "api": ("check", "combine", "combine_groups", "compare", "equivalence"),

@@ -8,7 +8,7 @@ import os
 import sys
 from contextlib import suppress
 
-from .process import interrupts
+from sceptical_cli.process import interrupts
 
 
 def main() -> None:
@@ -19,8 +19,8 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)  # no plot is shown, and a backend that is not installed stops the import
     gc.set_threshold(2_000_000, 50, 50)  # importing PyMC makes a million objects, none of them garbage
 
-    from .commands import console
-    from .commands.cli import cli
+    from sceptical_cli.commands import console
+    from sceptical_cli.commands.cli import cli
 
     console.set_up()
     try:

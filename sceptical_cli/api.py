@@ -6,18 +6,18 @@ import warnings
 from collections.abc import Iterable
 from typing import Any, TypeVar, Unpack
 
-from . import reading
-from .answers.result import Result
-from .errors import SamplerWarning
-from .jobs import combination, comparison, sensitivity
-from .jobs import equivalence as key_comparison
-from .jobs.comparison import Comparison
-from .jobs.equivalence import Equivalence
-from .jobs.groups import Combinations, combine_each
-from .jobs.loading import load, settings_from
-from .jobs.sensitivity import Sensitivity
-from .numerics.arithmetic import usual_arithmetic
-from .question.keywords import Keywords, spelt_out
+from sceptical_cli import reading
+from sceptical_cli.answers.result import Result
+from sceptical_cli.errors import SamplerWarning
+from sceptical_cli.jobs import combination, comparison, sensitivity
+from sceptical_cli.jobs import equivalence as key_comparison
+from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.equivalence import Equivalence
+from sceptical_cli.jobs.groups import Combinations, combine_each
+from sceptical_cli.jobs.loading import load, settings_from
+from sceptical_cli.jobs.sensitivity import Sensitivity
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
+from sceptical_cli.question.keywords import Keywords, spelt_out
 
 Answer = TypeVar("Answer", Result, Comparison, Sensitivity, Equivalence)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 from pathlib import Path
 
-from .errors import UserError
+from sceptical_cli.errors import UserError
 
 
 def folder(name: str) -> Path:

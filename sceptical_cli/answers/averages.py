@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..methods import weighted
-from ..numerics.gamma import chi2_p_value
-from ..question.problem import Problem
+from sceptical_cli.methods import weighted
+from sceptical_cli.numerics.gamma import chi2_p_value
+from sceptical_cli.question.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..methods.weighted import Fit, weighted
-from ..question.measurements import Measurements
-from ..question.problem import Problem
-from ..question.settings import Settings
+from sceptical_cli.methods.weighted import Fit, weighted
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 _ROUNDING = 1e-13  # of the sum of the terms' sizes: what is left where they cancel
 

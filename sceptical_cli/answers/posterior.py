@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engines.distribution import Distribution
-from ..errors import UserError
-from ..numerics.arithmetic import usual_arithmetic
-from ..numerics.precise import Frame, Precise
-from ..numerics.summary import QUANTILES, Summary
-from ..question.problem import Problem
+from sceptical_cli.engines.distribution import Distribution
+from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
+from sceptical_cli.numerics.precise import Frame, Precise
+from sceptical_cli.numerics.summary import QUANTILES, Summary
+from sceptical_cli.question.problem import Problem
 
 ONE_SIGMA = math.erf(0.5**0.5)
 

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import defaults
-from ..engines.distribution import Nuisance
-from ..engines.draws import Draws
-from ..engines.models import Model, model_named
-from ..engines.report import SamplerReport
-from ..numerics.arithmetic import usual_arithmetic
-from ..numerics.summary import QUANTILES, Summary
-from ..question.doubts import Doubted
-from ..question.measurements import Measurements
-from ..question.settings import Settings
-from .averages import PdgAverage, WeightedAverage
-from .budget import Blue, Contribution
-from .posterior import Posterior
-from .shown import Shown
+from sceptical_cli import defaults
+from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
+from sceptical_cli.answers.budget import Blue, Contribution
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.shown import Shown
+from sceptical_cli.engines.distribution import Nuisance
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.models import Model, model_named
+from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
+from sceptical_cli.numerics.summary import QUANTILES, Summary
+from sceptical_cli.question.doubts import Doubted
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -209,7 +209,7 @@ class Result(Shown):
         """The draws as ArviZ holds them (InferenceData before ArviZ 1, then DataTree); None without NUTS."""
         if self.draws is None:
             return None
-        from ..engines.nuts.arviz_bridge import inference_data
+        from sceptical_cli.engines.nuts.arviz_bridge import inference_data
 
         return inference_data(self.draws, self.data)
 

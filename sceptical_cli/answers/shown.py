@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def _notebook() -> ModuleType:
-    from ..output import notebook  # late, since output/ imports the answers
+    from sceptical_cli.output import notebook  # late, since output/ imports the answers
 
     return notebook
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from . import options
-from .reading_options import reading_options
+from sceptical_cli.commands import options
+from sceptical_cli.commands.reading_options import reading_options
 
 
 @click.command(cls=options.Sectioned, short_help="Which result drives it, and does the prior matter?")
@@ -24,9 +24,9 @@ def check(file: str, **given: Any) -> None:
 
     NUTS runs only where there is no exact form, and then once for each line of the output.
     """
-    from ..jobs import sensitivity
-    from ..jobs.loading import load
-    from .delivery import Delivery
+    from sceptical_cli.commands.delivery import Delivery
+    from sceptical_cli.jobs import sensitivity
+    from sceptical_cli.jobs.loading import load
 
     delivery = Delivery.take(given, sensitivity.Sensitivity, file)
     data, settings = load(file, **given)

@@ -6,16 +6,16 @@ from typing import Any
 
 import click
 
-from ..errors import UserError
-from ..version import __version__
-from . import console
-from .check import check
-from .combine import combine
-from .compare import compare
-from .equivalence import equivalence
-from .example import example
-from .pdg import pdg
-from .prior import prior
+from sceptical_cli.commands import console
+from sceptical_cli.commands.check import check
+from sceptical_cli.commands.combine import combine
+from sceptical_cli.commands.compare import compare
+from sceptical_cli.commands.equivalence import equivalence
+from sceptical_cli.commands.example import example
+from sceptical_cli.commands.pdg import pdg
+from sceptical_cli.commands.prior import prior
+from sceptical_cli.errors import UserError
+from sceptical_cli.version import __version__
 
 
 class Commands(click.Group):

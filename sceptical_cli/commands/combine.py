@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from ..errors import UserError
-from . import options
-from .reading_options import reading_options
+from sceptical_cli.commands import options
+from sceptical_cli.commands.reading_options import reading_options
+from sceptical_cli.errors import UserError
 
 
 @click.command(cls=options.Sectioned, short_help="Combine the results in FILE.")
@@ -31,15 +31,15 @@ def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> Non
     The numbers come from exact integration where that exists, and NUTS checks them. For the numbers alone, in a
     fraction of a second, add --engine exact --no-files.
     """
-    from ..answers.result import Result
-    from ..jobs import combination
-    from ..jobs.loading import load
-    from ..output.views.groups import Groups
-    from .delivery import Delivery
+    from sceptical_cli.answers.result import Result
+    from sceptical_cli.commands.delivery import Delivery
+    from sceptical_cli.jobs import combination
+    from sceptical_cli.jobs.loading import load
+    from sceptical_cli.output.views.groups import Groups
 
     delivery = Delivery.take(given, Result if by is None else Groups, file)
     if by is not None:
-        from .groups import combine_groups
+        from sceptical_cli.commands.groups import combine_groups
 
         return combine_groups(file, by, group_folders, delivery, given)
     if group_folders:

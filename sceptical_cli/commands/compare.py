@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from . import options
-from .reading_options import reading_options
+from sceptical_cli.commands import options
+from sceptical_cli.commands.reading_options import reading_options
 
 # Those of jobs/methods.py, which loads NumPy.
 METHODS = (
@@ -38,9 +38,9 @@ def compare(file: str, method: tuple[str, ...], group: str | None, **given: Any)
 
     NUTS runs only where there is no exact form: the sceptical model on correlated results.
     """
-    from ..jobs import comparison
-    from ..jobs.loading import load
-    from .delivery import Delivery
+    from sceptical_cli.commands.delivery import Delivery
+    from sceptical_cli.jobs import comparison
+    from sceptical_cli.jobs.loading import load
 
     delivery = Delivery.take(given, comparison.Comparison, file)
     data, settings = load(file, group=group, **given)

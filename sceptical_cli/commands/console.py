@@ -15,9 +15,9 @@ from typing import Any, TextIO
 
 import click
 
-from ..errors import FontWarning, UserError
-from ..process import interrupts
-from ..process.progress import Advance, Reporter
+from sceptical_cli.errors import FontWarning, UserError
+from sceptical_cli.process import interrupts
+from sceptical_cli.process.progress import Advance, Reporter
 
 _PLAIN = str.maketrans({"±": "+/-", "×": "x", "²": "2", "σ": "sigma", "⊕": "(+)", "…": "..."})
 

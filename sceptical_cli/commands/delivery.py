@@ -11,25 +11,25 @@ from typing import Any
 
 import click
 
-from ..answers.result import Result
-from ..engines.draws import Draws
-from ..engines.models import model_named
-from ..engines.nuts import libraries
-from ..errors import UserError
-from ..jobs.combination import Sampling
-from ..output.formats import render, sentences
-from ..output.kinds import KINDS, Answer
-from ..output.numbers import Style
-from ..output.page import as_text
-from ..output.views import combination
-from ..output.views.groups import Groups
-from ..process.aside import aside
-from ..process.progress import Reporter
-from ..process.workers import usable_cores
-from ..question.doubts import doubted
-from ..question.measurements import Measurements
-from ..question.settings import Settings
-from .console import Console, emit, say
+from sceptical_cli.answers.result import Result
+from sceptical_cli.commands.console import Console, emit, say
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.models import model_named
+from sceptical_cli.engines.nuts import libraries
+from sceptical_cli.errors import UserError
+from sceptical_cli.jobs.combination import Sampling
+from sceptical_cli.output.formats import render, sentences
+from sceptical_cli.output.kinds import KINDS, Answer
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.page import as_text
+from sceptical_cli.output.views import combination
+from sceptical_cli.output.views.groups import Groups
+from sceptical_cli.process.aside import aside
+from sceptical_cli.process.progress import Reporter
+from sceptical_cli.process.workers import usable_cores
+from sceptical_cli.question.doubts import doubted
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Delivery:
             return
         if self.out == "":
             raise UserError('--out is empty. Name a folder; "." is this one.')
-        from ..output.folder import Folder
+        from sceptical_cli.output.folder import Folder
 
         # A run that writes only some of the names meets anything in its way when it writes them.
         family = KINDS[kind]
@@ -104,7 +104,7 @@ class Delivery:
         def meanwhile() -> None:
             libraries.load_arviz_without_numba()
             if not self.no_files:
-                from ..output.files import before_the_draws
+                from sceptical_cli.output.files import before_the_draws
 
                 self.made = before_the_draws(data, settings, known, style, self.plot_format or "png")
 
@@ -113,7 +113,7 @@ class Delivery:
     def deliver(self, answer: Answer) -> None:
         written, document = None, None
         if not self.no_files:
-            from ..output.files import install
+            from sceptical_cli.output.files import install
 
             document = render(answer, "json")
             style, plot_format = Style(self.digits), self.plot_format or "png"

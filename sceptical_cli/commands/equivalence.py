@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from . import options
-from .reading_options import reading_options
+from sceptical_cli.commands import options
+from sceptical_cli.commands.reading_options import reading_options
 
 METHODS = ("dark", "weighted", "power-moderated", "sceptical")  # those of jobs/references.py, which loads NumPy
 
@@ -27,9 +27,9 @@ def equivalence(file: str, method: str, **given: Any) -> None:
     Results that are left out of the reference value (--exclude, or an include column) get theirs too. The bilateral
     table is given for up to 100 results; as text or LaTeX, for up to 30. The prior is for --method sceptical.
     """
-    from ..jobs import equivalence as job
-    from ..jobs.loading import load
-    from .delivery import Delivery
+    from sceptical_cli.commands.delivery import Delivery
+    from sceptical_cli.jobs import equivalence as job
+    from sceptical_cli.jobs.loading import load
 
     delivery = Delivery.take(given, job.Equivalence, file)
     data, settings = load(file, **given)

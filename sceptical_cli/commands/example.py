@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import click
 
-from .console import emit
+from sceptical_cli.commands.console import emit
 
 
 def _complete(ctx: click.Context, param: click.Parameter, start: str) -> list[str]:
-    from .. import bundled
+    from sceptical_cli import bundled
 
     return [name for name in bundled.examples() if name.startswith(start)]
 
@@ -17,7 +17,7 @@ def _complete(ctx: click.Context, param: click.Parameter, start: str) -> list[st
 @click.argument("name", required=False, shell_complete=_complete)
 def example(name: str | None) -> None:
     """Print the data set NAME as CSV, with its sources. With no NAME, list them."""
-    from .. import bundled
+    from sceptical_cli import bundled
 
     if name is not None:
         return emit(bundled.example(name))

@@ -7,19 +7,19 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from ..answers.result import Result
-from ..errors import UserError
-from ..jobs.groups import combine_each
-from ..jobs.loading import settings_from
-from ..output import files
-from ..output.folder import Folder
-from ..output.formats import render
-from ..output.kinds import KINDS
-from ..output.numbers import Style
-from ..output.views.groups import Groups, Row
-from ..question.measurements import Measurements
-from ..reading import read_groups
-from .delivery import Delivery
+from sceptical_cli.answers.result import Result
+from sceptical_cli.commands.delivery import Delivery
+from sceptical_cli.errors import UserError
+from sceptical_cli.jobs.groups import combine_each
+from sceptical_cli.jobs.loading import settings_from
+from sceptical_cli.output import files
+from sceptical_cli.output.folder import Folder
+from sceptical_cli.output.formats import render
+from sceptical_cli.output.kinds import KINDS
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.views.groups import Groups, Row
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.reading import read_groups
 
 _GROUPS_WORTH_A_WORKER = 30
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from .. import bundled, defaults
-from .reading_options import NAMES as NAMES_OF_READING
+from sceptical_cli import bundled, defaults
+from sceptical_cli.commands.reading_options import NAMES as NAMES_OF_READING
 
 Decorator = Callable[[Any], Any]
 _PATH = click.Path(readable=False)  # for shell completion only

@@ -6,8 +6,8 @@ import re
 
 import click
 
-from ..errors import UserError
-from .console import emit, say
+from sceptical_cli.commands.console import emit, say
+from sceptical_cli.errors import UserError
 
 _MOST_MATCHES = 25
 
@@ -25,8 +25,8 @@ def pdg(words: tuple[str, ...], search: bool, everything: bool, column: str | No
       sceptical pdg S017T | sceptical combine -
       sceptical pdg S010M S017T | sceptical combine - --by id
     """
-    from ..output.machine import as_csv
-    from ..reading import pdg_listings
+    from sceptical_cli.output.machine import as_csv
+    from sceptical_cli.reading import pdg_listings
 
     text = " ".join(words)
     if search or (" " in text and not re.match(r"[A-Za-z]\d{3}", text)):

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from . import options
+from sceptical_cli.commands import options
 
 
 @click.command(cls=options.Sectioned, short_help="Show the prior of the rescalings r.")
@@ -17,8 +17,8 @@ def prior(**given: Any) -> None:
 
     r is the factor by which a stated uncertainty may be off.
     """
-    from ..question.prior import Prior, choose_prior
-    from .delivery import Delivery
+    from sceptical_cli.commands.delivery import Delivery
+    from sceptical_cli.question.prior import Prior, choose_prior
 
     delivery = Delivery.take(given, Prior)
     delivery.deliver(choose_prior(**given))

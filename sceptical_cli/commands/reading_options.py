@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..question.read_options import UNCERTAINTY_FORMS
+from sceptical_cli.question.read_options import UNCERTAINTY_FORMS
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--value": {"metavar": "COL", "help": "The column of values: its name, or its number from 1."},

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..numerics.summary import Summary
+from sceptical_cli.numerics.summary import Summary
 
 
 class Distribution(Protocol):

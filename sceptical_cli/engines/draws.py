@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..numerics.precise import Frame, Precise
-from .correlated.parts import Parts
-from .pointwise.terms import Normal, Term
+from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.engines.pointwise.terms import Normal, Term
+from sceptical_cli.numerics.precise import Frame, Precise
 
 if TYPE_CHECKING:
-    from .correlated.patterns import Patterns
+    from sceptical_cli.engines.correlated.patterns import Patterns
 
 _FACTORS = {"omega": "r", "omega_shared": "r_shared", "omega_source": "r_source", "sigma_step": "sigma"}
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..question.measurements import Measurements
-from ..version import __version__
-from .draws import Draws
-from .pointwise import normal
-from .pointwise.terms import Term, Undefined
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.pointwise import normal
+from sceptical_cli.engines.pointwise.terms import Term, Undefined
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.version import __version__
 
 _TYPES = {"diverging": bool, "n_steps": np.int64, "tree_depth": np.int64}
 _SAMPLE = ("chain", "draw")

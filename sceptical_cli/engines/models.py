@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from .. import bundled
-from ..methods import dark_prior
-from ..question.prior import Prior
-from ..question.problem import Problem
-from .distribution import Nuisance
-from .exact.dark import Dark
-from .exact.dark_spreads import Spreads
-from .exact.densities import Common, Density, Sceptical, Weighted
-from .exact.panels import Panels
-from .exact.rescaling import Rescalings
+from sceptical_cli import bundled
+from sceptical_cli.engines.distribution import Nuisance
+from sceptical_cli.engines.exact.dark import Dark
+from sceptical_cli.engines.exact.dark_spreads import Spreads
+from sceptical_cli.engines.exact.densities import Common, Density, Sceptical, Weighted
+from sceptical_cli.engines.exact.panels import Panels
+from sceptical_cli.engines.exact.rescaling import Rescalings
+from sceptical_cli.methods import dark_prior
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 IGNORES_DOF = "This model ignores the stated degrees of freedom; --model dark uses them."
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..question.problem import Problem
-from .distribution import hills
+from sceptical_cli.engines.distribution import hills
+from sceptical_cli.question.problem import Problem
 
 _FEWEST = 10  # independent draws beyond a point, for it to count as resolved
 _KERNELS = 1500  # quantiles that stand in for the draws in the density estimate

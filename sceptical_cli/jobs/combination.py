@@ -8,24 +8,24 @@ from functools import partial
 
 import numpy as np
 
-from .. import defaults
-from ..answers.averages import PdgAverage, WeightedAverage
-from ..answers.posterior import Posterior
-from ..answers.result import Result
-from ..engines import exact, nuts
-from ..engines.distribution import Distribution, Nuisance
-from ..engines.draws import Draws
-from ..engines.exact.densities import Common
-from ..engines.exact.distribution import ExactDistribution
-from ..engines.models import Model, model_named
-from ..errors import UserError
-from ..numerics.summary import QUANTILES
-from ..process.progress import SILENT, Reporter
-from ..question.measurements import Measurements
-from ..question.prior import CAUTIOUS
-from ..question.problem import Problem
-from ..question.settings import Settings
-from . import flags, sampled
+from sceptical_cli import defaults
+from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.result import Result
+from sceptical_cli.engines import exact, nuts
+from sceptical_cli.engines.distribution import Distribution, Nuisance
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.exact.densities import Common
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.models import Model, model_named
+from sceptical_cli.errors import UserError
+from sceptical_cli.jobs import flags, sampled
+from sceptical_cli.numerics.summary import QUANTILES
+from sceptical_cli.process.progress import SILENT, Reporter
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import CAUTIOUS
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 Sampling = Callable[[Reporter], Draws]
 Waiter = Callable[[Sampling, Result | None], Draws]  # runs the sampling; it is given the exact answer, if that is known

@@ -10,16 +10,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..answers.budget import Blue, Contribution
-from ..answers.shown import Shown
-from ..errors import check_choice
-from ..methods import weighted
-from ..numerics.arithmetic import usual_arithmetic
-from ..process.progress import SILENT, Reporter
-from ..question.measurements import Measurements
-from ..question.problem import Problem
-from ..question.settings import Settings
-from .methods import METHODS, Case, Estimate
+from sceptical_cli.answers.budget import Blue, Contribution
+from sceptical_cli.answers.shown import Shown
+from sceptical_cli.errors import check_choice
+from sceptical_cli.jobs.methods import METHODS, Case, Estimate
+from sceptical_cli.methods import weighted
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
+from sceptical_cli.process.progress import SILENT, Reporter
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)

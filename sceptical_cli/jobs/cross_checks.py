@@ -5,14 +5,14 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-from ..errors import UserError
-from ..process.progress import SILENT
-from ..question.measurements import Measurements
-from ..question.settings import Settings
-from .combination import combine
-from .comparison import Comparison
-from .methods import METHODS, Case
-from .sensitivity import Sensitivity, leave_one_out
+from sceptical_cli.errors import UserError
+from sceptical_cli.jobs.combination import combine
+from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.methods import METHODS, Case
+from sceptical_cli.jobs.sensitivity import Sensitivity, leave_one_out
+from sceptical_cli.process.progress import SILENT
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
 MOST_LEFT_OUT = 30  # results; the plot's time grows with them
 MOST_COMPARED = 200

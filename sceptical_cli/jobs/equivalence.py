@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..answers.averages import WeightedAverage
-from ..answers.result import Result
-from ..answers.shown import Shown
-from ..errors import UserError, check_choice
-from ..methods.equivalence import with_left_out
-from ..numerics.precise import difference
-from ..process.progress import SILENT, Reporter
-from ..question.measurements import Measurement, Measurements
-from ..question.problem import MAX_RANGE, Problem
-from ..question.settings import Settings
-from .combination import combine
-from .references import ASYMMETRY, CORRELATIONS, LIMITS, REFERENCES, Reference
+from sceptical_cli.answers.averages import WeightedAverage
+from sceptical_cli.answers.result import Result
+from sceptical_cli.answers.shown import Shown
+from sceptical_cli.errors import UserError, check_choice
+from sceptical_cli.jobs.combination import combine
+from sceptical_cli.jobs.references import ASYMMETRY, CORRELATIONS, LIMITS, REFERENCES, Reference
+from sceptical_cli.methods.equivalence import with_left_out
+from sceptical_cli.numerics.precise import difference
+from sceptical_cli.process.progress import SILENT, Reporter
+from sceptical_cli.question.measurements import Measurement, Measurements
+from sceptical_cli.question.problem import MAX_RANGE, Problem
+from sceptical_cli.question.settings import Settings
 
 MAX_BILATERAL = 100  # results, left-out ones included: 4,950 pairs
 _LEVELS = (0.5, 0.9999)

@@ -10,14 +10,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..answers.posterior import Posterior
-from ..engines import exact
-from ..engines.exact.densities import Density
-from ..numerics.gamma import chi2_p_value
-from ..question.measurements import Measurements
-from ..question.prior import Prior
-from ..question.problem import Problem
-from ..question.settings import Settings
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.engines import exact
+from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.numerics.gamma import chi2_p_value
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 _OUTLIERS = 2  # that many results may lie anywhere without making a scatter
 _SCATTER_P = 0.01

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..answers.result import Result
-from ..answers.shown import Shown
-from ..errors import UserError
-from ..process.progress import SILENT, Advance, Reporter
-from ..process.workers import parallel_map
-from ..question.measurements import Measurements
-from ..question.settings import Settings
-from .combination import combine
+from sceptical_cli.answers.result import Result
+from sceptical_cli.answers.shown import Shown
+from sceptical_cli.errors import UserError
+from sceptical_cli.jobs.combination import combine
+from sceptical_cli.process.progress import SILENT, Advance, Reporter
+from sceptical_cli.process.workers import parallel_map
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
 Finished = TypeVar("Finished")
 

@@ -8,13 +8,13 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from .. import reading
-from ..errors import UserError
-from ..numerics.precise import Precise
-from ..question.measurements import Measurements
-from ..question.prior import choose_prior
-from ..question.read_options import ReadOptions
-from ..question.settings import Settings
+from sceptical_cli import reading
+from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.precise import Precise
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import choose_prior
+from sceptical_cli.question.read_options import ReadOptions
+from sceptical_cli.question.settings import Settings
 
 
 def settings_from(**options: Any) -> Settings:

@@ -6,24 +6,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
-from ..answers.averages import PdgAverage, WeightedAverage
-from ..answers.posterior import Posterior
-from ..answers.result import Result
-from ..engines import exact
-from ..engines.exact.densities import Conservative, Density, Jeffreys
-from ..engines.models import IGNORES_DOF
-from ..engines.report import SamplerReport
-from ..methods import random_effects, reweighting, unweighted, weighted
-from ..methods.consistent_subset import largest_consistent_subset
-from ..methods.dark_prior import usable_dof
-from ..methods.linear_pool import linear_pool
-from ..methods.power_moderated import power_moderated
-from ..process.progress import Reporter
-from ..question.measurements import Measurements
-from ..question.prior import CALIBRATED, CAUTIOUS, Prior
-from ..question.problem import Problem
-from ..question.settings import Settings
-from .combination import combine, inaccuracies, missing_moments
+from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.result import Result
+from sceptical_cli.engines import exact
+from sceptical_cli.engines.exact.densities import Conservative, Density, Jeffreys
+from sceptical_cli.engines.models import IGNORES_DOF
+from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.jobs.combination import combine, inaccuracies, missing_moments
+from sceptical_cli.methods import random_effects, reweighting, unweighted, weighted
+from sceptical_cli.methods.consistent_subset import largest_consistent_subset
+from sceptical_cli.methods.dark_prior import usable_dof
+from sceptical_cli.methods.linear_pool import linear_pool
+from sceptical_cli.methods.power_moderated import power_moderated
+from sceptical_cli.process.progress import Reporter
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS, Prior
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 _NO_SCATTER = "Its uncertainty comes from the scatter, and there is none."
 _OUTCOMES = {

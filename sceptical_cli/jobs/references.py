@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.result import Result
-from ..engines import exact
-from ..engines.exact.dark_equivalence import of_dark
-from ..engines.exact.difference import half_width
-from ..engines.exact.distribution import ExactDistribution
-from ..methods.equivalence import Degrees, of_power_moderated, of_weighted, stated_pairs
-from ..process.progress import Reporter
-from ..question.problem import Problem
-from ..question.settings import Settings
+from sceptical_cli.answers.result import Result
+from sceptical_cli.engines import exact
+from sceptical_cli.engines.exact.dark_equivalence import of_dark
+from sceptical_cli.engines.exact.difference import half_width
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.methods.equivalence import Degrees, of_power_moderated, of_weighted, stated_pairs
+from sceptical_cli.process.progress import Reporter
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 
 @dataclass(frozen=True)

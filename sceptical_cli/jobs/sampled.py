@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engines import nuts
-from ..engines.distribution import Distribution
-from ..engines.draws import Draws
-from ..engines.exact.densities import moments_of
-from ..engines.exact.distribution import ExactDistribution
-from ..engines.nuts.graphs.host import one_blas_thread
-from ..engines.report import SamplerReport
-from ..engines.sampled import SampledDistribution
-from ..question.problem import Problem
-from ..question.settings import Settings
+from sceptical_cli.engines import nuts
+from sceptical_cli.engines.distribution import Distribution
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.exact.densities import moments_of
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.nuts.graphs.host import one_blas_thread
+from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.engines.sampled import SampledDistribution
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 _STEADY = 0.012  # a Monte Carlo error, in units of the sd, with which two seeds can differ by 0.03
 
@@ -24,7 +24,7 @@ def from_gaussians(
     draws: Draws, problem: Problem, settings: Settings
 ) -> tuple[Distribution, Draws, SamplerReport, list[str]]:
     """For a model in which mu is Gaussian once the factors are given."""
-    from ..engines.correlated import ensemble, mixture
+    from sceptical_cli.engines.correlated import ensemble, mixture
 
     assert draws.patterns
     factors = draws.patterns.factors

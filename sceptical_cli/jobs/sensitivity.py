@@ -8,22 +8,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..answers.budget import Blue, Contribution
-from ..answers.posterior import Posterior
-from ..answers.result import Result
-from ..answers.shown import Shown
-from ..engines import exact
-from ..engines.exact.distribution import ExactDistribution
-from ..engines.exact.leave_one_out import reweighted
-from ..engines.report import SamplerReport
-from ..methods.weighted import weighted
-from ..numerics.precise import difference
-from ..process.progress import SILENT, Reporter
-from ..question.measurements import Measurement, Measurements
-from ..question.prior import CALIBRATED, CAUTIOUS, Prior
-from ..question.problem import Problem
-from ..question.settings import Settings
-from .combination import combine
+from sceptical_cli.answers.budget import Blue, Contribution
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.result import Result
+from sceptical_cli.answers.shown import Shown
+from sceptical_cli.engines import exact
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.exact.leave_one_out import reweighted
+from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.jobs.combination import combine
+from sceptical_cli.methods.weighted import weighted
+from sceptical_cli.numerics.precise import difference
+from sceptical_cli.process.progress import SILENT, Reporter
+from sceptical_cli.question.measurements import Measurement, Measurements
+from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS, Prior
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 SIGMA_R = (0.5, 1.0, 1.5)
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numerics.gamma import chi2_p_value
-from ..numerics.roots import solve
-from .weighted import Fit, fit
+from sceptical_cli.methods.weighted import Fit, fit
+from sceptical_cli.numerics.gamma import chi2_p_value
+from sceptical_cli.numerics.roots import solve
 
 LEAST_P = 0.05
 _TIE = 1e-9  # two values of chi² that differ by less are equal

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..question.problem import Problem
+from sceptical_cli.question.problem import Problem
 
 _MAD_TO_SD = 1.4826
 LEAST_TAU_SCALE = 0.1  # in units of the median uncertainty

@@ -12,9 +12,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..question.problem import Problem
-from .power_moderated import power_moderated
-from .weighted import weighted
+from sceptical_cli.methods.power_moderated import power_moderated
+from sceptical_cli.methods.weighted import weighted
+from sceptical_cli.question.problem import Problem
 
 LEVEL = 0.95
 

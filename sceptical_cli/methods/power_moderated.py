@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .random_effects import paule_mandel
+from sceptical_cli.methods.random_effects import paule_mandel
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..numerics.roots import solve
-from .weighted import Fit, fit
+from sceptical_cli.methods.weighted import Fit, fit
+from sceptical_cli.numerics.roots import solve
 
 
 def dersimonian_laird(d: np.ndarray, s: np.ndarray) -> tuple[Fit, float]:

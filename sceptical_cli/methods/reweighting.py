@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..numerics.gamma import chi2_p_value
-from .weighted import Fit, fit
+from sceptical_cli.methods.weighted import Fit, fit
+from sceptical_cli.numerics.gamma import chi2_p_value
 
 _LEAST_P = 0.05
 _TOLERANCE = 1e-10  # of a squared residual, relative

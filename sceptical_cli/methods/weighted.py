@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..numerics.roots import solve
-from ..question.problem import Problem
+from sceptical_cli.numerics.roots import solve
+from sceptical_cli.question.problem import Problem
 
 _MAX_ITERATIONS = 100
 

@@ -8,7 +8,7 @@ from decimal import localcontext
 
 import numpy as np
 
-from .precise import context
+from sceptical_cli.numerics.precise import context
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from .roots import solve
+from sceptical_cli.numerics.roots import solve
 
 _END = 8.0
 _STEP = 1 / 128

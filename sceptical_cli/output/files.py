@@ -8,22 +8,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .. import defaults
-from ..answers.result import Result
-from ..errors import check_choice
-from ..jobs.groups import Combinations
-from ..numerics.arithmetic import usual_arithmetic
-from ..process.workers import parallel_map
-from ..question.measurements import Measurements
-from ..question.prior import Prior
-from ..question.settings import Settings
-from .folder import Folder
-from .formats import render
-from .kinds import KINDS, Answer, viewable
-from .machine import as_csv, rows_as_csv
-from .numbers import Style
-from .views.budget import source_records
-from .views.groups import Groups
+from sceptical_cli import defaults
+from sceptical_cli.answers.result import Result
+from sceptical_cli.errors import check_choice
+from sceptical_cli.jobs.groups import Combinations
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
+from sceptical_cli.output.folder import Folder
+from sceptical_cli.output.formats import render
+from sceptical_cli.output.kinds import KINDS, Answer, viewable
+from sceptical_cli.output.machine import as_csv, rows_as_csv
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.views.budget import source_records
+from sceptical_cli.output.views.groups import Groups
+from sceptical_cli.process.workers import parallel_map
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.settings import Settings
 
 Parts = dict[str, Any]  # of the files, by name: each plot in each format, and the report's cross checks
 _UNSAMPLED = ("rescaling", "correlation")  # the plots of an exact answer that show no draws
@@ -68,7 +68,7 @@ def before_the_draws(
     data: Measurements, settings: Settings, known: Result | None, style: Style, plot_format: str
 ) -> Parts:
     """The parts of a combination's files that can be made while NUTS runs. `known` is its exact answer."""
-    from . import plots, report
+    from sceptical_cli.output import plots, report
 
     drawings = plots.of(known, style) if known else {}
     made: Parts = {name: plots.draw(drawings[name], {plot_format, "png"}) for name in _UNSAMPLED if name in drawings}
@@ -83,13 +83,13 @@ def write(
     if isinstance(answer, Groups):
         _put(folder / "summary.csv", render(answer, "csv"))
         return
-    from . import plots
+    from sceptical_cli.output import plots
 
     drawings = plots.of(answer, style)
     formats = {plot_format, "png"} if isinstance(answer, Result) else {plot_format}  # the report holds PNG
     tasks: dict[str, Callable[[], Any]] = {name: partial(plots.draw, x, formats) for name, x in drawings.items()}
     if isinstance(answer, Result):
-        from . import report
+        from sceptical_cli.output import report
 
         tasks["cross checks"] = partial(report.cross_checks, answer.data, answer.settings, style)
         tasks["tables"] = partial(_write_tables, answer, folder)
@@ -117,8 +117,8 @@ def _write_tables(result: Result, folder: Path) -> None:
         rows = [[name, *row] for name, row in zip(labels, matrix.tolist(), strict=True)]
         _put(folder / "correlation.csv", rows_as_csv([["variable", *labels], *rows]))
     if result.draws:
-        from ..engines.nuts.arviz_bridge import netcdf
-        from .views.sampler import arviz_summary
+        from sceptical_cli.engines.nuts.arviz_bridge import netcdf
+        from sceptical_cli.output.views.sampler import arviz_summary
 
         _put(folder / "arviz_summary.csv", as_csv(arviz_summary(result)))
         _put(folder / "posterior.nc", netcdf(result.draws, result.data))

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import defaults
-from ..errors import UserError
-from ..process import interrupts, notices
-from ..process.locks import locked
-from ..process.swap import held_open, swap
-from .kinds import Kind
-from .ownership import is_ours
+from sceptical_cli import defaults
+from sceptical_cli.errors import UserError
+from sceptical_cli.output.kinds import Kind
+from sceptical_cli.output.ownership import is_ours
+from sceptical_cli.process import interrupts, notices
+from sceptical_cli.process.locks import locked
+from sceptical_cli.process.swap import held_open, swap
 
 _STAGE = ".sceptical-partial"
 _FAILED = "failed"

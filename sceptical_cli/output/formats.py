@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from .. import defaults
-from ..answers.result import Result
-from ..errors import check_choice
-from ..jobs.groups import Combinations
-from ..numerics.arithmetic import usual_arithmetic
-from .kinds import KINDS, Answer, viewable
-from .latex import as_latex
-from .machine import as_csv, as_json
-from .numbers import Style
-from .page import as_text
+from sceptical_cli import defaults
+from sceptical_cli.answers.result import Result
+from sceptical_cli.errors import check_choice
+from sceptical_cli.jobs.groups import Combinations
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
+from sceptical_cli.output.kinds import KINDS, Answer, viewable
+from sceptical_cli.output.latex import as_latex
+from sceptical_cli.output.machine import as_csv, as_json
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.page import as_text
 
 
 @usual_arithmetic()

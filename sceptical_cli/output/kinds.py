@@ -5,14 +5,14 @@ from __future__ import annotations
 from types import ModuleType
 from typing import NamedTuple
 
-from ..answers.result import Result
-from ..jobs.comparison import Comparison
-from ..jobs.equivalence import Equivalence
-from ..jobs.groups import Combinations
-from ..jobs.sensitivity import Sensitivity
-from ..question.prior import Prior
-from .numbers import Style
-from .views import combination, comparison, equivalence, groups, prior, sensitivity
+from sceptical_cli.answers.result import Result
+from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.equivalence import Equivalence
+from sceptical_cli.jobs.groups import Combinations
+from sceptical_cli.jobs.sensitivity import Sensitivity
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.views import combination, comparison, equivalence, groups, prior, sensitivity
+from sceptical_cli.question.prior import Prior
 
 Answer = Result | Comparison | Sensitivity | Equivalence | Prior | groups.Groups
 

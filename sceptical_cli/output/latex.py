@@ -5,8 +5,8 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Sequence
 
-from .numbers import Figure
-from .page import Cell, Page, Table, one_line, pieces
+from sceptical_cli.output.numbers import Figure
+from sceptical_cli.output.page import Cell, Page, Table, one_line, pieces
 
 _SPECIAL = {
     **{c: f"\\{c}" for c in "&%$#_{}"},

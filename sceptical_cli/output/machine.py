@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from ..numerics.precise import Precise
+from sceptical_cli.numerics.precise import Precise
 
 Record = Mapping[str, Any]
 _NUMBERS = (float, Decimal)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import UserError
-from ..jobs.groups import Combinations
-from ..numerics.arithmetic import usual_arithmetic
-from ..process import notices
-from .kinds import KINDS, viewable
-from .numbers import Style
-from .page import as_text, cell_text
+from sceptical_cli.errors import UserError
+from sceptical_cli.jobs.groups import Combinations
+from sceptical_cli.numerics.arithmetic import usual_arithmetic
+from sceptical_cli.output.kinds import KINDS, viewable
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.page import as_text, cell_text
+from sceptical_cli.process import notices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,8 +41,8 @@ def html(answer: Any) -> str:
 
 @usual_arithmetic()
 def plot(answer: Any, kind: str | None, ax: Axes | None, digits: int | str) -> Figure:
-    from . import plots
-    from .plots import canvas
+    from sceptical_cli.output import plots
+    from sceptical_cli.output.plots import canvas
 
     if isinstance(answer, Combinations):
         raise UserError("Each group is a quantity of its own. Plot one of them: results[name].plot().")

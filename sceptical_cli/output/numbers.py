@@ -8,8 +8,8 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 from functools import cached_property
 from typing import Any
 
-from ..errors import UserError
-from ..numerics.precise import WIDE, as_decimal, context
+from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.precise import WIDE, as_decimal, context
 
 Number = float | Decimal
 

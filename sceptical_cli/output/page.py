@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .numbers import Figure
+from sceptical_cli.output.numbers import Figure
 
 Piece = str | Figure  # a str is plain text in every format, whatever it holds
 Cell = Piece | tuple[Piece, ...]

@@ -13,10 +13,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..question.measurements import Measurements
-from ..question.prior import NAMED
-from ..question.settings import Settings
-from ..version import __version__
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import NAMED
+from sceptical_cli.question.settings import Settings
+from sceptical_cli.version import __version__
 
 SCHEMA = 1
 _SAMPLING = ("pymc", "pytensor", "arviz")

@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import jinja2
 
-from ..answers.posterior import Posterior
-from ..answers.result import Result
-from ..jobs.cross_checks import MOST_COMPARED, MOST_LEFT_OUT, other_methods, without_each
-from ..question.measurements import Measurements
-from ..question.prior import CAUTIOUS, Prior
-from ..question.settings import Settings
-from . import plots
-from .numbers import Style, percent, with_unit
-from .ownership import CREATOR
-from .page import Table, cell_text, shorten
-from .provenance import footer, heading
-from .views import combination, comparison, doubts, remarks, sensitivity, shared
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.result import Result
+from sceptical_cli.jobs.cross_checks import MOST_COMPARED, MOST_LEFT_OUT, other_methods, without_each
+from sceptical_cli.output import plots
+from sceptical_cli.output.numbers import Style, percent, with_unit
+from sceptical_cli.output.ownership import CREATOR
+from sceptical_cli.output.page import Table, cell_text, shorten
+from sceptical_cli.output.provenance import footer, heading
+from sceptical_cli.output.views import combination, comparison, doubts, remarks, sensitivity, shared
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import CAUTIOUS, Prior
+from sceptical_cli.question.settings import Settings
 
 _MOST_IN_MATRIX = 16  # beyond this the picture says it better than the numbers
 
@@ -50,7 +50,7 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
     checks = None
     if result.sampler:
-        from .views import sampler
+        from sceptical_cli.output.views import sampler
 
         checks = sampler.checks(result)
     return template.render(

@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .progress import Advance, Reporter
-from .workers import batched, forked, receive
+from sceptical_cli.process.progress import Advance, Reporter
+from sceptical_cli.process.workers import batched, forked, receive
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection

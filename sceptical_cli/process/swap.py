@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from ..errors import UserError
+from sceptical_cli.errors import UserError
 
 _PAUSES = (0.05, 0.15, 0.3)  # seconds: a virus scanner, or another run, holds a file only for a moment
 

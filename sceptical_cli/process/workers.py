@@ -18,9 +18,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from . import notices
-from .interrupts import SIGNALS
-from .progress import Advance
+from sceptical_cli.process import notices
+from sceptical_cli.process.interrupts import SIGNALS
+from sceptical_cli.process.progress import Advance
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection

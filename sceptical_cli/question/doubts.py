@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import UserError
-from .measurements import ErrorSource, Measurements
-from .prior import Prior
-from .source_names import Name, find_source, split_option
+from sceptical_cli.errors import UserError
+from sceptical_cli.question.measurements import ErrorSource, Measurements
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.source_names import Name, find_source, split_option
 
 EPS_RANGE = (1e-4, 2.0)
 ROUNDING = 1e-9  # in correlation units

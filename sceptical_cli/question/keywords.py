@@ -9,9 +9,9 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Any, TypedDict, TypeVar, get_type_hints
 
-from .prior import Prior
-from .read_options import Sources
-from .settings import Settings
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.read_options import Sources
+from sceptical_cli.question.settings import Settings
 
 Number = float | Decimal | str
 Column = str | int  # its title, or its number from 1

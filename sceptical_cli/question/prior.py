@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import UserError
-from ..numerics.gamma import log_moment_ratio, mean_factor
-from ..numerics.roots import solve
-from ..numerics.summary import QUANTILES, Summary
+from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.gamma import log_moment_ratio, mean_factor
+from sceptical_cli.numerics.roots import solve
+from sceptical_cli.numerics.summary import QUANTILES, Summary
 
 PARAMETER_RANGE = (1e-6, 1e9)
 SIGMA_R_RANGE = (1e-4, 1e3)

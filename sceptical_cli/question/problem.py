@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import UserError
-from ..numerics.precise import WIDE, Frame
-from .doubts import Doubted, doubted
-from .measurements import Measurements
-from .settings import Settings
+from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.precise import WIDE, Frame
+from sceptical_cli.question.doubts import Doubted, doubted
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
 MAX_RANGE = 1e60  # of any position or width, in units of the smallest uncertainty
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Integral
 
-from .. import bundled, defaults
-from ..errors import UserError, check_choice
-from .prior import PAPER, Prior
-from .read_options import ReadOptions
+from sceptical_cli import bundled, defaults
+from sceptical_cli.errors import UserError, check_choice
+from sceptical_cli.question.prior import PAPER, Prior
+from sceptical_cli.question.read_options import ReadOptions
 
 _WHOLE_RANGES = {"seed": (0, 2**63), "draws": (4, 10**9), "chains": (1, 256), "cores": (1, 4096), "tune": (0, 10**7)}
 

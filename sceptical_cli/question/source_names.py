@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import UserError
+from sceptical_cli.errors import UserError
 
 _SPELLINGS = {"sys": "syst", "systematic": "syst", "statistical": "stat", "th": "theo", "theory": "theo"}
 _MOST_LISTED = 60

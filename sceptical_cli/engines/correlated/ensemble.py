@@ -14,9 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from ...process.workers import parallel_map
-from .factors import Factors, Gaussians, log_mass_inside
-from .patterns import Patterns
+from sceptical_cli.engines.correlated.factors import Factors, Gaussians, log_mass_inside
+from sceptical_cli.engines.correlated.patterns import Patterns
+from sceptical_cli.process.workers import parallel_map
 
 TARGET = 0.006  # the Monte Carlo error of the mean and of the sd, in units of the sd
 _MOST_ROUNDS = 60

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from ...question.prior import Prior
-from ...question.problem import Problem
-from .parts import Parts, common_shift
+from sceptical_cli.engines.correlated.parts import Parts, common_shift
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 _FIXED = -1  # the owner of an error that no factor scales
 

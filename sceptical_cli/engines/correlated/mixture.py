@@ -7,11 +7,11 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ...question.problem import Problem
-from ..exact.densities import BLOCK, Density
-from ..exact.distribution import ExactDistribution
-from .ensemble import Ensemble
-from .factors import log_mass_inside
+from sceptical_cli.engines.correlated.ensemble import Ensemble
+from sceptical_cli.engines.correlated.factors import log_mass_inside
+from sceptical_cli.engines.exact.densities import BLOCK, Density
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.question.problem import Problem
 
 # Gaussians whose log sd, and whose means in units of the sd, differ by less than these are merged.
 _WIDTH_STEP = 0.1

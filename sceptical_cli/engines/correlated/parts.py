@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...question.problem import Problem
+from sceptical_cli.question.problem import Problem
 
 _BARRIERS = 10.0 ** -np.arange(10)
 _MAX_STEPS = 500

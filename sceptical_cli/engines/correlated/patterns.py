@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from .factors import Factors
+from sceptical_cli.engines.correlated.factors import Factors
 
 _MOST_RESULTS = 20  # that get starting points of their own
 _MOST_STARTS = 200  # in each generation

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from ...errors import UserError
-from ...question.measurements import Measurements
-from ...question.prior import Prior
-from ...question.problem import Problem
-from ...question.settings import Settings
-from .densities import Density
-from .distribution import ExactDistribution
+from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.errors import UserError
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 TARGET = 1e-6  # the promised accuracy, in units of the sd; a run that misses it says so
 _USELESS = 1e-3

@@ -11,12 +11,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...methods.dark_prior import Scales, prior_scales, usable_dof
-from ...question.prior import Prior
-from ...question.problem import Problem
-from .dark_grids import log_sum
-from .dark_likelihoods import Gaussians, Product
-from .densities import Density
+from sceptical_cli.engines.exact.dark_grids import log_sum
+from sceptical_cli.engines.exact.dark_likelihoods import Gaussians, Product
+from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.methods.dark_prior import Scales, prior_scales, usable_dof
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 
 class Dark(Density):

@@ -11,13 +11,13 @@ from itertools import combinations
 
 import numpy as np
 
-from ...methods.equivalence import LEVEL, Degrees
-from ...numerics.normal import half_width
-from ...question.problem import Problem
-from .dark import Dark
-from .dark_spreads import Patch, Spreads
-from .densities import BLOCK
-from .distribution import ExactDistribution
+from sceptical_cli.engines.exact.dark import Dark
+from sceptical_cli.engines.exact.dark_spreads import Patch, Spreads
+from sceptical_cli.engines.exact.densities import BLOCK
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.methods.equivalence import LEVEL, Degrees
+from sceptical_cli.numerics.normal import half_width
+from sceptical_cli.question.problem import Problem
 
 _NEGLIGIBLE = 1e-10  # of the mass, in one node
 

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from ...methods.dark_prior import Scales
-from ...question.problem import Problem
+from sceptical_cli.methods.dark_prior import Scales
+from sceptical_cli.question.problem import Problem
 
 DEPTH = 27.0  # a term this many e-folds below the largest is dropped
 _NEVER = -1e300  # the log of a weight of 0; a matrix product would make NaN of -inf

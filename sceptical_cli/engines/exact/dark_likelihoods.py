@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from ...methods.dark_prior import Scales
-from ...question.problem import Problem
-from .dark_grids import DEPTH, SigmaGrid, TauGrid, log_sum
-from .densities import BLOCK
-from .panels import ORDER
+from sceptical_cli.engines.exact.dark_grids import DEPTH, SigmaGrid, TauGrid, log_sum
+from sceptical_cli.engines.exact.densities import BLOCK
+from sceptical_cli.engines.exact.panels import ORDER
+from sceptical_cli.methods.dark_prior import Scales
+from sceptical_cli.question.problem import Problem
 
 
 class Gaussians:

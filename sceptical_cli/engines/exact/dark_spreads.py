@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.roots import solve
-from ...numerics.summary import QUANTILES, Summary
-from .dark import Dark
-from .dark_grids import log_sum
-from .dark_likelihoods import Product
-from .panels import ORDER, Panels
+from sceptical_cli.engines.exact.dark import Dark
+from sceptical_cli.engines.exact.dark_grids import log_sum
+from sceptical_cli.engines.exact.dark_likelihoods import Product
+from sceptical_cli.engines.exact.panels import ORDER, Panels
+from sceptical_cli.numerics.roots import solve
+from sceptical_cli.numerics.summary import QUANTILES, Summary
 
 _P = np.array(QUANTILES)
 # tau is odd in the grid's variable, so its sum over the nodes is not exact as those of even functions are.

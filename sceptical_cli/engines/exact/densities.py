@@ -12,9 +12,9 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from ...methods.weighted import fit, weighted
-from ...question.prior import Prior
-from ...question.problem import Problem
+from sceptical_cli.methods.weighted import fit, weighted
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 BLOCK = 2**16  # points × results evaluated at once: small enough for the processor's cache
 

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ...numerics.roots import solve
-from .distribution import ExactDistribution
-from .panels import NODES, WEIGHTS
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.exact.panels import NODES, WEIGHTS
+from sceptical_cli.numerics.roots import solve
 
 _Z = np.array([-7.0, -3.0, 0.0, 3.0, 7.0])  # stretches of a standard normal that Gauss-Legendre integrates well
 

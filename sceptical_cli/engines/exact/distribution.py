@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import UserError
-from ...numerics.roots import solve
-from ...question.problem import Problem
-from . import shape
-from .densities import Density
-from .panels import NODES, ORDER, TO_SERIES, WEIGHTS, chebyshev, integrate
+from sceptical_cli.engines.exact import shape
+from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.engines.exact.panels import NODES, ORDER, TO_SERIES, WEIGHTS, chebyshev, integrate
+from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.roots import solve
+from sceptical_cli.question.problem import Problem
 
 _EPSILON = float(np.finfo(float).eps)
 

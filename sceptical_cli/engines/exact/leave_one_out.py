@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .densities import BLOCK, Sceptical
-from .panels import Panels
+from sceptical_cli.engines.exact.densities import BLOCK, Sceptical
+from sceptical_cli.engines.exact.panels import Panels
 
 _TOLERANCE = 1e-7
 _LEAST_TAIL = 30  # with fewer results the tails matter, and integrating afresh is quick anyway

@@ -15,8 +15,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...methods.weighted import fit
-from .densities import Density
+from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.methods.weighted import fit
 
 ORDER = 20
 TOLERANCE = 2e-11  # for each panel, as a share of the mass

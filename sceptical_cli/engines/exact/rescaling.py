@@ -11,11 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...numerics.gamma import log_gamma, log_moment_ratio, mean_factor
-from ...numerics.roots import solve
-from ...numerics.summary import QUANTILES, Summary
-from .densities import BLOCK, Common, Sceptical
-from .panels import ORDER, Panels
+from sceptical_cli.engines.exact.densities import BLOCK, Common, Sceptical
+from sceptical_cli.engines.exact.panels import ORDER, Panels
+from sceptical_cli.numerics.gamma import log_gamma, log_moment_ratio, mean_factor
+from sceptical_cli.numerics.roots import solve
+from sceptical_cli.numerics.summary import QUANTILES, Summary
 
 _P = np.array(QUANTILES)
 

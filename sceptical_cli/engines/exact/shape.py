@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...numerics.roots import solve
-from ..distribution import hills
-from .panels import Panels
+from sceptical_cli.engines.distribution import hills
+from sceptical_cli.engines.exact.panels import Panels
+from sceptical_cli.numerics.roots import solve
 
 LEAST_MODE = 1e-4  # a bump with less mass than this is not listed
 _ZOOM = np.linspace(0, 1, 41)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from ... import defaults
-from ...errors import UserError
-from ...process.progress import Reporter
-from ...process.workers import parallel_map
-from ...question.problem import Problem
-from ...question.settings import Settings
-from ..correlated.parts import Parts
-from ..distribution import Distribution
-from ..draws import Draws
-from ..models import Model
-from ..report import SamplerReport
-from .libraries import hushed, load_arviz, load_pymc
+from sceptical_cli import defaults
+from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.engines.distribution import Distribution
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.nuts.libraries import hushed, load_arviz, load_pymc
+from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.errors import UserError
+from sceptical_cli.process.progress import Reporter
+from sceptical_cli.process.workers import parallel_map
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 
 def most_draws(n: int, settings: Settings) -> int:
@@ -32,13 +32,13 @@ def check_size(problem: Problem, settings: Settings) -> None:
 
 def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[int, ...], reporter: Reporter) -> Draws:
     load_pymc()
-    from ..correlated.factors import Factors
-    from ..correlated.patterns import Patterns
-    from . import model_file
-    from .chain import Sampler
-    from .graphs.compiler import compiled
-    from .graphs.host import in_doubles, one_blas_thread
-    from .recorder import Recorder
+    from sceptical_cli.engines.correlated.factors import Factors
+    from sceptical_cli.engines.correlated.patterns import Patterns
+    from sceptical_cli.engines.nuts import model_file
+    from sceptical_cli.engines.nuts.chain import Sampler
+    from sceptical_cli.engines.nuts.graphs.compiler import compiled
+    from sceptical_cli.engines.nuts.graphs.host import in_doubles, one_blas_thread
+    from sceptical_cli.engines.nuts.recorder import Recorder
 
     with in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(model):
         parts = Parts.of(problem)
@@ -56,7 +56,7 @@ def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[in
 
 def judge(draws: Draws, exact: Distribution | None, moments: int, route: str = "exact integration") -> SamplerReport:
     load_arviz()
-    from .checks import check
+    from sceptical_cli.engines.nuts.checks import check
 
     with hushed():
         return check(draws, exact, moments, route)

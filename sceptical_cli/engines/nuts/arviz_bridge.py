@@ -10,10 +10,10 @@ import arviz as az
 import numpy as np
 import xarray as xr
 
-from ...process.quiet import alone
-from ...question.measurements import Measurements
-from ..draws import Draws
-from ..groups import groups
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.groups import groups
+from sceptical_cli.process.quiet import alone
+from sceptical_cli.question.measurements import Measurements
 
 DIAGNOSTICS = ("mcse_mean", "mcse_sd", "ess_bulk", "ess_tail", "r_hat")
 _OLD = az.__version__.startswith("0.")

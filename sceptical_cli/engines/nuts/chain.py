@@ -10,20 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import defaults
-from ...methods.weighted import weighted
-from ...process.progress import Advance
-from ...question.problem import Problem
-from ...question.settings import Settings
-from ..correlated.patterns import Patterns
-from ..models import Model
-from .bounds import Bounds
-from .jump import Jump, Mixture
-from .pattern_jump import PatternJump
-from .pymc_step import LocalMass, Step
-from .shifts import Guide, fitted_guide, omega_guide, omega_shape, still
-from .target import Target
-from .zones import Zones
+from sceptical_cli import defaults
+from sceptical_cli.engines.correlated.patterns import Patterns
+from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.engines.nuts.jump import Jump, Mixture
+from sceptical_cli.engines.nuts.pattern_jump import PatternJump
+from sceptical_cli.engines.nuts.pymc_step import LocalMass, Step
+from sceptical_cli.engines.nuts.shifts import Guide, fitted_guide, omega_guide, omega_shape, still
+from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.engines.nuts.zones import Zones
+from sceptical_cli.methods.weighted import weighted
+from sceptical_cli.process.progress import Advance
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 # Our names for the statistics of a step, which are ArviZ's, and PyMC's.
 _STATS = {

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ..distribution import Distribution
-from ..draws import Draws
-from ..report import SamplerReport
-from .arviz_bridge import DIAGNOSTICS, diagnose, effective_sizes
+from sceptical_cli.engines.distribution import Distribution
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.nuts.arviz_bridge import DIAGNOSTICS, diagnose, effective_sizes
+from sceptical_cli.engines.report import SamplerReport
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...methods.weighted import weighted
-from ...question.problem import Problem
-from .bounds import Bounds
-from .shifts import Guide
-from .target import Target
+from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.engines.nuts.shifts import Guide
+from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.methods.weighted import weighted
+from sceptical_cli.question.problem import Problem
 
 TRIES = 3  # for each guide, after each NUTS step
 _LEARNED_SHARE = 0.8

@@ -9,9 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 
-from ...process import caches
-from ...process.quiet import hushed as hushed  # whatever matters in their complaints, the sampler's checks report
-from ...process.stand_ins import stand_in_for
+from sceptical_cli.process import caches
+from sceptical_cli.process.quiet import (
+    hushed as hushed,  # whatever matters in their complaints, the sampler's checks report
+)
+from sceptical_cli.process.stand_ins import stand_in_for
 
 # They make two thirds of PyMC's import, and are there to convert, plot and simulate.
 _NOT_FOR_SAMPLING = ("arviz", "xarray", "pandas", "scipy.stats", "scipy.signal", "scipy.cluster")

@@ -13,12 +13,12 @@ import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.traversal import ancestors
 
-from ...errors import UserError
-from ...methods.dark_prior import prior_scales, usable_dof
-from ...question.prior import Prior
-from ...question.problem import Problem
-from ..correlated.parts import Parts
-from .bounds import Bounds
+from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.errors import UserError
+from sceptical_cli.methods.dark_prior import prior_scales, usable_dof
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 Tensor: TypeAlias = Any  # a PyTensor variable, or a number
 FREE_MU = "mu_free"

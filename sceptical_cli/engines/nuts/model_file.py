@@ -11,13 +11,13 @@ from pathlib import Path
 
 import pymc as pm
 
-from ...errors import UserError
-from ...question.prior import Prior
-from ...question.problem import Problem
-from ..correlated.parts import Parts
-from ..models import Model
-from .graphs.host import printing_to
-from .model_data import ModelData, true_value
+from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.nuts.graphs.host import printing_to
+from sceptical_cli.engines.nuts.model_data import ModelData, true_value
+from sceptical_cli.errors import UserError
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 
 @contextmanager

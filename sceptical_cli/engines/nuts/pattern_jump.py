@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..correlated.patterns import Patterns
-from .bounds import Bounds
-from .target import Target
+from sceptical_cli.engines.correlated.patterns import Patterns
+from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.engines.nuts.target import Target
 
 _TRIES = 2  # after each NUTS step
 

@@ -15,7 +15,7 @@ import pymc as pm
 from pymc.blocking import RaveledVars
 from pymc.step_methods.hmc.quadpotential import QuadPotential
 
-from .target import Target
+from sceptical_cli.engines.nuts.target import Target
 
 
 class LocalMass(QuadPotential):

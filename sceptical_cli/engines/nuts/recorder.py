@@ -11,17 +11,17 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.pytensorf import compile as compile_graph
 
-from ...question.problem import Problem
-from ...question.settings import Settings
-from ..correlated.parts import Parts
-from ..correlated.patterns import Patterns
-from ..draws import Draws
-from ..models import Model
-from ..pointwise.terms import Normal, Term
-from .chain import Chain
-from .graphs.positions import Probe
-from .model_data import ModelData
-from .target import Target, mode
+from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.engines.correlated.patterns import Patterns
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.nuts.chain import Chain
+from sceptical_cli.engines.nuts.graphs.positions import Probe
+from sceptical_cli.engines.nuts.model_data import ModelData
+from sceptical_cli.engines.nuts.target import Target, mode
+from sceptical_cli.engines.pointwise.terms import Normal, Term
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
 
 Values = dict[str, np.ndarray]  # by name; axes: chain, draw, the variable's own
 

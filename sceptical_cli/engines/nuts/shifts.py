@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...question.prior import Prior
-from ...question.problem import Problem
-from .bounds import Bounds
-from .target import Target
+from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 Guide = Callable[[np.ndarray], np.ndarray]  # mu, of any shape -> q, along a new last axis
 _ANCHORS = 15

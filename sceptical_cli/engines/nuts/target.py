@@ -17,9 +17,9 @@ from pymc.pytensorf import compile as compile_graph
 from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
-from ...errors import UserError
-from .graphs.store import Function, Maker, stored
-from .model_data import FREE_MU, Tensor
+from sceptical_cli.engines.nuts.graphs.store import Function, Maker, stored
+from sceptical_cli.engines.nuts.model_data import FREE_MU, Tensor
+from sceptical_cli.errors import UserError
 
 
 def mode(factorises: bool = False) -> str | None:

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...question.prior import Prior
-from ...question.problem import Problem
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 _RATIO = 4.0  # between the stretches of neighbouring zones
 _MOST_RESULTS = 30  # the most precise ones get zones of their own

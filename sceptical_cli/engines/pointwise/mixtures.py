@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ...question.prior import Prior
-from ..exact.dark_grids import log_sum
-from .terms import Undefined
+from sceptical_cli.engines.exact.dark_grids import log_sum
+from sceptical_cli.engines.pointwise.terms import Undefined
+from sceptical_cli.question.prior import Prior
 
 _DEPTH = 16.0  # e-folds: what is cut off is about 1e-7 of the integral
 _MOST_NODES = 2000

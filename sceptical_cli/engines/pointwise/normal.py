@@ -12,12 +12,12 @@ import math
 import numpy as np
 from scipy import stats
 
-from ...methods.dark_prior import prior_scales
-from ..exact.dark_grids import SigmaGrid
-from .conditional import given_the_others
-from .lopsided import Lopsided
-from .mixtures import gamma_nodes, log_mixture, log_normal
-from .terms import Normal, Term, Undefined
+from sceptical_cli.engines.exact.dark_grids import SigmaGrid
+from sceptical_cli.engines.pointwise.conditional import given_the_others
+from sceptical_cli.engines.pointwise.lopsided import Lopsided
+from sceptical_cli.engines.pointwise.mixtures import gamma_nodes, log_mixture, log_normal
+from sceptical_cli.engines.pointwise.terms import Normal, Term, Undefined
+from sceptical_cli.methods.dark_prior import prior_scales
 
 MAX_CORRELATED = 60  # each draw costs the inverse of a matrix
 _STREAM = 2**31  # of random numbers; those of the chains count from 0

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...question.prior import Prior
-from ...question.problem import Problem
-from ..correlated.parts import Parts
+from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 
 class Undefined(Exception):

@@ -4,16 +4,26 @@ from __future__ import annotations
 
 from functools import partial
 
-from ...answers.result import Result
-from ...jobs.comparison import Comparison
-from ...jobs.equivalence import Equivalence
-from ...jobs.sensitivity import Sensitivity
-from ...question.prior import Prior
-from ..kinds import Answer
-from ..numbers import Style
-from . import budget, comparison, correlation, equivalence, posterior, prior, rescaling, sensitivity, trace
-from .canvas import Drawing
-from .canvas import draw as draw
+from sceptical_cli.answers.result import Result
+from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.equivalence import Equivalence
+from sceptical_cli.jobs.sensitivity import Sensitivity
+from sceptical_cli.output.kinds import Answer
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.plots import (
+    budget,
+    comparison,
+    correlation,
+    equivalence,
+    posterior,
+    prior,
+    rescaling,
+    sensitivity,
+    trace,
+)
+from sceptical_cli.output.plots.canvas import Drawing
+from sceptical_cli.output.plots.canvas import draw as draw
+from sceptical_cli.question.prior import Prior
 
 
 def of(answer: Answer, style: Style) -> dict[str, Drawing]:

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ...numerics.precise import WIDE, Frame, Precise, as_decimal, difference
-from ...question.measurements import Measurements
-from ..page import shorten
+from sceptical_cli.numerics.precise import WIDE, Frame, Precise, as_decimal, difference
+from sceptical_cli.output.page import shorten
+from sceptical_cli.question.measurements import Measurements
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_DIGITS = 1e5  # of a tick, beyond the span of the axis

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...answers.budget import Blue
-from ...question.measurements import Measurements
-from ..numbers import Style, with_unit
-from ..page import shorten
-from ..views.budget import share, size
-from ..views.shared import most_telling
-from .axis import Axis
-from .canvas import BLUE, GREY, INK, RED, ROW, Figure, figure
+from sceptical_cli.answers.budget import Blue
+from sceptical_cli.output.numbers import Style, with_unit
+from sceptical_cli.output.page import shorten
+from sceptical_cli.output.plots.axis import Axis
+from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, RED, ROW, Figure, figure
+from sceptical_cli.output.views.budget import share, size
+from sceptical_cli.output.views.shared import most_telling
+from sceptical_cli.question.measurements import Measurements
 
 
 def plot(data: Measurements, style: Style) -> Figure:

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import cast
 
-from ...process import caches
-from ...process.quiet import hushed
-from ..ownership import CREATOR
+from sceptical_cli.output.ownership import CREATOR
+from sceptical_cli.process import caches
+from sceptical_cli.process.quiet import hushed
 
 with hushed(), caches.writable():  # the first import announces that it builds a font cache
     import matplotlib.style
@@ -19,8 +19,8 @@ with hushed(), caches.writable():  # the first import announces that it builds a
     from matplotlib.figure import Figure as Figure
     from matplotlib.text import Text
 
-    from . import fonts
-    from .panels import Panels
+    from sceptical_cli.output.plots import fonts
+    from sceptical_cli.output.plots.panels import Panels
 
 Drawing = Callable[[], Figure]
 WIDTH = 7.0  # inches

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...jobs.comparison import Comparison
-from ...jobs.methods import Estimate
-from ...methods import weighted
-from ..numbers import Style
-from ..page import cell_text
-from ..views.comparison import TITLES, by_family, quoted
-from ..views.shared import most_telling
-from .axis import Axis
-from .canvas import BLUE, GREY, INK, ROW, Figure, figure
-from .forest import Line, band, forest
+from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.methods import Estimate
+from sceptical_cli.methods import weighted
+from sceptical_cli.output.numbers import Style
+from sceptical_cli.output.page import cell_text
+from sceptical_cli.output.plots.axis import Axis
+from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, ROW, Figure, figure
+from sceptical_cli.output.plots.forest import Line, band, forest
+from sceptical_cli.output.views.comparison import TITLES, by_family, quoted
+from sceptical_cli.output.views.shared import most_telling
 
 _WIDEST = 6  # times the median uncertainty
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...answers.result import Result
-from ..page import shorten
-from ..views.shared import most_telling
-from .canvas import INK, Figure, figure
+from sceptical_cli.answers.result import Result
+from sceptical_cli.output.page import shorten
+from sceptical_cli.output.plots.canvas import INK, Figure, figure
+from sceptical_cli.output.views.shared import most_telling
 
 _MOST_WITH_NUMBERS = 13
 

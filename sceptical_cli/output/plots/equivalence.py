@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...jobs.equivalence import Equivalence
-from ...jobs.references import REFERENCES
-from ..numbers import Style, percent, with_unit
-from ..page import cell_text, shorten
-from ..views.equivalence import outlying, reference, shown
-from .axis import Axis
-from .canvas import BLUE, GREY, INK, RED, WIDTH, Figure, figure
+from sceptical_cli.jobs.equivalence import Equivalence
+from sceptical_cli.jobs.references import REFERENCES
+from sceptical_cli.output.numbers import Style, percent, with_unit
+from sceptical_cli.output.page import cell_text, shorten
+from sceptical_cli.output.plots.axis import Axis
+from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, RED, WIDTH, Figure, figure
+from sceptical_cli.output.views.equivalence import outlying, reference, shown
 
 
 def plot(answer: Equivalence, style: Style) -> Figure:

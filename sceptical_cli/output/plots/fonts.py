@@ -11,8 +11,8 @@ from matplotlib.font_manager import FontEntry
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
-from ...errors import FontWarning
-from ...process import notices
+from sceptical_cli.errors import FontWarning
+from sceptical_cli.process import notices
 
 FAMILY = "DejaVu Sans"  # comes with matplotlib
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ...answers.posterior import Posterior
-from ...numerics.precise import WIDE, as_decimal
-from ...question.measurements import Measurement
-from ..page import shorten
-from .axis import Axis
-from .canvas import GREY, INK, Axes
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.numerics.precise import WIDE, as_decimal
+from sceptical_cli.output.page import shorten
+from sceptical_cli.output.plots.axis import Axis
+from sceptical_cli.output.plots.canvas import GREY, INK, Axes
+from sceptical_cli.question.measurements import Measurement
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...answers.posterior import Posterior
-from ...answers.result import Result
-from ...numerics.precise import as_decimal, difference
-from ...question.measurements import Measurements
-from ..numbers import Style, percent, plain
-from ..page import cell_text, shorten
-from ..views import combination, shared
-from .axis import Axis
-from .canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, ROW, Axes, Figure, figure
-from .forest import Line, forest
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.result import Result
+from sceptical_cli.numerics.precise import as_decimal, difference
+from sceptical_cli.output.numbers import Style, percent, plain
+from sceptical_cli.output.page import cell_text, shorten
+from sceptical_cli.output.plots.axis import Axis
+from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, ROW, Axes, Figure, figure
+from sceptical_cli.output.plots.forest import Line, forest
+from sceptical_cli.output.views import combination, shared
+from sceptical_cli.question.measurements import Measurements
 
 _FARTHEST = 2  # a result this many widths of the posterior's own range away is off the axis
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ...question.prior import Prior
-from .canvas import BLUE, GREY, Figure, figure
+from sceptical_cli.output.plots.canvas import BLUE, GREY, Figure, figure
+from sceptical_cli.question.prior import Prior
 
 
 def plot(prior: Prior) -> Figure:

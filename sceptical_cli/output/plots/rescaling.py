@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...answers.result import Result
-from ...numerics.summary import Summary
-from ..page import shorten
-from ..views.combination import shown_rows
-from .canvas import BLUE, GREY, RED, ROW, Axes, Figure, figure
-from .forest import Line
+from sceptical_cli.answers.result import Result
+from sceptical_cli.numerics.summary import Summary
+from sceptical_cli.output.page import shorten
+from sceptical_cli.output.plots.canvas import BLUE, GREY, RED, ROW, Axes, Figure, figure
+from sceptical_cli.output.plots.forest import Line
+from sceptical_cli.output.views.combination import shown_rows
 
 
 def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ...jobs.sensitivity import Sensitivity
-from ..page import shorten
-from ..views.sensitivity import prior_title, shown
-from .axis import Axis
-from .canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, ROW, SKY, Figure, figure
-from .forest import Line, band, forest
-from .posterior import axis_for, density
+from sceptical_cli.jobs.sensitivity import Sensitivity
+from sceptical_cli.output.page import shorten
+from sceptical_cli.output.plots.axis import Axis
+from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, ROW, SKY, Figure, figure
+from sceptical_cli.output.plots.forest import Line, band, forest
+from sceptical_cli.output.plots.posterior import axis_for, density
+from sceptical_cli.output.views.sensitivity import prior_title, shown
 
 
 def leave_one_out(sensitivity: Sensitivity) -> Figure:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...answers.result import Result
-from ..page import shorten
-from .axis import Axis
-from .canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Figure, figure
+from sceptical_cli.answers.result import Result
+from sceptical_cli.output.page import shorten
+from sceptical_cli.output.plots.axis import Axis
+from sceptical_cli.output.plots.canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Figure, figure
 
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
 _MOST_OTHERS = 2

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from decimal import ROUND_HALF_UP
 from typing import Any
 
-from ...answers.budget import Blue, Contribution
-from ...numerics.precise import WIDE
-from ...question.measurements import Measurement, Measurements
-from ..machine import Record
-from ..numbers import Figure, Style
-from ..page import Cell, Table
-from . import shared
+from sceptical_cli.answers.budget import Blue, Contribution
+from sceptical_cli.numerics.precise import WIDE
+from sceptical_cli.output.machine import Record
+from sceptical_cli.output.numbers import Figure, Style
+from sceptical_cli.output.page import Cell, Table
+from sceptical_cli.output.views import shared
+from sceptical_cli.question.measurements import Measurement, Measurements
 
 NEGATIVE = "A minus sign marks a negative variance, which indefinite correlations allow: it subtracts in quadrature."
 

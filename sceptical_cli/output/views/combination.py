@@ -5,16 +5,16 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from ... import defaults
-from ...answers.result import Result
-from ...numerics.precise import difference
-from ...numerics.summary import Summary
-from .. import provenance
-from ..machine import Record
-from ..numbers import CHI2, Style, percent, plain
-from ..page import Cell, Page, Table, shorten
-from . import budget, doubts, shared
-from .remarks import remarks
+from sceptical_cli import defaults
+from sceptical_cli.answers.result import Result
+from sceptical_cli.numerics.precise import difference
+from sceptical_cli.numerics.summary import Summary
+from sceptical_cli.output import provenance
+from sceptical_cli.output.machine import Record
+from sceptical_cli.output.numbers import CHI2, Style, percent, plain
+from sceptical_cli.output.page import Cell, Page, Table, shorten
+from sceptical_cli.output.views import budget, doubts, shared
+from sceptical_cli.output.views.remarks import remarks
 
 
 def page(result: Result, style: Style) -> Page:

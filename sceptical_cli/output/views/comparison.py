@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...answers.result import Result
-from ...jobs.comparison import Comparison
-from ...jobs.methods import FAMILIES, METHODS, Estimate
-from ...question.measurements import Measurements
-from ...question.prior import CALIBRATED, CAUTIOUS
-from .. import provenance
-from ..machine import Record
-from ..numbers import CHI2, NONE, Figure, Style, plain, with_unit
-from ..page import Cell, Page, Piece, Table
-from . import budget, doubts, shared
+from sceptical_cli.answers.result import Result
+from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.methods import FAMILIES, METHODS, Estimate
+from sceptical_cli.output import provenance
+from sceptical_cli.output.machine import Record
+from sceptical_cli.output.numbers import CHI2, NONE, Figure, Style, plain, with_unit
+from sceptical_cli.output.page import Cell, Page, Piece, Table
+from sceptical_cli.output.views import budget, doubts, shared
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS
 
 TITLES = {name: method.title for name, method in METHODS.items()}
 _UNUSED = {

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...answers.result import Result
-from ...question.doubts import Doubted, doubted
-from ...question.measurements import Measurements
-from ...question.settings import Settings
-from ..numbers import Style, percent
-from ..page import Cell, Table
-from . import shared
+from sceptical_cli.answers.result import Result
+from sceptical_cli.output.numbers import Style, percent
+from sceptical_cli.output.page import Cell, Table
+from sceptical_cli.output.views import shared
+from sceptical_cli.question.doubts import Doubted, doubted
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
 _HEADER = ("doubted source", "rescaling r", "95% of r", "prior", "95% of the prior")
 

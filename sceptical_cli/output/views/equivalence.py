@@ -6,16 +6,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ...engines.models import IGNORES_DOF
-from ...jobs.equivalence import MAX_BILATERAL, Degree, Equivalence, may_share_errors
-from ...jobs.references import REFERENCES
-from ...methods.equivalence import coverage_factor
-from ...question.prior import PAPER
-from .. import provenance
-from ..machine import Record
-from ..numbers import CHI2, NONE, Figure, Style, percent, plain
-from ..page import Cell, Page, Table, cell_text, shorten
-from . import remarks, shared
+from sceptical_cli.engines.models import IGNORES_DOF
+from sceptical_cli.jobs.equivalence import MAX_BILATERAL, Degree, Equivalence, may_share_errors
+from sceptical_cli.jobs.references import REFERENCES
+from sceptical_cli.methods.equivalence import coverage_factor
+from sceptical_cli.output import provenance
+from sceptical_cli.output.machine import Record
+from sceptical_cli.output.numbers import CHI2, NONE, Figure, Style, percent, plain
+from sceptical_cli.output.page import Cell, Page, Table, cell_text, shorten
+from sceptical_cli.output.views import remarks, shared
+from sceptical_cli.question.prior import PAPER
 
 _MOST_IN_TEXT = 30  # results in the bilateral table of the text and LaTeX
 _TABLE_WIDTH = 80  # characters, for the columns of one part of that table

@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ...answers.result import Result
-from ...errors import UserError
-from ...jobs.groups import Combinations
-from ...question.measurements import Measurements
-from ...question.settings import Settings
-from ..machine import Record, Verbatim, as_json
-from ..numbers import Style, percent, plain
-from ..page import Cell, Page, Table
-from . import combination, doubts, remarks, shared
+from sceptical_cli.answers.result import Result
+from sceptical_cli.errors import UserError
+from sceptical_cli.jobs.groups import Combinations
+from sceptical_cli.output.machine import Record, Verbatim, as_json
+from sceptical_cli.output.numbers import Style, percent, plain
+from sceptical_cli.output.page import Cell, Page, Table
+from sceptical_cli.output.views import combination, doubts, remarks, shared
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...numerics.summary import QUANTILES
-from ...question.prior import Prior
-from .. import provenance
-from ..machine import Record
-from ..numbers import Style, percent, plain
-from ..page import Cell, Page, Table
-from . import shared
+from sceptical_cli.numerics.summary import QUANTILES
+from sceptical_cli.output import provenance
+from sceptical_cli.output.machine import Record
+from sceptical_cli.output.numbers import Style, percent, plain
+from sceptical_cli.output.page import Cell, Page, Table
+from sceptical_cli.output.views import shared
+from sceptical_cli.question.prior import Prior
 
 
 def _remarks(prior: Prior) -> list[str]:

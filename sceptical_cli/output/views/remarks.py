@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ... import defaults
-from ...answers.averages import WeightedAverage
-from ...answers.posterior import Posterior
-from ...answers.result import Result
-from ...engines.exact.densities import Weighted
-from ...numerics.precise import difference
-from ...question.prior import CAUTIOUS, PAPER
-from ..numbers import Style, percent
-from ..page import cell_text
-from .shared import assumptions, interval
+from sceptical_cli import defaults
+from sceptical_cli.answers.averages import WeightedAverage
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.result import Result
+from sceptical_cli.engines.exact.densities import Weighted
+from sceptical_cli.numerics.precise import difference
+from sceptical_cli.output.numbers import Style, percent
+from sceptical_cli.output.page import cell_text
+from sceptical_cli.output.views.shared import assumptions, interval
+from sceptical_cli.question.prior import CAUTIOUS, PAPER
 
 _SKEWED = 1.5  # one side of the central 95% is this many times the other
 _MOST_MODES = 5

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...answers.result import Result
-from ...engines.nuts.checks import MAX_DEVIATION, MAX_DIVERGING, MAX_R_HAT, MIN_ESS
-from ..machine import Record
-from ..numbers import plain
-from ..page import Cell, Table
+from sceptical_cli.answers.result import Result
+from sceptical_cli.engines.nuts.checks import MAX_DEVIATION, MAX_DIVERGING, MAX_R_HAT, MIN_ESS
+from sceptical_cli.output.machine import Record
+from sceptical_cli.output.numbers import plain
+from sceptical_cli.output.page import Cell, Table
 
 
 def arviz_summary(result: Result) -> list[Record]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
-from ...numerics.precise import difference
-from .. import provenance
-from ..machine import Record
-from ..numbers import NONE, Style, plain, with_unit
-from ..page import Cell, Page, Table
-from . import budget, doubts, remarks, shared
+from sceptical_cli.jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
+from sceptical_cli.numerics.precise import difference
+from sceptical_cli.output import provenance
+from sceptical_cli.output.machine import Record
+from sceptical_cli.output.numbers import NONE, Style, plain, with_unit
+from sceptical_cli.output.page import Cell, Page, Table
+from sceptical_cli.output.views import budget, doubts, remarks, shared
 
 
 def shown(sensitivity: Sensitivity) -> list[LeftOut]:

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ... import defaults
-from ...answers.posterior import Posterior
-from ...answers.result import Result
-from ...engines.report import SamplerReport
-from ...numerics.summary import Summary
-from ...question.measurements import Measurement
-from ...question.prior import Prior
-from ...question.settings import Settings
-from ..numbers import NONE, Style, percent, probability, with_unit
-from ..page import Cell, Piece, cell_text, pieces
+from sceptical_cli import defaults
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.result import Result
+from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.numerics.summary import Summary
+from sceptical_cli.output.numbers import NONE, Style, percent, probability, with_unit
+from sceptical_cli.output.page import Cell, Piece, cell_text, pieces
+from sceptical_cli.question.measurements import Measurement
+from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.settings import Settings
 
 
 def mean_and_sd(mu: Posterior, style: Style) -> Cell:

@@ -15,10 +15,10 @@ import pymc as pm
 import pytensor
 from pytensor.graph.traversal import ancestors
 
-from ....process.locks import locked
-from ....process.progress import Reporter
-from ....version import __version__
-from .host import printing_to
+from sceptical_cli.engines.nuts.graphs.host import printing_to
+from sceptical_cli.process.locks import locked
+from sceptical_cli.process.progress import Reporter
+from sceptical_cli.version import __version__
 
 Functions = TypeVar("Functions")
 _FALLBACK = "The C++ compiler {} cannot build here{}, so Numba compiles the model instead."

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any, TextIO
 
-from ....process.quiet import alone
+from sceptical_cli.process.quiet import alone
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from pymc.pytensorf import compile as compile_graph
 from pytensor.graph.replace import clone_replace
 from pytensor.graph.traversal import ancestors
 
-from ....errors import UserError
-from ..model_data import ModelData, Tensor
+from sceptical_cli.engines.nuts.model_data import ModelData, Tensor
+from sceptical_cli.errors import UserError
 
 
 class Probe:

@@ -22,8 +22,8 @@ from pytensor.compile.mode import Mode, get_mode
 from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import graph_inputs
 
-from ....version import __version__
-from ..model_data import Tensor
+from sceptical_cli.engines.nuts.model_data import Tensor
+from sceptical_cli.version import __version__
 
 Function = Callable[[np.ndarray], list[np.ndarray]]
 Maker = Callable[[Tensor, list[Tensor], str | None], Function]
