@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import atexit
 import gc
 import os
-import sys
-from contextlib import suppress
 
 from sceptical_cli.process import interrupts
 
@@ -25,19 +22,8 @@ def main() -> None:
     console.set_up()
     try:
         cli(prog_name="sceptical")
-    except SystemExit as end:
-        _leave(end)
-
-
-def _leave(end: SystemExit) -> None:
-    """Without taking the libraries' million objects apart, which would be a twentieth of the run."""
-    if not isinstance(end.code, int):
-        raise end
-    atexit._run_exitfuncs()
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with suppress(OSError):
-            stream.flush()
-    os._exit(end.code)
+    finally:
+        gc.freeze()  # spares the exit a garbage collection of those objects
 
 
 if __name__ == "__main__":

@@ -25,7 +25,6 @@ from sceptical_cli.output.page import as_text
 from sceptical_cli.output.views import combination
 from sceptical_cli.output.views.groups import Groups
 from sceptical_cli.process.aside import aside
-from sceptical_cli.process.progress import Reporter
 from sceptical_cli.process.workers import usable_cores
 from sceptical_cli.question.doubts import doubted
 from sceptical_cli.question.measurements import Measurements
@@ -96,19 +95,14 @@ class Delivery:
         if usable_cores(settings.cores) < 2:
             return sampling(self.console)
 
-        def work(reporter: Reporter) -> Draws:
-            if model_named(settings.model).built_in:
-                libraries.load_pymc_alone()
-            return sampling(reporter)
-
         def meanwhile() -> None:
-            libraries.load_arviz_without_numba()
+            libraries.load_arviz()
             if not self.no_files:
                 from sceptical_cli.output.files import before_the_draws
 
                 self.made = before_the_draws(data, settings, known, style, self.plot_format or "png")
 
-        return aside(work, meanwhile, self.console)
+        return aside(sampling, meanwhile, self.console)
 
     def deliver(self, answer: Answer) -> None:
         written, document = None, None

@@ -9,6 +9,7 @@ import click
 
 from sceptical_cli import bundled, defaults
 from sceptical_cli.commands.reading_options import NAMES as NAMES_OF_READING
+from sceptical_cli.process.workers import all_cores
 
 Decorator = Callable[[Any], Any]
 _PATH = click.Path(readable=False)  # for shell completion only
@@ -96,6 +97,10 @@ doubt = click.option(
     help="Give this source a factor of its own, by the prior or by an error on the error such as 0.3; repeatable.",
 )
 
+cores = click.option(
+    "--cores", type=int, default=all_cores, metavar="N", help="Processes to use; it changes no number.  [default: all]"
+)
+
 sampling = _all(
     click.option("--engine", type=click.Choice(defaults.ENGINES), help="Where the numbers come from.  [default: auto]"),
     click.option("--seed", type=int, metavar="N", help=f"For NUTS.  [default: {defaults.SEED}]"),
@@ -109,7 +114,7 @@ sampling = _all(
         help=f"Raise it against divergences.  [default: {defaults.TARGET_ACCEPT}]",
     ),
     click.option("--jump/--no-jump", default=None, help="Jump between modes after each NUTS step.  [default: jump]"),
-    click.option("--cores", type=int, metavar="N", help="Processes to use; it changes no number.  [default: all]"),
+    cores,
 )
 
 output = _all(

@@ -14,7 +14,7 @@ from sceptical_cli.engines.pointwise.terms import Term, Undefined
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.version import __version__
 
-_TYPES = {"diverging": bool, "n_steps": np.int64, "tree_depth": np.int64}
+_TYPES = {"diverging": bool, "reached_max_treedepth": bool, "n_steps": np.int64, "tree_depth": np.int64}
 _SAMPLE = ("chain", "draw")
 
 Variables = dict[str, tuple[Sequence[str], Any]]  # as xarray takes them

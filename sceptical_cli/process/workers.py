@@ -71,12 +71,17 @@ def _serve(work: Callable[[Item, Advance], Any], items: Sequence[Item], pipe: Co
 
 
 def usable_cores(cores: int | None) -> int:
-    """1 where no worker may be forked: a lock that another thread holds would stay shut in it."""
-    if sys.platform != "linux" or cores == 1 or threading.active_count() > 1:
+    """1 unless more are asked for and a fork is safe: a lock that another thread holds would stay shut in a worker."""
+    if cores is None or cores == 1 or sys.platform != "linux" or threading.active_count() > 1:
         return 1
     import multiprocessing
 
-    return 1 if multiprocessing.current_process().daemon else cores or len(os.sched_getaffinity(0))
+    return 1 if multiprocessing.current_process().daemon else cores
+
+
+def all_cores() -> int:
+    """Those that this process may run on."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
 
 
 @contextmanager

@@ -18,7 +18,6 @@ def _loaded():
 def test_a_stored_graph_takes_new_data_and_stands_for_no_other_graph():
     import pytensor
     import pytensor.tensor as pt
-
     from sceptical_cli.engines.nuts.graphs.store import stored
 
     made = []

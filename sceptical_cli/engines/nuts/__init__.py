@@ -7,10 +7,11 @@ from sceptical_cli.engines.correlated.parts import Parts
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.models import Model
-from sceptical_cli.engines.nuts.libraries import hushed, load_arviz, load_pymc
+from sceptical_cli.engines.nuts.libraries import load_arviz, load_pymc
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.errors import UserError
 from sceptical_cli.process.progress import Reporter
+from sceptical_cli.process.quiet import hushed
 from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
@@ -35,10 +36,10 @@ def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[in
     from sceptical_cli.engines.correlated.factors import Factors
     from sceptical_cli.engines.correlated.patterns import Patterns
     from sceptical_cli.engines.nuts import model_file
-    from sceptical_cli.engines.nuts.chain import Sampler
     from sceptical_cli.engines.nuts.graphs.compiler import compiled
     from sceptical_cli.engines.nuts.graphs.host import in_doubles, one_blas_thread
     from sceptical_cli.engines.nuts.recorder import Recorder
+    from sceptical_cli.engines.nuts.sampler import Sampler
 
     with in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(model):
         parts = Parts.of(problem)

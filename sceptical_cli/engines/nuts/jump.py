@@ -8,16 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from sceptical_cli.engines.nuts.bounds import Bounds
-from sceptical_cli.engines.nuts.shifts import Guide
+from sceptical_cli.engines.nuts.shifts import Centre, LogGamma
 from sceptical_cli.engines.nuts.target import Target
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.question.problem import Problem
 
-TRIES = 3  # for each guide, after each NUTS step
+_TRIES = 3  # proposals in each step
 _LEARNED_SHARE = 0.8
 _LEARNED_PARTS = 16
 
@@ -58,56 +59,58 @@ class Mixture:
 
 
 class Jump:
+    """A Metropolis-Hastings move to q' = q + centre(mu') - centre(mu), with mu' drawn from the mixture."""
+
     def __init__(
         self,
         target: Target,
-        bounds: Bounds,
-        guides: list[Guide],
-        mixture: Mixture,
+        problem: Problem,
+        centre: Centre,
+        tune: int,
         rng: np.random.Generator,
-        shape: float | None = None,
+        redrawn: LogGamma | None = None,
     ) -> None:
-        """With a `shape`, omega is not carried along but proposed afresh: a gamma variable times its guide."""
-        self.target, self.bounds, self.guides, self.rng, self.shape = target, bounds, guides, rng, shape
-        self.propose_from(mixture)
+        """The `redrawn` coordinates are proposed afresh about their centre. The mixture adapts in `tune` steps."""
+        self.target, self.centre, self.tune, self.rng, self.redrawn = target, centre, tune, rng, redrawn
+        self.bounds = Bounds.between(problem.lower, problem.upper)
+        self.mixture = self.at_data = Mixture.at_data(problem)
+        self.proposals = self._proposals()
+        self.visited: list[float] = []
 
-    def propose_from(self, mixture: Mixture) -> None:
-        self.mixture = mixture
-        self.proposals = [self._proposals(guide) for guide in self.guides]
+    def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
+        mu = np.asarray(self.bounds.to_mu(q[0]))
+        if len(self.visited) < self.tune:
+            self._adapt(float(mu))
+        residual = q - self.centre(mu)
+        log_weight = logp - self.mixture.log_pdf(mu) - self.bounds.log_slope(q[0])  # posterior over proposal
+        if self.redrawn:
+            log_weight -= self.redrawn.log_pdf(residual[self.redrawn.place])
+            residual[self.redrawn.place] = 0
+        for x, others, log_proposal, log_uniform in islice(self.proposals, _TRIES):
+            trial = residual + others
+            trial[0] = x
+            trial_logp = self.target.logp_if_above(trial, log_weight + log_proposal + log_uniform)
+            if trial_logp is not None:
+                q, logp, log_weight = trial, trial_logp, trial_logp - log_proposal
+        return q, logp
 
-    def log_proposal(self, x: float) -> float:
-        """The density of proposals in the free coordinate."""
-        return float(self.mixture.log_pdf(np.asarray(self.bounds.to_mu(x))) + self.bounds.log_slope(x))
+    def _adapt(self, mu: float) -> None:
+        self.visited.append(mu)
+        count = len(self.visited)
+        if count >= 50 and count in (self.tune // 3, self.tune):
+            self.mixture = self.at_data.joined_with(np.array(self.visited[count // 5 :]))
+            self.proposals = self._proposals()
 
-    def _proposals(self, guide: Guide) -> Iterator[tuple[float, np.ndarray, float, float]]:
-        """They do not depend on the chain: x, the guide there, log_proposal, and -log of the number that decides."""
+    def _proposals(self) -> Iterator[tuple[float, np.ndarray, float, float]]:
+        """They do not depend on the chain, so they are drawn in batches. x is mu's free coordinate."""
         size = max(8, 2**16 // (len(self.mixture.shares) + self.target.start.data.size))
         while True:
             mu = self.mixture.draw(self.rng, size)
-            x = self.bounds.to_x(mu)
-            log_q, luck = self.mixture.log_pdf(mu) + self.bounds.log_slope(x), self.rng.exponential(size=size)
-            q = guide(mu)
-            if self.shape:
-                offsets = np.log(self.rng.gamma(self.shape, 1 / self.shape, (size, len(self.target.omega))))
-                q[:, self.target.omega] += offsets
-                log_q += _log_density(offsets, self.shape)
-            yield from zip(x.tolist(), q, log_q.tolist(), luck.tolist(), strict=True)
-
-    def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
-        for guide, proposals in zip(self.guides, self.proposals, strict=True):
-            residual, score = q - guide(np.asarray(self.bounds.to_mu(q[0]))), logp - self.log_proposal(q[0])
-            if self.shape:
-                score -= _log_density(residual[self.target.omega], self.shape)
-                residual[self.target.omega] = 0
-            for _ in range(TRIES):
-                x, typical, log_q, luck = next(proposals)
-                trial = residual + typical
-                trial[0] = x
-                if (trial_logp := self.target.logp_if_above(trial, score + log_q - luck)) is not None:
-                    q, logp, score = trial, trial_logp, trial_logp - log_q
-        return q, logp
-
-
-def _log_density(offsets: np.ndarray, shape: float) -> np.ndarray:
-    """Of the logs of gamma variables with mean 1 (last axis), up to a constant."""
-    return shape * (offsets - np.exp(offsets)).sum(-1)
+            x, others = self.bounds.to_x(mu), self.centre(mu)
+            log_proposal = self.mixture.log_pdf(mu) + self.bounds.log_slope(x)
+            if self.redrawn:
+                offsets = self.redrawn.draw(self.rng, size)
+                others[:, self.redrawn.place] += offsets
+                log_proposal += self.redrawn.log_pdf(offsets)
+            log_uniform = -self.rng.exponential(size=size)
+            yield from zip(x.tolist(), others, log_proposal.tolist(), log_uniform.tolist(), strict=True)

@@ -13,11 +13,11 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 from pymc.blocking import DictToArrayBijection
+from pymc.model.core import ValueGradFunction
 from pymc.pytensorf import compile as compile_graph
+from pytensor.compile.mode import get_mode
 from pytensor.graph.replace import graph_replace
-from pytensor.graph.rewriting.utils import rewrite_graph
 
-from sceptical_cli.engines.nuts.graphs.store import Function, Maker, stored
 from sceptical_cli.engines.nuts.model_data import FREE_MU, Tensor
 from sceptical_cli.errors import UserError
 
@@ -27,58 +27,56 @@ def mode(factorises: bool = False) -> str | None:
     return None if pytensor.config.cxx and not factorises else "NUMBA"
 
 
-def _as_it_is(q: Tensor, graph: list[Tensor], mode: str | None) -> Function:
-    return compile_graph([q], graph, mode=mode, trust_input=True)
-
-
-def _with_gradient(q: Tensor, graph: list[Tensor], mode: str | None) -> Function:
-    logp = rewrite_graph(graph[0], ("canonicalize", "stabilize"), exclude=("local_view_op",))  # keep disconnected_grad
-    return _as_it_is(q, [logp, pt.grad(logp, q)], mode)
-
-
 class Target:
     def __init__(self, model: pm.Model, hidden: dict[str, Tensor], *, built_in: bool = False) -> None:
         """`hidden` is recorded at each draw, besides the model's own variables."""
         self.model = model
-        start = pm.initial_point.make_initial_point_fn(model=model, jitter_rvs=set())(0)
-        self.point = {variable.name: start[variable.name] for variable in model.value_vars}
-        self.start = DictToArrayBijection.map(self.point)
+        initial = pm.initial_point.make_initial_point_fn(model=model, jitter_rvs=set())(0)
+        self.point = {variable.name: initial[variable.name] for variable in model.value_vars}
+        self.start = DictToArrayBijection.map({"q": DictToArrayBijection.map(self.point).data})
 
         q = pt.vector("q", dtype="float64")
-        places: dict[str, slice] = {}
+        self.log_places: dict[str, np.ndarray] = {}  # where q holds the log of each positive variable
         pieces, end = {}, 0
         for variable in model.value_vars:
             shape = self.point[variable.name].shape
             begin, end = end, end + math.prod(shape)
-            places[variable.name] = slice(begin, end)
-            first, last = (pytensor.shared(np.int64(k)) for k in (begin, end))
-            piece = q[first] if not shape else q[first:last] if len(shape) == 1 else q[first:last].reshape(shape)
-            pieces[variable] = pt.specify_shape(piece, variable.type.shape) if any(variable.type.shape) else piece
-
-        # Where q holds the log of each positive variable.
-        logs = {name.removesuffix("_log__"): place for name, place in places.items() if name.endswith("_log__")}
-        self.log_places = {name: np.arange(place.start, place.stop) for name, place in logs.items()}
+            pieces[variable] = _piece(q, begin, shape, variable)
+            if variable.name.endswith("_log__"):
+                self.log_places[variable.name.removesuffix("_log__")] = np.arange(begin, end)
         self.omega = self.log_places.get("omega", np.arange(0))
 
-        def function(graph: list[Tensor], make: Maker) -> Function:
-            """A user's graph may hold operations of their own, whose names do not say what they do."""
-            graph = graph_replace(graph, pieces, strict=False)
-            if not built_in:
-                return make(q, graph, mode())
-            return stored(q, graph, mode(factorises="data_loadings" in model.named_vars), make)
+        # A user's graph may hold operations that Numba cannot compile. Keeping the few small arrays is quicker.
+        backend = get_mode(mode(factorises=built_in and "data_loadings" in model.named_vars))
+        options = {"mode": backend.clone(link_kwargs={"allow_gc": False}), "trust_input": True}
+        logp = graph_replace(model.logp(), pieces, strict=False)
+        self.logp_and_gradient = ValueGradFunction([logp], [q], ravel_inputs=False, **options)
+        self.logp_and_gradient.set_extra_values({})
 
-        self.logp_and_gradient = function([model.logp()], _with_gradient)
         reported = [variable for variable in model.free_RVs + model.deterministics if variable.name != FREE_MU]
         self.names = [variable.name for variable in reported] + list(hidden)
-        self.values = function(model.replace_rvs_by_values([*reported, *hidden.values()]), _as_it_is)
+        values = model.replace_rvs_by_values([*reported, *hidden.values()])
+        self.values = compile_graph([q], graph_replace(values, pieces, strict=False), **options)
 
         if not math.isfinite(self.logp(self.start.data)):
             raise UserError("the model's log-probability is not finite at its starting point. Check its parameters.")
         self.values(self.start.data)  # Numba compiles at the first call, which must come before the workers fork
 
     def logp(self, q: np.ndarray) -> float:
-        return float(self.logp_and_gradient(q)[0])
+        return float(self.logp_and_gradient([q])[0])
 
     def logp_if_above(self, trial: np.ndarray, threshold: float) -> float | None:
-        logp = self.logp(trial) if math.isfinite(trial[0]) else math.nan  # else it lies out of bounds
+        """The Metropolis test: logp at a proposal if that is accepted."""
+        if not math.isfinite(trial[0]):  # mu is out of bounds
+            return None
+        logp = self.logp(trial)
         return logp if threshold < logp < math.inf else None
+
+
+def _piece(q: Tensor, begin: int, shape: tuple[int, ...], variable: Tensor) -> Tensor:
+    """The part of q that stands for `variable`."""
+    first, last = pytensor.shared(np.int64(begin)), pytensor.shared(np.int64(begin + math.prod(shape)))
+    if not shape:
+        return q[first]
+    piece = q[first:last] if len(shape) == 1 else q[first:last].reshape(shape)
+    return pt.specify_shape(piece, variable.type.shape) if any(variable.type.shape) else piece

@@ -14,7 +14,6 @@ def parts():
     """A step on a Gaussian that is written by hand. The PyMC model only lends its layout."""
     import pymc as pm
     from pymc.blocking import DictToArrayBijection
-
     from sceptical_cli.engines.nuts.pymc_step import LocalMass, Step
 
     with pm.Model() as model:

@@ -1,0 +1,78 @@
+"""The chains for one quantity mu: where each starts, and which moves follow its NUTS steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from sceptical_cli.engines.correlated.patterns import Patterns
+from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.engines.nuts.chain import Chain, Move, run_chain
+from sceptical_cli.engines.nuts.jump import Jump
+from sceptical_cli.engines.nuts.pattern_jump import PatternJump
+from sceptical_cli.engines.nuts.shifts import Centre, LogGamma, constant_centre, fitted_centre, omega_centre
+from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.engines.nuts.zones import Zones
+from sceptical_cli.methods.weighted import weighted
+from sceptical_cli.process.progress import Advance
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
+
+MoveMaker = Callable[[np.random.Generator], Move]  # each chain has its own moves
+
+
+class Sampler:
+    def __init__(
+        self, model: Model, target: Target, problem: Problem, settings: Settings, patterns: Patterns | None
+    ) -> None:
+        self.target, self.problem, self.settings = target, problem, settings
+        self.bounds = Bounds.between(problem.lower, problem.upper)
+        self.moves, self.zones, self.centre = self._choose_moves(model, patterns)
+
+    def _choose_moves(self, model: Model, patterns: Patterns | None) -> tuple[list[MoveMaker], Zones, Centre]:
+        """The moves, the zones that they connect, and the centre on which the chains start."""
+        target, problem, prior = self.target, self.problem, self.settings.prior
+        fitted, omega_place = model.jump == "fitted", target.omega
+
+        centres, omega = [constant_centre(target)], None
+        if len(omega_place) in (1, problem.n):
+            omega = LogGamma(omega_place, shape=prior.delta + problem.n / len(omega_place) / 2)
+            centres = [omega_centre(target, problem, omega, prior.lam)]
+        if fitted:
+            centres.insert(0, fitted_centre(target, problem, self.bounds))
+        if not self.settings.jump:
+            return [], Zones(), centres[0]
+
+        moves: list[MoveMaker] = []
+        if patterns:
+            moves.append(partial(PatternJump, target, self.bounds, patterns))
+        if fitted:
+            moves += [partial(Jump, target, problem, centre, self.settings.tune) for centre in centres]
+        elif not patterns:
+            moves.append(partial(Jump, target, problem, centres[0], self.settings.tune, redrawn=omega))
+        zones = Zones.of(problem, prior) if len(omega_place) == problem.n else Zones()
+        return moves, zones, centres[0]
+
+    def run(self, index: int, advance: Advance) -> Chain:
+        nuts_rng, move_rng = np.random.default_rng([self.settings.seed, index]).spawn(2)
+        q = self._start(index)
+        variances = np.append(weighted(self.problem).sd ** 2, np.ones(len(q) - 1))
+        moves = [make(move_rng) for make in self.moves]
+        return run_chain(self.target, q, variances, moves, self.settings, nuts_rng, advance, self._stretch_at)
+
+    def _start(self, index: int) -> np.ndarray:
+        """The chains start from below the lowest result to above the highest, so that R-hat sees a missed mode."""
+        problem = self.problem
+        share = index / max(self.settings.chains - 1, 1)
+        mu = np.quantile(problem.d + (2 * share - 1) * problem.s, share, method="nearest")
+        margin = min(0.1, (problem.upper - problem.lower) / 4)
+        mu = np.asarray(np.clip(mu, problem.lower + margin, problem.upper - margin))
+        q = self.centre(mu)
+        q[0] = self.bounds.to_x(mu)
+        return q if np.isfinite(self.target.logp(q)) else self.target.start.data.copy()
+
+    def _stretch_at(self, q: np.ndarray) -> float:
+        return self.zones.stretch(self.bounds.to_mu(q[0]))
