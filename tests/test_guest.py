@@ -7,6 +7,7 @@ import os
 import pickle
 import random
 import signal
+import sys
 import threading
 import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -77,6 +78,17 @@ def test_only_the_calling_thread_is_silenced(caplog):
             pool.submit(complain, "host").result()
         complain("afterwards")
     assert caplog.messages == [str(warning.message) for warning in caught] == ["host", "afterwards"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_call_forks_only_when_cores_asks_and_gives_the_same_files(monkeypatch):
+    forks, fork, matrix = [], os.fork, example("d_lifetime_covariance")
+    monkeypatch.setattr(os, "fork", lambda: forks.append(1) or fork())
+    sceptical_cli.save(sceptical_cli.combine(example("kaon"), **SHORT), "one")
+    sceptical_cli.save(sceptical_cli.combine(example("d_lifetime"), covariance=matrix, **SHORT), "correlated")
+    assert not forks
+    sceptical_cli.save(sceptical_cli.combine(example("kaon"), cores=2, **SHORT), "two")
+    assert forks and contents("one") == contents("two")
 
 
 def test_a_program_with_threads_is_not_forked():

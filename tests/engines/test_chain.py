@@ -1,59 +1,90 @@
-"""What engines/nuts/pymc_step.py assumes of PyMC. Run these before allowing a new version in pyproject.toml."""
-
-from types import SimpleNamespace
+"""The chain, on posteriors that are known in closed form or by integration."""
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
+from support import exact, example
+
+from sceptical_cli import combine
+from sceptical_cli.engines.nuts.libraries import load_pymc
+from sceptical_cli.engines.nuts.zones import Zones
+from sceptical_cli.question.settings import Settings
 
 SD = np.array([3.0, 0.1])
 
 
-@pytest.fixture
-def parts():
-    """A step on a Gaussian that is written by hand. The PyMC model only lends its layout."""
+@pytest.fixture(scope="module")
+def gaussian():
+    """Runs a chain on two independent normal variables, the first with mean 1."""
+    load_pymc()
     import pymc as pm
-    from pymc.blocking import DictToArrayBijection
-    from sceptical_cli.engines.nuts.pymc_step import LocalMass, Step
+
+    from sceptical_cli.engines.nuts.chain import run_chain
+    from sceptical_cli.engines.nuts.target import Target
 
     with pm.Model() as model:
-        pm.Flat("x", shape=2)
-    calls, point = [], {"x": np.zeros(2)}
+        pm.Normal("x", [1, 0], SD)
+    target = Target(model, {})
 
-    def logp_and_gradient(q):
-        calls.append(q)
-        return -np.sum((q / SD) ** 2) / 2, -q / SD**2
+    def run(*, variances=(1.0, 1.0), moves=(), draws=3000, tune=250, **more):
+        settings, rng = Settings(draws=draws, tune=tune), np.random.default_rng(1)
+        return run_chain(target, np.array([2, 0.1]), np.array(variances), moves, settings, rng, lambda _: None, **more)
 
-    start = DictToArrayBijection.map(point)
-    target = SimpleNamespace(model=model, point=point, start=start, logp_and_gradient=logp_and_gradient)
-    mass = LocalMass(np.ones(2), 200, np.random.default_rng(1))
-    return Step(target, mass, rng=np.random.default_rng(2)), mass, calls
+    return run
 
 
-def test_it_calls_our_function_with_one_flat_vector(parts):
-    step, _, calls = parts
-    q, statistics = step(np.array([1.0, 0.1]))
-    assert {call.shape for call in calls} == {(2,)} and len(calls) == statistics["tree_size"] + 1
-    assert statistics["model_logp"] == approx(-np.sum((q / SD) ** 2) / 2)
-    assert statistics["energy"] + statistics["model_logp"] > 0 and not statistics["diverging"]
+class Mirror:
+    """Reflects x[0] in its mean, which leaves logp as it is."""
+
+    def step(self, q, logp):
+        return np.array([2 - q[0], q[1]]), logp
 
 
-def test_it_tunes_our_mass_matrix_until_told_to_stop_and_then_samples(parts):
-    (step, mass, _), q = parts, np.array([1.0, 0.1])
-    for _ in range(200):
-        q, _ = step(q)
-    assert np.sqrt(mass.variances) == approx(SD, rel=0.4)
-    step.stop_tuning()
-    draws, sizes = [], set()
-    for _ in range(2000):
-        q, statistics = step(q)
-        draws.append(q)
-        sizes.add(float(statistics["step_size_bar"]))
-    assert len(sizes) == 1 and np.std(draws, axis=0) == approx(SD, rel=5 / (2 * 600) ** 0.5)
+def test_it_tunes_and_then_samples_with_one_step_size(gaussian):
+    chain = gaussian()
+    x = chain.values["x"]
+    assert x.std(axis=0) == approx(SD, rel=5 / (2 * 1000) ** 0.5)
+    assert chain.stats["lp"] == approx(stats.norm([1, 0], SD).logpdf(x).sum(-1))
+    assert np.ptp(chain.stats["step_size"]) == 0 and not chain.stats["reached_max_treedepth"].any()
+    assert chain.stats["n_steps"].mean() < 6  # an untuned mass matrix would need about 30
 
 
-def test_it_follows_a_mass_matrix_that_changes_between_steps(parts):
-    step, mass, calls = parts
-    mass.stretch_mu(1e-9)
-    step(np.array([1.0, 0.1]))
-    assert [call[0] for call in calls] == approx([1.0] * len(calls), abs=1e-6)
+def test_a_path_that_cannot_turn_runs_to_the_limit_and_says_so(gaussian):
+    chain = gaussian(variances=1e-12 * SD**2, draws=4, tune=0)
+    longest = chain.stats["n_steps"] == 2**10 - 1
+    assert longest.any() and (chain.stats["reached_max_treedepth"] == longest).all()
+
+
+def test_only_a_move_leaves_a_zone_and_the_posterior_is_kept(gaussian):
+    def stretch_at(q):
+        return 1.0 if q[0] > 0 else 4.0
+
+    assert (gaussian(stretch_at=stretch_at, draws=300).values["x"][:, 0] > 0).all()
+    x = gaussian(stretch_at=stretch_at, moves=[Mirror()], draws=6000).values["x"][:, 0]
+    assert np.mean(x < 0) == approx(stats.norm(1, SD[0]).cdf(0), abs=5 * 0.5 / 1500**0.5)
+    assert x.std() == approx(SD[0], rel=5 / (2 * 1500) ** 0.5)
+
+
+def zones_of(*data):
+    result = exact(*data)
+    return Zones.of(result.mu.problem, result.settings.prior), result
+
+
+def test_one_mode_has_one_zone():
+    zones, result = zones_of(example("newton_g"))
+    assert len(result.mu.modes) == 1 and set(zones.stretches) == {1}
+
+
+def test_a_narrow_mode_gets_a_step_to_match():
+    zones, result = zones_of([0, 1, -1, 30], [1, 1, 1, 1e-3])
+    broad, narrow = result.mu.problem.d[[0, 3]]
+    assert 1 / 4 < zones.stretch(broad) / zones.stretch(narrow) / (3**-0.5 / 1e-3) < 4
+
+
+def test_nuts_alone_samples_one_mode():
+    result, right = combine(example("newton_g"), engine="nuts", jump=False), exact(example("newton_g"))
+    assert result.ok and result.mu.mean == approx(right.mu.mean, rel=0, abs=5 * result.sampler.mcse)
+    found = result.idata.sample_stats
+    assert found["reached_max_treedepth"].dtype == bool and not found["reached_max_treedepth"].any()
+    assert found["n_steps"].max() > 7

@@ -1,6 +1,4 @@
-"""The store of optimised graphs, and the way round a broken compiler."""
-
-from pathlib import Path
+"""Compiling a model's graph."""
 
 import numpy as np
 import pytest
@@ -15,34 +13,18 @@ def _loaded():
     load_pymc()
 
 
-def test_a_stored_graph_takes_new_data_and_stands_for_no_other_graph():
-    import pytensor
-    import pytensor.tensor as pt
-    from sceptical_cli.engines.nuts.graphs.store import stored
+def test_a_gradient_that_is_held_stays_held():
+    """Of x² with one factor held, it is x. The likelihood of correlated results holds its factorisation so."""
+    import pymc as pm
+    from pytensor.gradient import disconnected_grad
 
-    made = []
+    from sceptical_cli.engines.nuts.target import Target
 
-    def only_in_this_test(q, graph, mode):
-        made.append(graph)
-        return pytensor.function([q], graph, mode=mode)
-
-    def value(data, power):
-        q = pt.vector("q")
-        graph = [pt.sum((q - pytensor.shared(np.array(data))) ** power)]
-        return stored(q, graph, "FAST_COMPILE", only_in_this_test)(np.ones(len(data)))[0]
-
-    folder = Path(pytensor.config.compiledir)
-    try:
-        assert value([12345.5, 3.0], 2) == approx(12344.5**2 + 4)
-        assert value([2.0, 3.0, 4.0], 2) == approx(14) and len(made) == 1
-        assert value([2.0, 3.0, 4.0], 4) == approx(98) and len(made) == 2
-        for path in folder.glob("sceptical-only_in_this_test-*.graph"):
-            assert np.float64(12345.5).tobytes() not in path.read_bytes()
-            path.write_bytes(path.read_bytes()[:100])
-        assert value([2.0, 3.0, 4.0], 2) == approx(14) and len(made) == 3
-    finally:
-        for path in folder.glob("sceptical-only_in_this_test-*.graph"):
-            path.unlink()
+    with pm.Model() as model:
+        x = pm.Flat("x")
+        pm.Potential("square", pm.Data("data_loadings", 1.0) * x * disconnected_grad(x))
+    logp, gradient = Target(model, {}).logp_and_gradient([np.array([3.0])])
+    assert (logp, *gradient) == approx((9, 3))
 
 
 def test_a_compiler_that_cannot_build_is_passed_over_with_a_note():

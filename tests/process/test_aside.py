@@ -1,8 +1,6 @@
-"""Work in another process, and what that process does without."""
+"""Work in another process."""
 
 import os
-import subprocess
-import sys
 from contextlib import contextmanager
 
 import pytest
@@ -49,15 +47,3 @@ def test_an_error_comes_back_and_so_does_a_death():
         aside(refuse, lambda: None, SILENT)
     with pytest.raises(ChildProcessError, match="--cores 1"):
         aside(lambda reporter: os._exit(9), lambda: None, SILENT)
-
-
-def test_a_stand_in_can_be_imported_but_gives_no_answer():
-    script = """
-from sceptical_cli.process.stand_ins import stand_in_for
-stand_in_for(["statistics"])
-from statistics import NormalDist, mean
-assert not isinstance(1, NormalDist | str)
-mean([1, 2])
-"""
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert "Missed: statistics.mean was called" in done.stderr

@@ -15,8 +15,10 @@ import pytensor.tensor as pt
 from pymc.blocking import DictToArrayBijection
 from pymc.model.core import ValueGradFunction
 from pymc.pytensorf import compile as compile_graph
+from pytensor.compile.builders import OpFromGraph
 from pytensor.compile.mode import get_mode
 from pytensor.graph.replace import graph_replace
+from pytensor.graph.rewriting.utils import rewrite_graph
 
 from sceptical_cli.engines.nuts.model_data import FREE_MU, Tensor
 from sceptical_cli.errors import UserError
@@ -46,10 +48,12 @@ class Target:
                 self.log_places[variable.name.removesuffix("_log__")] = np.arange(begin, end)
         self.omega = self.log_places.get("omega", np.arange(0))
 
-        # A user's graph may hold operations that Numba cannot compile. Keeping the few small arrays is quicker.
-        backend = get_mode(mode(factorises=built_in and "data_loadings" in model.named_vars))
-        options = {"mode": backend.clone(link_kwargs={"allow_gc": False}), "trust_input": True}
+        correlated = "data_loadings" in model.named_vars
+        backend = get_mode(mode(factorises=correlated and built_in))  # Numba may not know a user's own operations
+        options = {"mode": backend.clone(link_kwargs={"allow_gc": False}), "trust_input": True}  # for quicker calls
         logp = graph_replace(model.logp(), pieces, strict=False)
+        if correlated and pm.__version__.startswith("5."):
+            logp = _sealed(logp, q)
         self.logp_and_gradient = ValueGradFunction([logp], [q], ravel_inputs=False, **options)
         self.logp_and_gradient.set_extra_values({})
 
@@ -80,3 +84,9 @@ def _piece(q: Tensor, begin: int, shape: tuple[int, ...], variable: Tensor) -> T
         return q[first]
     piece = q[first:last] if len(shape) == 1 else q[first:last].reshape(shape)
     return pt.specify_shape(piece, variable.type.shape) if any(variable.type.shape) else piece
+
+
+def _sealed(logp: Tensor, q: Tensor) -> Tensor:
+    """logp as one operation, or PyMC 5 would drop its `disconnected_grad` and differentiate a Cholesky factor."""
+    logp = rewrite_graph(logp, ("canonicalize", "stabilize"), exclude=("local_view_op",))
+    return OpFromGraph([q], [logp], inline=True)(q)
