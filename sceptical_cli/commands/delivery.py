@@ -94,6 +94,8 @@ class Delivery:
             emit(self.printed, for_people=True)
         if usable_cores(settings.cores) < 2:
             return sampling(self.console)
+        if libraries.PYMC_IMPORTS_ARVIZ:
+            libraries.load_arviz()  # once for both processes
 
         def meanwhile() -> None:
             libraries.load_arviz()

@@ -12,6 +12,8 @@ from functools import cache
 from sceptical_cli.process import caches
 from sceptical_cli.process.quiet import hushed
 
+PYMC_IMPORTS_ARVIZ = sys.version_info < (3, 12)  # there it is PyMC 5
+
 
 @cache
 def load_arviz() -> None:
@@ -24,7 +26,7 @@ def load_arviz() -> None:
 
 @cache
 def load_pymc() -> None:
-    if sys.version_info < (3, 12):  # there it is PyMC 5, which imports ArviZ
+    if PYMC_IMPORTS_ARVIZ:
         load_arviz()
     with _importing():
         importlib.import_module("pymc")
