@@ -3,9 +3,6 @@
 Usage: python benchmarks/correlated_coverage.py [SETS]. The aim is that each 95% interval holds at least 92%, and rows
 that miss it are marked. The paper's prior misses it on independent results too, so the run fails only where a marked
 row is also two standard errors below those.
-
-NUTS would take hours for all sets, so the chains that follow it in `combine` start from the patterns instead. The last
-column holds that short cut to a whole run of `combine` on the first set.
 """
 
 from __future__ import annotations
@@ -13,20 +10,13 @@ from __future__ import annotations
 import sys
 
 import numpy as np
-from scipy.special import ndtr
 
 import sceptical_cli
-from sceptical_cli.engines.correlated import ensemble
-from sceptical_cli.engines.correlated.factors import Factors
-from sceptical_cli.engines.correlated.parts import Parts
-from sceptical_cli.engines.correlated.patterns import Patterns
-from sceptical_cli.jobs.loading import load
-from sceptical_cli.process.workers import parallel_map
-from sceptical_cli.question.problem import Problem
+from sceptical_cli.process.workers import all_cores, parallel_map
 
 LEAST = 0.92
 _PRIORS = ("paper", "cautious")
-_CHAINS, _WARM_UP, _ROUNDS = 300, 10, 15
+_DRAWS = 200  # a Monte Carlo error of 0.02 sd is enough here
 
 
 def equal(n: int, rho: float) -> np.ndarray:
@@ -58,37 +48,27 @@ def draw(correlation: np.ndarray, ratio: float, seed: int) -> tuple[np.ndarray, 
 
 def below_truth(d: np.ndarray, s: np.ndarray, correlation: np.ndarray, prior: str) -> float:
     """P(mu < 0) under the sceptical model."""
-    data, settings = load(d, s, correlation=correlation, prior=prior)
-    problem, rng = Problem.build(data, settings), np.random.default_rng(1)
-    parts = Parts.of(problem)
-    factors = Factors.of(problem, parts, settings.prior, {"omega": problem.n, "omega_shared": len(parts.blocks)})
-    assert factors
-    patterns, shares = Patterns(factors), []
-    chains = np.tile(patterns.log_omega[0], (_CHAINS, 1))
-    for _ in range(_WARM_UP + _ROUNDS):
-        _, weight, given, chains = ensemble.step(patterns, chains, rng)
-        shares.append(np.average(ndtr((problem.frame.to_scaled(0) - given.mean) / given.sd), weights=weight))
-    return float(np.mean(shares[_WARM_UP:]))
+    mu = sceptical_cli.combine(d, s, correlation=correlation, prior=prior, engine="gibbs", draws=_DRAWS).mu
+    return float(mu.cdf(0.0))
 
 
-def row(correlation: np.ndarray, ratio: float, count: int) -> tuple[list[float], float]:
-    """How often the paper's 68% and 95% intervals hold, and the cautious 95% one; and the short cut's gap."""
+def row(correlation: np.ndarray, ratio: float, count: int) -> list[float]:
+    """How often the paper's 68% and 95% intervals hold, and the cautious 95% one."""
     sets = [draw(correlation, ratio, seed) for seed in range(count)]
-    below = parallel_map(lambda data, _: [below_truth(*data, correlation, x) for x in _PRIORS], sets, cores=None)
+    below = parallel_map(lambda data, _: [below_truth(*data, correlation, x) for x in _PRIORS], sets, cores=all_cores())
     paper, cautious = np.abs(np.transpose(below) - 0.5) * 2
-    gap = sceptical_cli.combine(*sets[0], correlation=correlation).mu.below(0) - below[0][0]
-    return [float(np.mean(held)) for held in (paper < 0.6827, paper < 0.95, cautious < 0.95)], gap
+    return [float(np.mean(held)) for held in (paper < 0.6827, paper < 0.95, cautious < 0.95)]
 
 
 def main(count: int) -> bool:
-    print("| correlations | 68% holds | 95% holds | `cautious`: 95% holds | gap |\n|---|---|---|---|---|")
+    print("| correlations | 68% holds | 95% holds | `cautious`: 95% holds |\n|---|---|---|---|")
     shares = []
     for title, kind in KINDS.items():
-        held, gap = row(*kind, count)
+        held = row(*kind, count)
         shares.append(held[1])
         cells = [f"{100 * p:.1f}" for p in held]
         cells[1] = cells[1] if held[1] >= LEAST else f"**{cells[1]}**"
-        print(f"| {title} | {' | '.join(cells)} | {gap:+z.3f} |", flush=True)
+        print(f"| {title} | {' | '.join(cells)} |", flush=True)
     independent = shares[0]
     error = (2 * independent * (1 - independent) / count) ** 0.5  # of a difference
     return min(shares) >= min(LEAST, independent - 2 * error)

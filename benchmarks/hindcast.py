@@ -16,14 +16,14 @@ from scipy.special import ndtri
 
 import sceptical_cli
 from sceptical_cli.errors import UserError
-from sceptical_cli.process.workers import parallel_map
+from sceptical_cli.process.workers import all_cores, parallel_map
 
 SIMULATIONS = 2000
 Pairs = dict[str, tuple[float, float]]  # two numbers for each method of `compare`
 
 
 def for_each(work: Callable[[Any], Pairs], items: list[Any]) -> dict[str, np.ndarray]:
-    answers = parallel_map(lambda item, _: work(item), items, cores=None)
+    answers = parallel_map(lambda item, _: work(item), items, cores=all_cores())
     return {name: np.array([answer[name] for answer in answers]) for name in answers[0]}
 
 

@@ -1,6 +1,7 @@
 """Time whole processes side by side, and print the tables of docs/performance.md.
 
-Usage: python benchmarks/speed.py [ROUNDS]. JAGS comes from Debian's packages jags and r-cran-rjags.
+Usage: python benchmarks/speed.py [ROUNDS]. JAGS comes from Debian's packages jags and r-cran-rjags. Release 1.1, the
+yardstick of two rows, is taken from this clone's history.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ import json
 import os
 import platform
 import shutil
+import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -24,6 +26,8 @@ import sceptical_cli
 HERE = Path(__file__).resolve().parent
 TOOL = str(Path(sys.executable).with_name("sceptical"))
 SETS = {"kaon_nine": HERE.parent / "data/kaon_nine.csv", "two_clusters": HERE.parent / "tests/inputs/two_clusters.csv"}
+RELEASE = "36a4afe"  # 1.1
+EXACT, DEFAULT = "sceptical --engine exact --no-files", "sceptical, all files"
 QUICK = ("--engine", "exact", "--no-files")
 
 
@@ -37,8 +41,8 @@ def rivals(name: str) -> dict[str, Job]:
     path = write(f"{name}.csv", [row.value for row in rows], [row.plus for row in rows])
     combine = [TOOL, "combine", path, "--format", "json"]
     return {
-        "sceptical --engine exact --no-files": Job([*combine, *QUICK]),
-        "sceptical, all files": Job(combine),
+        EXACT: Job([*combine, *QUICK]),
+        DEFAULT: Job(combine),
         "sceptical --engine nuts --no-files": Job([*combine, "--engine", "nuts", "--no-files"]),
         "JAGS, 100,000 draws": Job(["Rscript", HERE / "peers/jags.R", path, 100_000]),
         "JAGS, 1,000,000 draws": Job(["Rscript", HERE / "peers/jags.R", path, 1_000_000]),
@@ -75,15 +79,36 @@ def own_jobs() -> dict[str, Job]:
     }
 
 
+def correlated_input(n: int, kind: str) -> list[str]:
+    rng, gaps = np.random.default_rng(n), np.abs(np.subtract.outer(np.arange(n), np.arange(n)))
+    rho, s = 0.5 ** (gaps if kind == "AR(1)" else gaps > 0), rng.uniform(0.5, 2, n).round(3)
+    d = s * (np.linalg.cholesky(rho) @ rng.normal(size=n))
+    np.savetxt(matrix := f"{kind}{n}_rho.csv", rho, delimiter=",")
+    return [write(f"{kind}{n}.csv", d.round(4).tolist(), s.tolist()), "--correlation", matrix]
+
+
+def released() -> list[str]:
+    """The command of release 1.1, with the same libraries."""
+    subprocess.run(["git", "clone", "--quiet", HERE.parent, "released"], check=True)
+    subprocess.run(["git", "-C", "released", "checkout", "--quiet", RELEASE], check=True)
+    return ["env", f"PYTHONPATH={Path('released').resolve()}", TOOL]
+
+
 def correlated_jobs() -> dict[str, Job]:
-    rng, jobs = np.random.default_rng(1), {}
-    for n, kind in (10, "AR(1)"), (100, "equal"), (100, "AR(1)"):
-        gaps = np.abs(np.subtract.outer(np.arange(n), np.arange(n)))
-        rho, s = 0.5 ** (gaps if kind == "AR(1)" else gaps > 0), rng.uniform(0.5, 2, n).round(3)
-        d = s * (np.linalg.cholesky(rho) @ rng.normal(size=n))
-        np.savetxt(matrix := f"{kind}{n}_rho.csv", rho, delimiter=",")
-        path = write(f"{kind}{n}.csv", d.round(4).tolist(), s.tolist())
-        jobs[f"{n} results, {kind} correlations"] = Job([TOOL, "combine", path, "--correlation", matrix])
+    rng, old = np.random.default_rng(1), released()
+    twenty, hundred = correlated_input(20, "AR(1)"), correlated_input(100, "AR(1)")
+    values = rng.normal(size=2000).round(3)
+    Path("2000.csv").write_text("value,stat,syst\n" + "".join(f"{x},1,0.5\n" for x in values))
+    jobs = {
+        "release 1.1, kaon_nine": Job([*old, "combine", "kaon_nine.csv", "--out", "old"]),
+        "release 1.1, 100 AR(1) results": Job([*old, "combine", *hundred, "--out", "old"]),
+        "20 AR(1) results: first number": FirstNumber([TOOL, "combine", *twenty]),
+        "20 AR(1) results: the same, cold cache": FirstNumber([TOOL, "combine", *twenty], cold=True),
+        "20 AR(1) results": Job([TOOL, "combine", *twenty]),
+        "100 AR(1) results, --engine gibbs": Job([TOOL, "combine", *hundred, "--engine", "gibbs"]),
+        "check, 4 correlated results": Job([TOOL, "check", *correlated_input(4, "AR(1)")]),
+        "2,000 results, one shared source": Job([TOOL, "combine", "2000.csv", "--shared", "syst"]),
+    }
 
     # Invented, and as large as the LHC's top mass of 2024.
     rows = np.column_stack([rng.normal(172.5, 0.7, 15), rng.uniform(0.3, 0.9, 15), rng.uniform(0, 0.3, (15, 25))])
@@ -96,8 +121,7 @@ def correlated_jobs() -> dict[str, Job]:
     budget = [TOOL, "combine", "budget.csv"]
     return jobs | {
         "budget, 15 results × 26 sources": Job(budget),
-        "budget, --model weighted --doubt": Job([*budget, "--model", "weighted", "--doubt", "source 1"]),
-        "budget, --model weighted, exact": Job([*budget, "--model", "weighted", *QUICK]),
+        "budget, --engine gibbs --no-files": Job([*budget, "--engine", "gibbs", "--no-files"]),
     }
 
 
@@ -119,22 +143,30 @@ def main(rounds: int) -> None:
     jobs = sets["kaon_nine"] | own
     print("\n| job | s | MB | against | ratio |\n|---|---|---|---|---|")
     for title, peer in [
-        ("sceptical --engine exact --no-files", "JAGS, 100,000 draws"),
-        ("first number on a terminal", "sceptical --engine exact --no-files"),
-        ("the same, cold cache", "sceptical --engine exact --no-files"),
-        ("sceptical, all files", "JAGS, 1,000,000 draws"),
-        *((title, "sceptical, all files") for title in correlated),
+        (EXACT, "JAGS, 100,000 draws"),
+        ("first number on a terminal", EXACT),
+        ("the same, cold cache", EXACT),
+        (DEFAULT, "JAGS, 1,000,000 draws"),
+        (DEFAULT, "release 1.1, kaon_nine"),
+        ("20 AR(1) results: first number", EXACT),
+        ("20 AR(1) results: the same, cold cache", EXACT),
+        ("20 AR(1) results", DEFAULT),
+        ("check, 4 correlated results", EXACT),
+        ("100 AR(1) results, --engine gibbs", "release 1.1, 100 AR(1) results"),
+        ("2,000 results, one shared source", DEFAULT),
+        ("budget, 15 results × 26 sources", DEFAULT),
+        ("budget, --engine gibbs --no-files", EXACT),
         ("--by, 2,674 PDG averages", "JAGS, 100,000 draws"),
         ("--by, 2,674 PDG averages, --no-files", "JAGS, 100,000 draws"),
         ("10,000 results, exact", "1,000 results, exact"),
         ("10,000 results, exact, all files", "1,000 results, exact, all files"),
         ("check, 1,000 results", "1,000 results, exact"),
-        ("--help", "sceptical --engine exact --no-files"),
+        ("--help", EXACT),
     ]:
         ours, theirs = jobs[title], jobs[peer].seconds
         against = f"{peer}: {theirs:.2f} s | {ours.seconds / theirs:.2f}"
         print(f"| {title} | {ours.seconds:.2f} | {round(ours.megabytes or 0) or ''} | {against} |")
-    default, smallest = jobs["sceptical, all files"], next(iter(correlated.values()))
+    default, smallest = jobs[DEFAULT], correlated["20 AR(1) results"]
     print(
         f"\nThe default run has ESS {json.loads(default.output)['sampler']['ess']:,.0f}. With a cold cache it takes "
         f"{default.times[0]:.0f} s, and the first correlated run {smallest.times[0]:.0f} s."

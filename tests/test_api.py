@@ -13,7 +13,7 @@ from support import arrays, exact, example
 import sceptical_cli
 from sceptical_cli import bundled
 from sceptical_cli.commands.cli import cli
-from sceptical_cli.engines.models import BUILT_IN
+from sceptical_cli.engines.families import family_of
 
 
 def test_arrays_frames_and_files_give_the_same():
@@ -45,7 +45,7 @@ def test_help_shows_every_option_of_the_command_as_a_keyword(name):
 
 
 def test_every_file_in_models_is_a_built_in_model():
-    assert sorted(model.name for model in BUILT_IN) == list(bundled.models())
+    assert [family_of(name).name for name in bundled.models() if family_of(name).density] == list(bundled.models())
 
 
 def test_docstring_examples():

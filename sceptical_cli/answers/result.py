@@ -16,7 +16,11 @@ from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.engines.distribution import Nuisance
 from sceptical_cli.engines.draws import Draws
-from sceptical_cli.engines.models import Model, model_named
+from sceptical_cli.engines.families import family_of
+from sceptical_cli.engines.family import Family
+from sceptical_cli.engines.gibbs import moments
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.numerics.summary import QUANTILES, Summary
@@ -39,22 +43,24 @@ class Chance(NamedTuple):
 class Result(Shown):
     data: Measurements
     settings: Settings
-    engine: str  # where the numbers come from: "exact" or "nuts"
+    engine: str  # where the numbers come from: "exact", "gibbs" or "nuts"
     mu: Posterior
     weighted: WeightedAverage
     pdg: PdgAverage
-    sampler: SamplerReport | None
-    draws: Draws | None
     nuisance: Nuisance | Draws | None  # the source of everything but mu
     cautions: tuple[str, ...]  # what limits the numbers, such as a moment that does not exist
-    integrated: Posterior | None = None  # the exact posterior, where the draws are quoted in its place
+    parts: Parts | None = None  # own and shared errors, where a sampler gives the numbers
+    sampler: SamplerReport | None = None  # of NUTS if it ran, or else of the Gibbs engine
+    gibbs: SamplerReport | None = None  # of the Gibbs engine, where it gives the numbers
+    draws: Draws | None = None  # of NUTS
+    reference: Result | None = None  # another engine's answer, where the draws are quoted in its place
     cautious: Posterior | None = None  # under the cautious prior, beside the paper's
     scatters: bool = False  # the results disagree as a group
     conflicts: tuple[str, ...] = ()  # the options about mu that contradict the results
 
     @property
-    def model(self) -> Model:
-        return model_named(self.settings.model)
+    def model(self) -> Family:
+        return family_of(self.settings.model)
 
     @cached_property
     @usual_arithmetic()
@@ -69,12 +75,14 @@ class Result(Shown):
     @property
     def flags(self) -> list[str]:
         chances = [self.mu.resolves(min(chance.p, chance.rest)) for chance in self.chances]
-        unresolved = self.engine == "nuts" and not (self.mu.resolves_level and all(chances))
+        unresolved = self.engine != "exact" and not (self.mu.resolves_level and all(chances))
         found = {"scatter": self.scatters, "conflict": self.conflicts, "unresolved": unresolved}
         return [word for word, present in found.items() if present]
 
     @property
     def uses_prior(self) -> bool:
+        if any(source.eps is None for source in self.mu.problem.doubted):
+            return True
         return self.draws.reads_prior if self.draws else bool(self.model.uses_prior)
 
     @property
@@ -105,7 +113,7 @@ class Result(Shown):
     def _summarise(self, name: str, draws: np.ndarray) -> Summary:
         quantiles = dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
         assert self.draws
-        mean, sd = self.draws.moments.get(name) or (float(draws.mean()), float(draws.std(ddof=1)))
+        mean, sd = float(draws.mean()), float(draws.std(ddof=1))
         if self.draws.is_position(name):
             width = quantiles[0.75] - quantiles[0.25]
             quantiles = {p: self.draws.placed(x, width) for p, x in quantiles.items()}
@@ -115,17 +123,17 @@ class Result(Shown):
 
     @cached_property
     def _source_moments(self) -> dict[str, int]:
-        """How many of its mean and variance the r of each doubted source has. Their factors come last."""
-        if not (self.draws and self.draws.patterns):
+        """How many of its mean and variance the r of each doubted source has."""
+        if not (self.parts and self.doubted):
             return {}
-        factors = self.draws.patterns.factors
-        return {x: factors.moments_of_r(k) for k, x in enumerate(self.doubted, len(factors.delta) - len(self.doubted))}
+        model = LinearModel.of(self.mu.problem, self.parts, self.settings.prior, factors=None)
+        return {name: moments.of_factor(model, k) for k, name in enumerate(self.doubted)}
 
     def has_sd(self, variable: str) -> bool:
         """E[r_i² | mu] needs delta > 1/2 in the sceptical model, and grows as mu² in all."""
         if variable in self._source_moments:
             return self.mu.sd is not None and self._source_moments[variable] == 2
-        too_flat = variable != "mu" and self.model.r == "each" and self.settings.prior.delta <= 0.5
+        too_flat = variable != "mu" and self.model.factors == "each" and self.settings.prior.delta <= 0.5
         return self.mu.sd is not None and not too_flat
 
     @cached_property
@@ -139,14 +147,13 @@ class Result(Shown):
     @cached_property
     def own_shares(self) -> list[float] | None:
         """Of each included result's variance, where r scales only that."""
-        if self.draws and self.draws.parts.loadings.size and "r" in self.draws.per_result:
-            return self.draws.parts.own_shares.tolist()
-        return None
+        each_has_r = "r" in self.draws.per_result if self.draws else self.model.factors == "each"
+        return self.parts.own_shares.tolist() if self.parts and self.parts.loadings.size and each_has_r else None
 
     @cached_property
     def blocks(self) -> dict[str, list[int]]:
         """The name of each shared error's r, and the places in the table of the results that share it."""
-        blocks = enumerate(self.draws.parts.blocks if self.draws else (), 1)
+        blocks = enumerate(self.parts.blocks if self.parts else (), 1)
         named = {f"r_shared[{b}]": [self.data.numbers[k] for k in rows] for b, rows in blocks}
         return {name: numbers for name, numbers in named.items() if name in self.variables}
 
@@ -178,11 +185,7 @@ class Result(Shown):
             return np.ones((1, 1))
         if len(self.variables) > defaults.MAX_RESULTS_MATRIX + 1:
             return None
-        if not isinstance(self.nuisance, Draws):
-            return self.nuisance.correlation()
-        columns = np.array([x.ravel() for x in self.nuisance.columns.values()], float)
-        with np.errstate(all="ignore"):  # a model file may record a constant
-            matrix = np.atleast_2d(np.corrcoef(columns / np.abs(columns).max(1, keepdims=True)))
+        matrix = self.nuisance.correlation()
         missing = [not summary.sd for summary in self.variables.values()]
         matrix[missing], matrix[:, missing] = np.nan, np.nan
         return matrix

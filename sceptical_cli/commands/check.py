@@ -22,7 +22,7 @@ from sceptical_cli.commands.reading_options import reading_options
 def check(file: str, **given: Any) -> None:
     """Combine the results in FILE (- is standard input) without each in turn, and under other priors.
 
-    NUTS runs only where there is no exact form, and then once for each line of the output.
+    Each line comes from exact integration or, for correlated results, from Gibbs sampling.
     """
     from sceptical_cli.commands.delivery import Delivery
     from sceptical_cli.jobs import sensitivity

@@ -28,8 +28,8 @@ from sceptical_cli.errors import UserError
 def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> None:
     """Combine the results in FILE (- is standard input) into one value and its uncertainty.
 
-    The numbers come from exact integration where that exists, and NUTS checks them. For the numbers alone, in a
-    fraction of a second, add --engine exact --no-files.
+    The numbers come from exact integration or, for correlated results, from Gibbs sampling. NUTS then checks them.
+    For the numbers alone, at once, add --no-files and --engine exact (for correlated results, --engine gibbs).
     """
     from sceptical_cli.answers.result import Result
     from sceptical_cli.commands.delivery import Delivery

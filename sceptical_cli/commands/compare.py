@@ -36,7 +36,7 @@ METHODS = (
 def compare(file: str, method: tuple[str, ...], group: str | None, **given: Any) -> None:
     """Combine the results in FILE (- is standard input) by the usual methods, in one table and one plot.
 
-    NUTS runs only where there is no exact form: the sceptical model on correlated results.
+    The Bayesian methods are integrated exactly or, where that cannot be done, sampled.
     """
     from sceptical_cli.commands.delivery import Delivery
     from sceptical_cli.jobs import comparison

@@ -14,7 +14,7 @@ import click
 from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.console import Console, emit, say
 from sceptical_cli.engines.draws import Draws
-from sceptical_cli.engines.models import model_named
+from sceptical_cli.engines.families import family_of
 from sceptical_cli.engines.nuts import libraries
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import Sampling
@@ -81,7 +81,7 @@ class Delivery:
     def warn(self, data: Measurements, settings: Settings) -> None:
         """Before the work, so that the user can stop it."""
         for_a_source = any(source.eps is None for source in doubted(data, settings.doubt))
-        if model_named(settings.model).uses_prior is False and not for_a_source and settings.prior.name != "paper":
+        if family_of(settings.model).uses_prior is False and not for_a_source and settings.prior.name != "paper":
             self.console.note(f"Warning: the {settings.model} model has no r, so the prior is not used.")
         for text in data.source.warnings:
             self.console.note(f"Warning: {text}")

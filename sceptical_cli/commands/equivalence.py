@@ -20,7 +20,7 @@ METHODS = ("dark", "weighted", "power-moderated", "sceptical")  # those of jobs/
 @options.output
 @reading_options
 @click.option("--engine", type=click.Choice(["auto", "exact"]), help="Both are the same here: NUTS is not run.")
-@click.option("--cores", type=int, metavar="N", help="Processes to use; it changes no number.  [default: all]")
+@options.cores
 def equivalence(file: str, method: str, **given: Any) -> None:
     """The reference value of the results in FILE (- is standard input), and each one's D, U and En.
 

@@ -1,1 +1,1 @@
-"""Two independent routes to the posterior: exact integration and NUTS."""
+"""Three independent routes to the posterior (`exact`, `gibbs`, `nuts`), and the models that they run (`families`)."""

@@ -4,18 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.pointwise.terms import Normal, Term
 from sceptical_cli.numerics.precise import Frame, Precise
-
-if TYPE_CHECKING:
-    from sceptical_cli.engines.correlated.patterns import Patterns
-
-_FACTORS = {"omega": "r", "omega_shared": "r_shared", "omega_source": "r_source", "sigma_step": "sigma"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +23,8 @@ class Draws:
     stats: dict[str, np.ndarray]
     numbers: tuple[int, ...]  # of the included results in the table, from 1
     parts: Parts
-    patterns: Patterns | None  # of the factors of correlated results
+    unlisted: frozenset[str]  # the variables that stand in no table, such as omega where r is there
     reads_prior: bool  # whether the model uses delta or lambda
-    # Means and sds better than the draws' own; None where one does not exist.
-    moments: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
     dims: dict[str, tuple[str | None, ...]] = field(default_factory=dict)  # of the variables' own axes, where named
     coords: dict[str, np.ndarray] = field(default_factory=dict)  # a model file's own
     positions: frozenset[str] = frozenset()  # of `others`, those that are marked as counted from the origin
@@ -55,13 +47,19 @@ class Draws:
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
-        """mu and every scalar that is worth a row in a table. omega is left out where r, its function, is there."""
+        """mu and every scalar that is worth a row in a table."""
         columns = {"mu": self.mu}
         for name, values in self.others.items():
-            if name in _FACTORS and _FACTORS[name] in self.others:
+            if name in self.unlisted:
                 continue
             for index in np.ndindex(values.shape[2:]):
                 shown = [self.numbers[index[0]]] if name in self.per_result else index
                 shown = [index[0] + 1] if name in ("r_shared", "r_source") and index else shown
                 columns[f"{name}[{','.join(map(str, shown))}]" if index else name] = values[:, :, *index]
         return columns
+
+    def correlation(self) -> np.ndarray:
+        """Of the columns."""
+        columns = np.array([x.ravel() for x in self.columns.values()], float)
+        with np.errstate(all="ignore"):  # a model file may record a constant
+            return np.atleast_2d(np.corrcoef(columns / np.abs(columns).max(1, keepdims=True)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,23 +12,26 @@ from sceptical_cli import defaults
 from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
-from sceptical_cli.engines import exact, nuts
-from sceptical_cli.engines.distribution import Distribution, Nuisance
+from sceptical_cli.engines import exact, gibbs, nuts
+from sceptical_cli.engines.distribution import Nuisance
 from sceptical_cli.engines.draws import Draws
-from sceptical_cli.engines.exact.densities import Common
+from sceptical_cli.engines.exact.density import Density
 from sceptical_cli.engines.exact.distribution import ExactDistribution
-from sceptical_cli.engines.models import Model, model_named
+from sceptical_cli.engines.families import family_of
+from sceptical_cli.engines.families.common import Common
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs import flags, sampled
 from sceptical_cli.numerics.summary import QUANTILES
 from sceptical_cli.process.progress import SILENT, Reporter
 from sceptical_cli.question.measurements import Measurements
-from sceptical_cli.question.prior import CAUTIOUS
+from sceptical_cli.question.prior import CAUTIOUS, Prior
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 Sampling = Callable[[Reporter], Draws]
-Waiter = Callable[[Sampling, Result | None], Draws]  # runs the sampling; it is given the exact answer, if that is known
+Waiter = Callable[[Sampling, Result | None], Draws]  # runs NUTS; it is given the answer, if that is known already
 
 
 def combine(
@@ -39,74 +42,99 @@ def combine(
     brief: bool = False,
     waiter: Waiter | None = None,
 ) -> Result:
-    """A `brief` run is one of many: the engine `auto` samples only where it cannot integrate, and no cautious result
-    stands beside the paper's."""
-    model, problem = model_named(settings.model), Problem.build(data, settings)
-    averages = WeightedAverage.of(problem), PdgAverage.of(problem)
-    integrated = _integrated(model, data, settings, problem)
-    problem = integrated.problem if integrated else problem
-    moments = integrated.density.moments if integrated else 2
+    """The numbers come from the exact engine, or else the Gibbs engine, and NUTS checks them.
 
-    def sample(known: Result | None) -> Draws:
-        nuts.check_size(problem, settings)
-        sampling = partial(nuts.sample, model, problem, settings, data.numbers)
-        return waiter(sampling, known) if waiter else sampling(reporter)
+    A `brief` run is one of many. It runs NUTS only where nothing else can answer, and has no cautious result.
+    """
+    run = _Run(data, settings, brief)
+    known = run.without_nuts()
+    if known and settings.engine != "nuts":
+        if brief or settings.engine != "auto":
+            return known
+        if run.problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
+            return replace(known, cautions=(*known.cautions, _not_sampled(run.problem, settings)))
 
-    def result(engine: str, answer: Distribution, nuisance: Nuisance | Draws | None, cautions: list[str]) -> Result:
-        mu = Posterior(answer, problem, settings.level)
-        if model.r == "each" and mu.sd is not None and settings.prior.delta <= 0.5:
-            cautions = ["The sd of the r_i does not exist: it needs delta > 1/2.", *cautions]
-        cautions = [*missing_moments(mu), *model.cautions(problem), *cautions]
-        density = model.density if model.density and integrated else None
+    problem, reference = (known.mu.problem, known.mu.scaled) if known else (run.problem, None)
+    nuts.check_size(problem, settings)
+    sampling = partial(nuts.sample, run.family, problem, run.parts, settings, data.numbers)
+    draws = waiter(sampling, known if settings.engine == "auto" else None) if waiter else sampling(reporter)
+    report = nuts.judge(draws, reference, sampled.moments(reference), known.gibbs if known else None)
+    if known and settings.engine == "auto":
+        return replace(known, draws=draws, sampler=sampled.both(report, known.gibbs))
+
+    answer, cautions = sampled.from_draws(draws, problem, report.ess or 1, reference)
+    result = run.result("nuts", Posterior(answer, problem, settings.level), draws, cautions)
+    return replace(result, draws=draws, sampler=report, reference=known)
+
+
+class _Run:
+    def __init__(self, data: Measurements, settings: Settings, brief: bool) -> None:
+        self.data, self.settings, self.brief = data, settings, brief
+        self.family, self.problem = family_of(settings.model), Problem.build(data, settings)
+        self.density = self.family.density if self.family.is_exact_for(self.problem) else None
+
+    @cached_property
+    def parts(self) -> Parts:
+        return Parts.of(self.problem)
+
+    def without_nuts(self) -> Result | None:
+        """`--engine gibbs` prefers that engine; where it cannot run, or in a brief run, the exact one stands in."""
+        engine, suits_gibbs = self.settings.engine, self.family.suits_gibbs(self.problem)
+        if self.density and not (engine == "gibbs" and suits_gibbs and not self.brief):
+            return self._exact(self.density)
+        if suits_gibbs and engine != "exact":
+            return self._gibbs()
+        if engine in ("exact", "gibbs"):
+            raise UserError(self._why_not(engine, suits_gibbs))
+        return None
+
+    def _why_not(self, engine: str, suits_gibbs: bool) -> str:
+        what = f"the model {self.family.name}"
+        if self.problem.doubted:
+            what += " with --doubt"
+        elif self.family.density:
+            what += " on correlated results"
+        if suits_gibbs:
+            why = "the posterior is no one-dimensional integral. Use --engine gibbs, which takes about a second"
+        else:
+            why = "only NUTS can. Leave out --engine"
+        return f"--engine {engine} cannot run {what}: {why}."
+
+    def _exact(self, density: Callable[[Problem, Prior], Density]) -> Result:
+        answer = exact.posterior(density, self.data, self.settings, self.problem)
+        mu = Posterior(answer, answer.problem, self.settings.level)
+        nuisance = self.family.nuisance(answer.panels, answer.density) if self.family.nuisance else None
+        return self.result("exact", mu, nuisance, inaccuracies(mu))
+
+    def _gibbs(self) -> Result:
+        problem, settings = self.problem, self.settings
+        found = gibbs.sample(LinearModel.of(problem, self.parts, settings.prior, self.family.factors), settings)
+        answer = found.distribution(0, problem)
+        failures = found.convergence.failures(["mu", *found.names(self.data.numbers)], settings.jump)
+        report = sampled.gibbs_report(found, 0, answer, problem.frame, failures)
+        result = self.result("gibbs", Posterior(answer, problem, settings.level), found, found.cautions(0))
+        return replace(result, sampler=report, gibbs=report)
+
+    def result(self, engine: str, mu: Posterior, nuisance: Nuisance | Draws | None, cautions: list[str]) -> Result:
+        data, settings, family = self.data, self.settings, self.family
         cautious = None
-        if density and not brief and settings.as_in_paper:
-            wider = exact.posterior(density, data, replace(settings, prior=CAUTIOUS), problem)
+        if self.density and not self.brief and settings.as_in_paper:
+            wider = exact.posterior(self.density, data, replace(settings, prior=CAUTIOUS), mu.problem)
             cautious = Posterior(wider, wider.problem, settings.level)
         return Result(
             data,
             settings,
             engine,
             mu,
-            *averages,
-            sampler=None,
-            draws=None,
+            WeightedAverage.of(self.problem),
+            PdgAverage.of(self.problem),
             nuisance=nuisance,
-            cautions=(*cautions, *(inaccuracies(mu) if engine == "exact" else [])),
-            integrated=Posterior(integrated, problem, settings.level) if integrated and engine == "nuts" else None,
+            cautions=(*missing_moments(mu), *family.cautions(mu.problem, settings.prior), *cautions),
+            parts=None if engine == "exact" else self.parts,
             cautious=cautious,
-            scatters=not model.grows_with_scatter and flags.scatters(mu, settings.prior),
-            conflicts=tuple(flags.conflicts(data, settings, density or Common)),
+            scatters=not family.grows_with_scatter and flags.scatters(mu, settings.prior),
+            conflicts=tuple(flags.conflicts(data, settings, self.density or Common)),
         )
-
-    if integrated and settings.engine != "nuts":
-        nuisance = model.nuisance(integrated.panels, integrated.density) if model.nuisance else None
-        if settings.engine == "exact" or brief:
-            return result("exact", integrated, nuisance, [])
-        if problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
-            return result("exact", integrated, nuisance, [_not_sampled(problem, settings)])
-        known = result("exact", integrated, nuisance, [])
-        draws = sample(known)
-        return replace(known, draws=draws, sampler=nuts.judge(draws, integrated, moments))
-
-    draws = sample(None)
-    if integrated or model.jump != "omega":
-        answer, draws, report, cautions = sampled.from_draws(draws, problem, integrated, moments)
-    else:
-        answer, draws, report, cautions = sampled.from_gaussians(draws, problem, settings)
-    return replace(result("nuts", answer, draws, cautions), draws=draws, sampler=report)
-
-
-def _integrated(model: Model, data: Measurements, settings: Settings, problem: Problem) -> ExactDistribution | None:
-    if model.density and model.is_exact_for(problem):
-        return exact.posterior(model.density, data, settings, problem)
-    if settings.engine != "exact":
-        return None
-    if problem.doubted:
-        raise UserError("--engine exact cannot run --doubt: only NUTS finds a source's factor. Leave out --engine.")
-    raise UserError(
-        "--engine exact cannot run the sceptical model on correlated results: the r_i are then tied together, and "
-        "the posterior is no one-dimensional integral. Leave out --engine, or use --model weighted, common or dark."
-    )
 
 
 def _not_sampled(problem: Problem, settings: Settings) -> str:

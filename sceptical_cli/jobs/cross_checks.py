@@ -1,10 +1,11 @@
-"""What `check` and `compare` can add to a combination's report without sampling."""
+"""What `check` and `compare` can add to a combination's report without NUTS."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
 
+from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import combine
 from sceptical_cli.jobs.comparison import Comparison
@@ -18,23 +19,33 @@ MOST_LEFT_OUT = 30  # results; the plot's time grows with them
 MOST_COMPARED = 200
 
 
-def without_each(data: Measurements, settings: Settings) -> Sensitivity | None:
-    """None for too many results, and where the exact engine refuses."""
+def _quick(settings: Settings) -> Settings:
+    """No NUTS, and a third of the draws: these runs are many, and serve only to compare."""
+    return replace(settings, engine="gibbs", draws=max(settings.draws // 3, 4))
+
+
+def without_each(data: Measurements, settings: Settings, known: Result | None) -> Sensitivity | None:
+    """None for too many results, where only NUTS can run the model, and where a run fails its checks."""
     if len(data.included) > MOST_LEFT_OUT:
         return None
     try:
-        whole = combine(data, replace(settings, engine="exact"), brief=True)
-        return Sensitivity(whole, tuple(leave_one_out(whole)), ())
+        whole = replace(known or combine(data, _quick(settings), brief=True), settings=_quick(settings))
+        rests = tuple(leave_one_out(whole))
     except UserError:
         return None
+    return Sensitivity(whole, rests, ()) if all(rest.sampler is None or rest.sampler.ok for rest in rests) else None
 
 
-def other_methods(data: Measurements, settings: Settings) -> Comparison | None:
-    """All that the exact engine does not refuse. None for too many results."""
+def other_methods(data: Measurements, settings: Settings, known: Result | None) -> Comparison | None:
+    """All that need no NUTS and pass their checks. None for too many results."""
     if len(data.included) > MOST_COMPARED:
         return None
-    case, methods = Case(data, replace(settings, model="sceptical", engine="exact"), SILENT), {}
+    case, methods = Case(data, _quick(replace(settings, model="sceptical")), SILENT), {}
+    if known:
+        case.fits[settings.model, settings.prior.delta, settings.prior.lam] = replace(known, sampler=known.gibbs)
     for name, method in METHODS.items():
         with suppress(UserError):
-            methods[name] = method.estimate(case)
+            estimate = method.estimate(case)
+            if estimate.sampler is None or estimate.sampler.ok:
+                methods[name] = estimate
     return Comparison(case.data, case.settings, case.problem, methods)

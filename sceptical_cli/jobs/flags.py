@@ -12,7 +12,7 @@ import numpy as np
 
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.engines import exact
-from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.engines.exact.density import Density
 from sceptical_cli.numerics.gamma import chi2_p_value
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import Prior

@@ -10,13 +10,14 @@ from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines import exact
-from sceptical_cli.engines.exact.densities import Conservative, Density, Jeffreys
-from sceptical_cli.engines.models import IGNORES_DOF
+from sceptical_cli.engines.exact.density import Density
+from sceptical_cli.engines.families.dark.prior import usable_dof
+from sceptical_cli.engines.families.lower_bounds import Conservative, Jeffreys
+from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.combination import combine, inaccuracies, missing_moments
 from sceptical_cli.methods import random_effects, reweighting, unweighted, weighted
 from sceptical_cli.methods.consistent_subset import largest_consistent_subset
-from sceptical_cli.methods.dark_prior import usable_dof
 from sceptical_cli.methods.linear_pool import linear_pool
 from sceptical_cli.methods.power_moderated import power_moderated
 from sceptical_cli.process.progress import Reporter
@@ -106,6 +107,8 @@ def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
 
 
 def _dark(case: Case) -> Estimate:
+    if case.problem.doubted and case.settings.engine == "gibbs":
+        return Estimate(None, None, cautions=("With --doubt only NUTS can run it. Leave out --engine.",))
     return replace(_modelled("dark", None, case), ignores=case.no_dof if usable_dof(case.problem) is None else ())
 
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines import exact
-from sceptical_cli.engines.exact.dark_equivalence import of_dark
 from sceptical_cli.engines.exact.difference import half_width
 from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.families.dark.equivalence import of_dark
 from sceptical_cli.methods.equivalence import Degrees, of_power_moderated, of_weighted, stated_pairs
 from sceptical_cli.process.progress import Reporter
 from sceptical_cli.question.problem import Problem

@@ -1,61 +1,53 @@
-"""The posterior where no exact one is quoted: from the Gaussians behind the draws, or from the draws alone."""
+"""What the two samplers give: the posterior of mu, the verdict on the run, and the cautions that it calls for."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
-from sceptical_cli.engines import nuts
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.draws import Draws
-from sceptical_cli.engines.exact.densities import moments_of
-from sceptical_cli.engines.exact.distribution import ExactDistribution
-from sceptical_cli.engines.nuts.graphs.host import one_blas_thread
+from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.engines.sampled import SampledDistribution
+from sceptical_cli.numerics.precise import Frame
 from sceptical_cli.question.problem import Problem
-from sceptical_cli.question.settings import Settings
-
-_STEADY = 0.012  # a Monte Carlo error, in units of the sd, with which two seeds can differ by 0.03
 
 
-def from_gaussians(
-    draws: Draws, problem: Problem, settings: Settings
-) -> tuple[Distribution, Draws, SamplerReport, list[str]]:
-    """For a model in which mu is Gaussian once the factors are given."""
-    from sceptical_cli.engines.correlated import ensemble, mixture
+def gibbs_report(
+    sampled: GibbsPosterior, quantity: int, mu: Distribution, frame: Frame, failures: list[str]
+) -> SamplerReport:
+    found = sampled.convergence
+    return SamplerReport(
+        mean=None if mu.mean is None else frame.position(mu.mean, mu.width),
+        sd=mu.sd and frame.width(mu.sd),
+        mcse=mu.sd and frame.width(float(found.mean_error[quantity]) * mu.sd),
+        ess=found.ess(quantity),
+        r_hat=float(found.r_hat[quantity]),
+        divergences=0,
+        deviation=None,
+        failures=tuple(failures),
+        diagnostics={},
+        quoted_mcse=mu.sd and frame.width(float(found.error[quantity]) * mu.sd),
+        name="Gibbs",
+    )
 
-    assert draws.patterns
-    factors = draws.patterns.factors
-    moments = moments_of(problem, factors.tail)
-    log_omega = np.log(np.hstack([draws.others[name].reshape(draws.mu.size, -1) for name in factors.sizes]))
-    with one_blas_thread(), np.errstate(all="ignore"):  # a move beyond the range of floats gets no weight
-        grown = ensemble.grow(draws.patterns, log_omega, settings.seed, moments, settings.cores)
-    answer = mixture.distribution(grown, problem, moments)
-    report = replace(nuts.judge(draws, answer, moments, "the Gaussians behind them"), deviation=None)
-    report = replace(report, quoted_mcse=draws.frame.width(grown.error * answer.sd) if answer.sd else None)
-    cautions = []
-    if answer.sd and (grown.error > _STEADY or (factors.tail < 3.15 and not problem.confined)):
-        cautions.append("Rare far values set the sd, which is uncertain by a few percent or more. Quote the interval.")
-    names = [name for name in draws.columns if name != "mu"]
-    known = dict[str, tuple[float | None, float | None]]()
-    for k, (name, mean, sd) in enumerate(zip(names, grown.r_mean.tolist(), grown.r_sd.tolist(), strict=True)):
-        exist = factors.moments_of_r(k) if name.startswith("r_source") else 2
-        known[name] = (mean if exist else None, sd if exist == 2 else None)
-    return answer, replace(draws, moments=known), report, cautions
+
+def both(nuts: SamplerReport, gibbs: SamplerReport | None) -> SamplerReport:
+    """NUTS's report, which fails too if the Gibbs chains that it checks have failed."""
+    if gibbs is None:
+        return nuts
+    return replace(nuts, failures=(*gibbs.failures, *nuts.failures), quoted_mcse=gibbs.quoted_mcse)
 
 
 def from_draws(
-    draws: Draws, problem: Problem, integrated: ExactDistribution | None, moments: int
-) -> tuple[Distribution, Draws, SamplerReport, list[str]]:
+    draws: Draws, problem: Problem, ess: float, known: Distribution | None
+) -> tuple[SampledDistribution, list[str]]:
     """Draws can have the right distribution, and still a poor sd, if rare far ones make most of it."""
-    report = nuts.judge(draws, integrated, moments)
-    answer, cautions = SampledDistribution(draws.mu, problem, moments=moments, ess=report.ess or 1), []
-    if answer.sd and integrated and integrated.sd and abs(answer.sd / integrated.sd - 1) > 0.1:
-        exact_sd = draws.frame.width(integrated.sd)
-        cautions.append(f"The draws' sd is unreliable, as rare far draws set it: the exact sd is {exact_sd:.3g}.")
-    if answer.sd and not integrated and answer.tail_index < 2.5:
+    answer, cautions = SampledDistribution(draws.mu, problem, moments=moments(known), ess=ess), []
+    if answer.sd and known and known.sd and abs(answer.sd / known.sd - 1) > 0.1:
+        right_sd = draws.frame.width(known.sd)
+        cautions.append(f"The draws' sd is unreliable, as rare far draws set it: the right sd is {right_sd:.3g}.")
+    if answer.sd and not known and answer.tail_index < 2.5:
         cautions.append(
             "The tails are so heavy that the draws' mean and sd are unreliable, or may not exist. Quote an interval."
         )
@@ -65,4 +57,9 @@ def from_draws(
             "Mark a position with data.position(...) in the model file to have that added; elsewhere use "
             "mu + data.origin."
         )
-    return answer, draws, report, cautions
+    return answer, cautions
+
+
+def moments(known: Distribution | None) -> int:
+    """How many of the mean and the variance of mu exist, as far as is known."""
+    return 2 if known is None or known.sd is not None else int(known.mean is not None)

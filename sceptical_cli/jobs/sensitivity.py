@@ -14,7 +14,6 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.engines import exact
 from sceptical_cli.engines.exact.distribution import ExactDistribution
-from sceptical_cli.engines.exact.leave_one_out import reweighted
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.combination import combine
 from sceptical_cli.methods.weighted import weighted
@@ -97,8 +96,10 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
 
 
 def leave_one_out(result: Result) -> Iterator[LeftOut]:
-    n = result.mu.problem.n
-    known = reweighted(result.mu.scaled.panels) if isinstance(result.mu.scaled, ExactDistribution) else [None] * n
+    n, answer, short_cut = result.mu.problem.n, result.mu.scaled, result.model.without_each
+    known: list[tuple[float, float] | None] = [None] * n
+    if short_cut and result.engine == "exact" and isinstance(answer, ExactDistribution):
+        known = short_cut(answer.panels, answer.density)
     return (_without(result, k, known[k]) for k in range(n if n > 1 else 0))
 
 

@@ -26,7 +26,7 @@ from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.settings import Settings
 
 Parts = dict[str, Any]  # of the files, by name: each plot in each format, and the report's cross checks
-_UNSAMPLED = ("rescaling", "correlation")  # the plots of an exact answer that show no draws
+_UNSAMPLED = ("rescaling", "correlation")  # the plots of a known answer that show no draws
 
 
 @usual_arithmetic()
@@ -67,12 +67,12 @@ def install(
 def before_the_draws(
     data: Measurements, settings: Settings, known: Result | None, style: Style, plot_format: str
 ) -> Parts:
-    """The parts of a combination's files that can be made while NUTS runs. `known` is its exact answer."""
+    """The parts of a combination's files that can be made while NUTS runs. `known` is its answer, if known."""
     from sceptical_cli.output import plots, report
 
     drawings = plots.of(known, style) if known else {}
     made: Parts = {name: plots.draw(drawings[name], {plot_format, "png"}) for name in _UNSAMPLED if name in drawings}
-    return made | {"cross checks": report.cross_checks(data, settings, style)}
+    return made | {"cross checks": report.cross_checks(data, settings, known, style)}
 
 
 def write(
@@ -91,7 +91,8 @@ def write(
     if isinstance(answer, Result):
         from sceptical_cli.output import report
 
-        tasks["cross checks"] = partial(report.cross_checks, answer.data, answer.settings, style)
+        known = None if answer.engine == "nuts" else answer
+        tasks["cross checks"] = partial(report.cross_checks, answer.data, answer.settings, known, style)
         tasks["tables"] = partial(_write_tables, answer, folder)
     else:
         _put((folder / main).with_suffix(".csv"), render(answer, "csv"))

@@ -17,7 +17,7 @@ from sceptical_cli.output.numbers import Style, percent, with_unit
 from sceptical_cli.output.ownership import CREATOR
 from sceptical_cli.output.page import Table, cell_text, shorten
 from sceptical_cli.output.provenance import footer, heading
-from sceptical_cli.output.views import combination, comparison, doubts, remarks, sensitivity, shared
+from sceptical_cli.output.views import combination, comparison, doubts, engines, remarks, sensitivity, shared
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import CAUTIOUS, Prior
 from sceptical_cli.question.settings import Settings
@@ -34,11 +34,12 @@ class CrossChecks(NamedTuple):
     missing: list[str]  # the titles of the methods that the table lacks
 
 
-def cross_checks(data: Measurements, settings: Settings, style: Style) -> CrossChecks:
+def cross_checks(data: Measurements, settings: Settings, known: Result | None, style: Style) -> CrossChecks:
+    """`known` is the combination itself, unless its numbers come from NUTS."""
     verdict, images = [], {}
-    if (rests := without_each(data, settings)) and (drawing := plots.of(rests, style).get("leave_one_out")):
+    if (rests := without_each(data, settings, known)) and (drawing := plots.of(rests, style).get("leave_one_out")):
         verdict, images = sensitivity.verdict(rests, style), {"leave_one_out": plots.draw(drawing, ["png"])["png"]}
-    if not (others := other_methods(data, settings)):
+    if not (others := other_methods(data, settings, known)):
         return CrossChecks(verdict, images, None, [])
     missing = [title for name, title in comparison.TITLES.items() if name not in others.methods]
     return CrossChecks(verdict, images, comparison.page(others, style).tables[0], missing)
@@ -49,7 +50,7 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
     environment.filters["cell"] = cell_text
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
     checks = None
-    if result.sampler:
+    if result.draws:
         from sceptical_cli.output.views import sampler
 
         checks = sampler.checks(result)
@@ -65,7 +66,7 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
         sources=combination.sources(result, style),
         matrix=_matrix(result),
         checks=checks,
-        engine=combination.engine_line(result),
+        engine=" ".join(engines.lines(result)),
         failures=combination.failures(result),
         images={name: base64.b64encode(image).decode() for name, image in (images | cross.images).items()},
         cross=cross,

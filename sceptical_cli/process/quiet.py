@@ -37,6 +37,18 @@ def hushed() -> Iterator[None]:
             _this_thread.hushed = before
 
 
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """On small matrices threads only wait for each other: beside other busy processes, fifty times as long.
+
+    Only a BLAS that is loaded already is limited. SciPy has its own, which PyMC loads.
+    """
+    from threadpoolctl import threadpool_limits
+
+    with alone(), threadpool_limits(1, "blas"):
+        yield
+
+
 def _is_hushed() -> bool:
     return getattr(_this_thread, "hushed", False)
 

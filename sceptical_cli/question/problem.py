@@ -73,6 +73,11 @@ class Problem:
         return len(self.d)
 
     @cached_property
+    def design(self) -> np.ndarray:
+        """A, in d = A mu + errors. Each result measures the one mu."""
+        return np.ones((self.n, 1))
+
+    @cached_property
     def bounds(self) -> list[float]:
         return [bound for bound in (self.lower, self.upper) if math.isfinite(bound)]
 

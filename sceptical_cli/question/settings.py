@@ -42,8 +42,10 @@ class Settings:
             names = ", ".join(bundled.models())
             raise UserError(f'--model is "{self.model}". It must be one of {names}, or a .py file that exists.')
         check_choice("--engine", self.engine, defaults.ENGINES)
-        if self.own_model and self.engine == "exact":
-            raise UserError(f"--engine exact cannot run {self.model}: only NUTS runs a model file. Leave out --engine.")
+        if self.own_model and self.engine in ("exact", "gibbs"):
+            raise UserError(
+                f"--engine {self.engine} cannot run {self.model}: only NUTS runs a model file. Leave out --engine."
+            )
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             raise UserError(f"--lower {self.lower} is not below --upper {self.upper}. No value is left for mu.")
         if self.mu_prior and self.mu_prior[1] <= 0:

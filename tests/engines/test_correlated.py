@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from correlated_coverage import below_truth, chained, draw, equal
+from correlated_coverage import equal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -12,36 +12,28 @@ from scipy import integrate, linalg, stats
 from support import INPUTS, exact, example, strict_json
 
 from sceptical_cli import combine, render, save
-from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.engines.correlated import ensemble, mixture
-from sceptical_cli.engines.correlated.factors import Factors
-from sceptical_cli.engines.correlated.parts import Parts, own_shares
-from sceptical_cli.engines.correlated.patterns import Patterns
-from sceptical_cli.engines.exact.densities import moments_of
+from sceptical_cli.engines import gibbs
+from sceptical_cli.engines.gibbs import moments
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.parts import Parts, own_shares
 from sceptical_cli.jobs.loading import load
 from sceptical_cli.question.problem import Problem
 
 SHARED = INPUTS / "shared_errors"
-NOISE = 4 * ensemble.TARGET  # in units of the sd
+NOISE = 4 * gibbs.TARGET  # in units of the sd
 RARE_MODE = {"correlation": linalg.block_diag(equal(2, 0.8), np.eye(2))}
 
 
 def factors_of(*data, **options):
     data, chosen = load(*data, **options)
     problem = Problem.build(data, chosen)
-    parts = Parts.of(problem)
-    return Factors.of(problem, parts, chosen.prior, {"omega": problem.n, "omega_shared": len(parts.blocks)})
+    return LinearModel.of(problem, Parts.of(problem), chosen.prior, "each")
 
 
-def without_nuts(*data, seed=1, **options):
-    """The quoted posterior, from chains that warm up by themselves."""
-    factors = factors_of(*data, **options)
-    patterns, rng, moments = Patterns(factors), np.random.default_rng(seed), moments_of(factors.problem, factors.tail)
-    chains = np.tile(patterns.log_omega[0], (6000, 1))
-    for _ in range(15):
-        chains = ensemble.step(patterns, chains, rng)[-1]
-    grown = ensemble.grow(patterns, chains, seed, moments)
-    return Posterior(mixture.distribution(grown, factors.problem, moments), factors.problem, 0.95)
+def without_nuts(*data, **options):
+    result = combine(*data, engine="gibbs", **options)
+    assert result.ok and result.engine == "gibbs"
+    return result.mu
 
 
 def shared_file(name):
@@ -71,7 +63,8 @@ def test_equal_correlations_leave_one_minus_rho(rho):
 def test_with_every_r_at_1_it_is_blue():
     data, options = [example("d_lifetime")], {"covariance": example("d_lifetime_covariance")}
     factors, blue = factors_of(*data, **options), exact(*data, model="weighted", **options).mu
-    [mean], [sd], _ = factors.given(np.zeros((1, 5)))
+    fit = factors.fit(np.zeros((1, 5)))
+    mean, sd = fit.mean.item(), fit.sd.item()
     assert (factors.problem.frame.position(mean), factors.problem.frame.width(sd)) == approx((blue.mean, blue.sd))
     assert factors.parts.own_shares == approx([0.533, 0.341, 0.676, 0.417], abs=6e-4)
 
@@ -103,7 +96,7 @@ def test_each_mode_has_the_far_tail_of_the_shared_error():
     d, rho = [10, 10.1, 11, 11.1], 0.99
     sd = (exact(d, [0.1] * 4).mu.sd ** 2 + rho * 0.6 / (1.3 - 1)) ** 0.5
     found = [without_nuts(d, [1] * 4, correlation=equal(4, rho), seed=seed).sd for seed in range(4)]
-    assert np.mean(found) == approx(sd, rel=3 * ensemble.TARGET / len(found) ** 0.5)
+    assert np.mean(found) == approx(sd, rel=3 * gibbs.TARGET / len(found) ** 0.5)
 
 
 def test_a_shared_error_does_not_average_away(tmp_path):
@@ -168,7 +161,7 @@ def test_no_sd_where_the_data_say_nothing_of_a_shared_factor_with_a_heavy_tail()
     data, options = shared_file("tri")
     mu = without_nuts(*data, prior="cautious", **options)
     assert mu.sd is None and mu.median == approx(10.06, abs=0.05)
-    assert factors_of([1, 2, 3], [1, 2, 3], correlation=equal(3, 0.5), prior="cautious").tail > 3
+    assert moments.tails(factors_of([1, 2, 3], [1, 2, 3], correlation=equal(3, 0.5), prior="cautious")) > 3
 
 
 def test_a_model_file_scales_own_and_shared_errors_and_adds_to_them():
@@ -182,10 +175,3 @@ def test_a_model_file_scales_own_and_shared_errors_and_adds_to_them():
     inverse = np.linalg.inv(np.diag(0.7 * np.array([1, 4, 9]) + 0.49) + 0.3 * 0.25)
     assert result.mu.mean == approx(inverse.sum(0) @ [10, 10.5, 9.7] / inverse.sum(), abs=5 * result.sampler.mcse)
     assert result.mu.sd == approx(inverse.sum() ** -0.5, abs=5 * result.sampler.diagnostics["mu"]["mcse_sd"])
-
-
-def test_the_benchmarks_short_cut_is_the_posterior():
-    correlation = chained(5, 0.7)
-    d, s = draw(correlation, 2, seed=4)
-    whole = without_nuts(d, s, correlation=correlation)
-    assert below_truth(d, s, correlation, "paper") == approx(whole.below(0), abs=0.02)

@@ -11,11 +11,11 @@ from pytest import approx
 from scipy import integrate, stats
 from support import exact
 
-from sceptical_cli.engines.exact.dark import Dark
-from sceptical_cli.engines.exact.dark_equivalence import of_dark
-from sceptical_cli.engines.exact.dark_spreads import Spreads
 from sceptical_cli.engines.exact.distribution import ExactDistribution
-from sceptical_cli.methods.dark_prior import Scales, prior_scales
+from sceptical_cli.engines.families.dark.density import Dark
+from sceptical_cli.engines.families.dark.equivalence import of_dark
+from sceptical_cli.engines.families.dark.prior import Scales, prior_scales
+from sceptical_cli.engines.families.dark.spreads import Spreads
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 

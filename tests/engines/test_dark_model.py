@@ -7,8 +7,8 @@ from pytest import approx
 from scipy import stats
 from support import ROOT
 
-from sceptical_cli.engines.correlated.parts import Parts
 from sceptical_cli.engines.nuts.libraries import load_pymc
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.question.settings import Settings
 
 

@@ -95,7 +95,7 @@ def test_zero_correlations_are_independence():
 
 
 def test_exact_refuses_correlated_sceptical():
-    with pytest.raises(UserError, match="one-dimensional"):
+    with pytest.raises(UserError, match=r"one-dimensional.*--engine gibbs"):
         exact(LIFETIMES, np.diag(COVARIANCE) ** 0.5, covariance=COVARIANCE)
 
 
@@ -130,9 +130,9 @@ def test_the_hosts_model_and_flags_are_left_alone():
 
 
 def test_the_stamp_of_a_compilation_follows_the_graph_and_not_the_numbers(tmp_path):
-    from sceptical_cli.engines.correlated.parts import Parts
     from sceptical_cli.engines.nuts import model_file
     from sceptical_cli.engines.nuts.graphs.compiler import stamp
+    from sceptical_cli.engines.parts import Parts
 
     def stamp_of(text):
         (tmp_path / "in.csv").write_text(text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.engines.exact.density import Density
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from sceptical_cli.engines.exact import shape
-from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.engines.exact.density import Density
 from sceptical_cli.engines.exact.panels import NODES, ORDER, TO_SERIES, WEIGHTS, chebyshev, integrate
 from sceptical_cli.errors import UserError
 from sceptical_cli.numerics.roots import solve

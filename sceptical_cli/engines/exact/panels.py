@@ -15,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sceptical_cli.engines.exact.densities import Density
+from sceptical_cli.engines.exact.density import Density
 from sceptical_cli.methods.weighted import fit
 
 ORDER = 20

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from sceptical_cli import defaults
-from sceptical_cli.engines.correlated.parts import Parts
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.draws import Draws
-from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.family import Family
 from sceptical_cli.engines.nuts.libraries import load_arviz, load_pymc
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.errors import UserError
 from sceptical_cli.process.progress import Reporter
-from sceptical_cli.process.quiet import hushed
+from sceptical_cli.process.quiet import hushed, one_blas_thread
 from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
@@ -31,33 +31,29 @@ def check_size(problem: Problem, settings: Settings) -> None:
         )
 
 
-def sample(model: Model, problem: Problem, settings: Settings, numbers: tuple[int, ...], reporter: Reporter) -> Draws:
+def sample(
+    family: Family, problem: Problem, parts: Parts, settings: Settings, numbers: tuple[int, ...], reporter: Reporter
+) -> Draws:
     load_pymc()
-    from sceptical_cli.engines.correlated.factors import Factors
-    from sceptical_cli.engines.correlated.patterns import Patterns
     from sceptical_cli.engines.nuts import model_file
     from sceptical_cli.engines.nuts.graphs.compiler import compiled
-    from sceptical_cli.engines.nuts.graphs.host import in_doubles, one_blas_thread
+    from sceptical_cli.engines.nuts.graphs.host import in_doubles
     from sceptical_cli.engines.nuts.recorder import Recorder
     from sceptical_cli.engines.nuts.sampler import Sampler
 
-    with in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(model):
-        parts = Parts.of(problem)
-        graph, data = model_file.build(model.file, problem, parts, settings.prior)
-        recorder = compiled(lambda: Recorder(model, graph, data, settings), graph, model.file.read_bytes(), reporter)
-        target = recorder.target
-        sizes = {name: len(place) for name, place in target.log_places.items()}
-        factors = None if problem.independent else Factors.of(problem, parts, settings.prior, sizes)
-        patterns = Patterns(factors) if factors else None
-        sampler = Sampler(model, target, problem, settings, patterns)
+    with in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(family):
+        graph, data = model_file.build(family.file, problem, parts, settings.prior)
+        family = model_file.declared(family, graph, data)
+        recorder = compiled(lambda: Recorder(family, graph, data, settings), graph, family.file.read_bytes(), reporter)
+        sampler = Sampler(family, recorder.target, problem, parts, settings)
         with reporter.task("Sampling", settings.chains * (settings.tune + settings.draws)) as advance:
             chains = parallel_map(sampler.run, range(settings.chains), cores=settings.cores, advance=advance)
-        return recorder.draws(chains, problem, parts, patterns, numbers)
+        return recorder.draws(chains, problem, parts, numbers)
 
 
-def judge(draws: Draws, exact: Distribution | None, moments: int, route: str = "exact integration") -> SamplerReport:
+def judge(draws: Draws, known: Distribution | None, moments: int, gibbs: SamplerReport | None = None) -> SamplerReport:
     load_arviz()
     from sceptical_cli.engines.nuts.checks import check
 
     with hushed():
-        return check(draws, exact, moments, route)
+        return check(draws, known, moments, gibbs)

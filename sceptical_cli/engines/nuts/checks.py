@@ -9,17 +9,15 @@ import numpy as np
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.nuts.arviz_bridge import DIAGNOSTICS, diagnose, effective_sizes
-from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.engines.report import MAX_R_HAT, MIN_ESS, SamplerReport
 
-MAX_R_HAT = 1.01
-MIN_ESS = 400
 MAX_DIVERGING = 0.005
 MAX_DEVIATION = 5.0  # Monte Carlo errors, at any of the levels below: chance gives that in under 1e-4 of runs
 _LEVELS = np.array([0.025, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.975])
 
 
-def check(draws: Draws, exact: Distribution | None, moments: int, route: str) -> SamplerReport:
-    """`moments` is how many of mu's mean and variance exist. `route` names where `exact` comes from."""
+def check(draws: Draws, known: Distribution | None, moments: int, gibbs: SamplerReport | None) -> SamplerReport:
+    """`moments` is how many of mu's mean and variance exist. `known` is exact, unless `gibbs` reports on it."""
     # A model file may record a constant, which has no diagnostics and needs none.
     columns = {name: values for name, values in draws.columns.items() if name == "mu" or np.ptp(values) != 0}
     rows = diagnose(list(columns.values()))
@@ -28,7 +26,7 @@ def check(draws: Draws, exact: Distribution | None, moments: int, route: str) ->
     ess = {name: min(row["ess_bulk"], row["ess_tail"]) for name, row in table.items()}
     worst, least = max(r_hat, key=r_hat.__getitem__), min(ess, key=ess.__getitem__)
     divergences = int(draws.stats["diverging"].sum())
-    deviation = None if exact is None else _deviation(draws.mu, exact)
+    deviation = None if known is None else deviation_from(known, draws.mu, gibbs.ess if gibbs else None)
 
     failures = []
     if not np.isfinite(rows).all():
@@ -40,7 +38,8 @@ def check(draws: Draws, exact: Distribution | None, moments: int, route: str) ->
     if divergences > MAX_DIVERGING * draws.mu.size:
         failures.append(f"{divergences / draws.mu.size:.1%} of the draws diverge (try --target-accept 0.99)")
     if deviation is not None and not deviation <= MAX_DEVIATION:
-        remedy = "try --engine exact" if route == "exact integration" else "raise --draws and --tune"
+        route = "Gibbs sampling" if gibbs else "exact integration"
+        remedy = "raise --draws and --tune" if gibbs else "try --engine exact"
         failures.append(f"the draws differ from {route} by {deviation:.1f} Monte Carlo errors ({remedy})")
 
     frame, mu = draws.frame, table["mu"]
@@ -62,11 +61,13 @@ def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _deviation(mu: np.ndarray, exact: Distribution) -> float:
-    """The largest gap between the draws' cdf and the exact one, in Monte Carlo errors.
+def deviation_from(known: Distribution, mu: np.ndarray, known_ess: float | None) -> float:
+    """The largest gap between the draws' cdf and the known one, in Monte Carlo errors.
 
     Unlike a comparison of means, this has a known spread however heavy the tails are.
     """
-    below = exact.cdf(mu)[..., None] < _LEVELS
+    below = known.cdf(mu)[..., None] < _LEVELS
     ess = np.clip(np.nan_to_num(effective_sizes(below), nan=mu.size), 1, mu.size)
+    if known_ess:  # it has a Monte Carlo error of its own
+        ess = 1 / (1 / ess + 1 / known_ess)
     return float(np.max(np.abs(below.mean((0, 1)) - _LEVELS) / np.sqrt(_LEVELS * (1 - _LEVELS) / ess)))

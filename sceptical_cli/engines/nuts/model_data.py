@@ -13,10 +13,10 @@ import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.traversal import ancestors
 
-from sceptical_cli.engines.correlated.parts import Parts
+from sceptical_cli.engines.families.dark.prior import prior_scales, usable_dof
 from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
-from sceptical_cli.methods.dark_prior import prior_scales, usable_dof
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 

@@ -7,28 +7,29 @@ import traceback
 import types
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pymc as pm
 
-from sceptical_cli.engines.correlated.parts import Parts
-from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.family import Factors, Family
 from sceptical_cli.engines.nuts.graphs.host import printing_to
 from sceptical_cli.engines.nuts.model_data import ModelData, true_value
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 
 
 @contextmanager
-def blamed_on(model: Model) -> Iterator[None]:
+def blamed_on(family: Family) -> Iterator[None]:
     """What goes wrong in here is the model file's doing, if the file is the user's."""
     try:
         yield
     except (Exception, SystemExit) as error:
-        if model.built_in or isinstance(error, ChildProcessError):
+        if family.built_in or isinstance(error, ChildProcessError):
             raise
-        name = str(model.file)
+        name = str(family.file)
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
         message = str(error).strip().split("\n")[0]
         if isinstance(error, SyntaxError) and error.filename == name:
@@ -54,3 +55,29 @@ def build(path: Path, problem: Problem, parts: Parts, prior: Prior) -> tuple[pm.
     if model.discrete_value_vars:
         raise UserError(f"NUTS cannot sample the discrete variable {model.discrete_value_vars[0].name}. Sum it out.")
     return model, data
+
+
+def declared(family: Family, model: pm.Model, data: ModelData) -> Family:
+    """Hold a built-in model to what it declares. A user's file declares its factors by the names of docs/models.md."""
+    free = {variable.name for variable in model.free_RVs[1:]} - {"omega_source"}
+    if not family.built_in:
+        return replace(family, factors=_factors_of(model, data, free))
+    factors = {"omega"} if family.factors else set()
+    if family.factors == "each" and data.n_shared:
+        factors.add("omega_shared")
+    if not factors <= free or (family.only_factors and free != factors):
+        raise UserError(
+            f"{family.file} has the variables {sorted(free)}, but its family declares {sorted(factors)}"
+            f"{' and no others' if family.only_factors else ''}. Mend `factors` or `only_factors` there."
+        )
+    return family
+
+
+def _factors_of(model: pm.Model, data: ModelData, free: set[str]) -> Factors:
+    def size(name: str) -> int:
+        positive = name in free and model.rvs_to_values[model[name]].name.endswith("_log__")
+        return int(model[name].size.eval(mode="FAST_COMPILE")) if positive else 0
+
+    if size("omega") == data.n:
+        return "each" if size("omega_shared") == data.n_shared else "own"
+    return "common" if size("omega") == 1 else None

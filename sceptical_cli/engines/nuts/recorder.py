@@ -11,14 +11,13 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.pytensorf import compile as compile_graph
 
-from sceptical_cli.engines.correlated.parts import Parts
-from sceptical_cli.engines.correlated.patterns import Patterns
 from sceptical_cli.engines.draws import Draws
-from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.family import Family
 from sceptical_cli.engines.nuts.chain import Chain
 from sceptical_cli.engines.nuts.graphs.positions import Probe
 from sceptical_cli.engines.nuts.model_data import ModelData
 from sceptical_cli.engines.nuts.target import Target, mode
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.pointwise.terms import Normal, Term
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
@@ -29,8 +28,8 @@ Values = dict[str, np.ndarray]  # by name; axes: chain, draw, the variable's own
 class Recorder:
     """All that must be compiled is compiled here. A built-in model needs only its `target`."""
 
-    def __init__(self, model: Model, graph: pm.Model, data: ModelData, settings: Settings) -> None:
-        self.model, self.graph, self.data, self.settings = model, graph, data, settings
+    def __init__(self, family: Family, graph: pm.Model, data: ModelData, settings: Settings) -> None:
+        self.family, self.graph, self.data, self.settings = family, graph, data, settings
         self.inputs = [graph["mu"], *graph.free_RVs[1:]]
         reported = {*graph.free_RVs, *graph.deterministics}
         given = {key: pt.as_tensor(x) for key, x in data.arguments.items() if x is not None}
@@ -41,11 +40,11 @@ class Recorder:
         hidden = {f"/{key}": x for key, x in given.items() if x not in reported and key not in self.constants}
         for variable in graph.observed_RVs:
             hidden[f"/logp/{variable.name}"] = pm.logp(variable, graph.rvs_to_values[variable], warn_rvs=False)
-        self.target = Target(graph, hidden, built_in=model.built_in)
+        self.target = Target(graph, hidden, built_in=family.built_in)
 
         self.unmarked: list[str] = []
         self.observed: dict[str, tuple[np.ndarray, bool]] = {}
-        if not model.built_in:
+        if not family.built_in:
             probe = Probe(graph, data, self._some_point())
             self.unmarked = probe.unmarked()
             for variable in graph.observed_RVs:
@@ -72,9 +71,7 @@ class Recorder:
         except Exception as error:
             self.undrawn[name] = f"drawing {name} gave {type(error).__name__}: {str(error).strip()}".split("\n")[0]
 
-    def draws(
-        self, chains: list[Chain], problem: Problem, parts: Parts, patterns: Patterns | None, numbers: tuple[int, ...]
-    ) -> Draws:
+    def draws(self, chains: list[Chain], problem: Problem, parts: Parts, numbers: tuple[int, ...]) -> Draws:
         values = {name: np.stack([chain.values[name] for chain in chains]) for name in self.target.names}
         others = {name: x for name, x in values.items() if name != "mu" and not name.startswith("/")}
         dims = {name: tuple(self.graph.named_vars_to_dims.get(name, ())) for name in others}
@@ -86,7 +83,7 @@ class Recorder:
             stats={name: np.stack([chain.stats[name] for chain in chains]) for name in chains[0].stats},
             numbers=numbers,
             parts=parts,
-            patterns=patterns,
+            unlisted=self._unlisted(others),
             reads_prior=self.data.reads_prior(self.graph),
             dims=dims,
             coords=_coordinates(self.graph),
@@ -95,6 +92,11 @@ class Recorder:
             normal=self._normal(values, problem, parts),
             terms=self._terms(values),
         )
+
+    def _unlisted(self, names: Values) -> frozenset[str]:
+        """A factor omega stands in no table if its r does."""
+        r_of = {"omega": "r", "omega_shared": "r_shared", "omega_source": "r_source"}
+        return frozenset([*self.family.unlisted, *(omega for omega, r in r_of.items() if r in names)])
 
     def _normal(self, values: Values, problem: Problem, parts: Parts) -> Normal | None:
         if not self.names:
@@ -111,8 +113,7 @@ class Recorder:
             extra=given.get("extra"),
             r_shared=given.get("r_shared"),
             r_source=values["r_source"].reshape(size, -1) if problem.doubted else None,
-            r_prior=self.settings.prior if self.model.r == "each" else None,
-            r_from_dof=self.model.built_in and "sigma" in values,
+            own_factors=self.family.own_factors(problem, self.settings.prior) if self.family.own_factors else None,
             seed=self.settings.seed,
         )
 

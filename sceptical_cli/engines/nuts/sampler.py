@@ -7,15 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from sceptical_cli.engines.correlated.patterns import Patterns
-from sceptical_cli.engines.models import Model
+from sceptical_cli.engines.family import Family
+from sceptical_cli.engines.gibbs.jumps import Centres
+from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.nuts.bounds import Bounds
 from sceptical_cli.engines.nuts.chain import Chain, Move, run_chain
 from sceptical_cli.engines.nuts.jump import Jump
-from sceptical_cli.engines.nuts.pattern_jump import PatternJump
+from sceptical_cli.engines.nuts.mode_jump import ModeJump
 from sceptical_cli.engines.nuts.shifts import Centre, LogGamma, constant_centre, fitted_centre, omega_centre
 from sceptical_cli.engines.nuts.target import Target
 from sceptical_cli.engines.nuts.zones import Zones
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.process.progress import Advance
 from sceptical_cli.question.problem import Problem
@@ -25,35 +27,33 @@ MoveMaker = Callable[[np.random.Generator], Move]  # each chain has its own move
 
 
 class Sampler:
-    def __init__(
-        self, model: Model, target: Target, problem: Problem, settings: Settings, patterns: Patterns | None
-    ) -> None:
+    def __init__(self, family: Family, target: Target, problem: Problem, parts: Parts, settings: Settings) -> None:
         self.target, self.problem, self.settings = target, problem, settings
         self.bounds = Bounds.between(problem.lower, problem.upper)
-        self.moves, self.zones, self.centre = self._choose_moves(model, patterns)
+        self.moves, self.zones, self.centre = self._choose_moves(family, parts)
 
-    def _choose_moves(self, model: Model, patterns: Patterns | None) -> tuple[list[MoveMaker], Zones, Centre]:
+    def _choose_moves(self, family: Family, parts: Parts) -> tuple[list[MoveMaker], Zones, Centre]:
         """The moves, the zones that they connect, and the centre on which the chains start."""
         target, problem, prior = self.target, self.problem, self.settings.prior
-        fitted, omega_place = model.jump == "fitted", target.omega
+        fitted, omega_place = not family.only_factors, target.log_places.get("omega", ())
 
         centres, omega = [constant_centre(target)], None
-        if len(omega_place) in (1, problem.n):
-            omega = LogGamma(omega_place, shape=prior.delta + problem.n / len(omega_place) / 2)
+        if family.factors:
+            omega = LogGamma(np.array(omega_place), shape=prior.delta + problem.n / len(omega_place) / 2)
             centres = [omega_centre(target, problem, omega, prior.lam)]
         if fitted:
             centres.insert(0, fitted_centre(target, problem, self.bounds))
         if not self.settings.jump:
             return [], Zones(), centres[0]
 
-        moves: list[MoveMaker] = []
-        if patterns:
-            moves.append(partial(PatternJump, target, self.bounds, patterns))
-        if fitted:
-            moves += [partial(Jump, target, problem, centre, self.settings.tune) for centre in centres]
-        elif not patterns:
-            moves.append(partial(Jump, target, problem, centres[0], self.settings.tune, redrawn=omega))
-        zones = Zones.of(problem, prior) if len(omega_place) == problem.n else Zones()
+        # The jump in mu needs no list of modes, so it can find one that the Gibbs engine's search has missed.
+        redrawn = omega if problem.independent and not fitted else None
+        tune = self.settings.tune
+        moves: list[MoveMaker] = [partial(Jump, target, problem, centre, tune, redrawn=redrawn) for centre in centres]
+        if not problem.independent and (family.factors or problem.doubted):
+            modes = Centres(LinearModel.of(problem, parts, prior, family.factors))
+            moves.append(partial(ModeJump, target, self.bounds, modes))
+        zones = Zones.of(problem, prior) if family.factors in ("each", "own") else Zones()
         return moves, zones, centres[0]
 
     def run(self, index: int, advance: Advance) -> Chain:

@@ -46,7 +46,6 @@ class Target:
             pieces[variable] = _piece(q, begin, shape, variable)
             if variable.name.endswith("_log__"):
                 self.log_places[variable.name.removesuffix("_log__")] = np.arange(begin, end)
-        self.omega = self.log_places.get("omega", np.arange(0))
 
         correlated = "data_loadings" in model.named_vars
         backend = get_mode(mode(factorises=correlated and built_in))  # Numba may not know a user's own operations

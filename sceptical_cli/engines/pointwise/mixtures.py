@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from sceptical_cli.engines.exact.dark_grids import log_sum
 from sceptical_cli.engines.pointwise.terms import Undefined
+from sceptical_cli.numerics.logs import log_sum
 from sceptical_cli.question.prior import Prior
+from sceptical_cli.question.problem import Problem
 
 _DEPTH = 16.0  # e-folds: what is cut off is about 1e-7 of the integral
 _MOST_NODES = 2000
@@ -40,3 +41,19 @@ def gamma_nodes(prior: Prior, reach: float) -> tuple[np.ndarray, np.ndarray]:
     t = np.arange(first, last + step, step)
     norm = math.log(2 * step) + delta * math.log(delta) - delta - math.lgamma(delta)
     return typical * np.exp(2 * t), norm - nu * (t + np.expm1(-2 * t) / 2)
+
+
+class GammaFactors:
+    """Each result's own 1 / r² has the run's gamma prior."""
+
+    words = "r integrated out"
+
+    def __init__(self, problem: Problem, prior: Prior) -> None:
+        self.prior = prior
+        self.student: tuple[float, float] | None = 2 * prior.delta, math.sqrt(prior.lam / prior.delta)
+
+    def nodes(self, i: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
+        return gamma_nodes(self.prior, reach)
+
+    def draw(self, i: int, count: int, rng: np.random.Generator) -> np.ndarray:
+        return 1 / rng.gamma(self.prior.delta, 1 / self.prior.lam, count)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from sceptical_cli.engines.correlated.parts import Parts
-from sceptical_cli.question.prior import Prior
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.question.problem import Problem
 
 
@@ -29,6 +29,19 @@ class Term:
     undrawn: str = ""  # why there are no replicas
 
 
+class OwnFactors(Protocol):
+    """The prior of the factor r_i of each result's own error, for a model in which nothing else depends on it."""
+
+    words: str  # for the definition of the likelihood
+    student: tuple[float, float] | None  # the degrees of freedom and the scale, if a pull is then a Student t
+
+    def nodes(self, i: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
+        """r_i² and the log of its weight, to integrate over for pulls of up to `reach`."""
+
+    def draw(self, i: int, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Of r_i²."""
+
+
 @dataclass(frozen=True, eq=False)
 class Normal:
     """What `data.observe()` was given, in the user's units. Axes: chain and draw as one, then result or length 1."""
@@ -41,6 +54,5 @@ class Normal:
     extra: np.ndarray | None
     r_shared: np.ndarray | None  # by block, or length 1
     r_source: np.ndarray | None
-    r_prior: Prior | None  # of each r_i, if it is known to be the gamma prior
-    r_from_dof: bool  # each r_i is sigma_i / s_i of the dark-uncertainty model
+    own_factors: OwnFactors | None  # if given, it takes the place of `r`
     seed: int

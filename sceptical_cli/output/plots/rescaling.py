@@ -20,7 +20,7 @@ def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:
         lines = [("all undoubted sources" if result.doubted else "all results", result.variables["r"], BLUE)]
     if not any(result.rescalings):
         lines = []
-    if result.model.r:  # a model file has priors of its own
+    if result.model.factors:  # a model file has priors of its own
         lines.append(("prior", result.settings.prior.r, GREY))
     for name, source in result.doubted.items():
         title = "its prior" if source.eps is None else f"its prior, eps = {source.eps:g}"
@@ -37,7 +37,7 @@ def plot(result: Result) -> Figure:
 
     plot = figure(ROW * len(lines) + 1.2)
     axes = plot.subplots()
-    if result.model.r:
+    if result.model.factors:
         k = colours.index(GREY)
         down_to = 1 - (y[k] + (1 if result.doubted else 1.2)) / (len(lines) + 0.2)
         axes.axvspan(q[0, k], q[4, k], down_to, color=GREY, alpha=0.13, linewidth=0, label="95% of the prior")

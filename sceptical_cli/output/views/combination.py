@@ -13,18 +13,18 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table, shorten
-from sceptical_cli.output.views import budget, doubts, shared
+from sceptical_cli.output.views import budget, doubts, engines, shared
 from sceptical_cli.output.views.remarks import remarks
 
 
 def page(result: Result, style: Style) -> Page:
     tables = [headline(result, style), results(result, style), *other_variables(result, style), *sources(result, style)]
-    return Page(provenance.heading(result.data), tables, [engine_line(result)])
+    return Page(provenance.heading(result.data), tables, engines.lines(result))
 
 
 def sentences(result: Result, style: Style) -> list[str]:
     by_source = budget.remarks(result.blue, result.data, doubted=bool(result.doubted)) if result.data.budget else ()
-    return [*provenance.heading(result.data), *_remarks(result, style), *by_source, engine_line(result)]
+    return [*provenance.heading(result.data), *_remarks(result, style), *by_source, *engines.lines(result)]
 
 
 def _remarks(result: Result, style: Style) -> list[str]:
@@ -128,23 +128,6 @@ def _others(result: Result) -> dict[str, Summary]:
     return {name: summary for name, summary in result.variables.items() if name not in elsewhere}
 
 
-def engine_line(result: Result) -> str:
-    report, settings = result.sampler, result.settings
-    if report is None:
-        return "Exact integration."
-    line = f"NUTS, {settings.chains} × {settings.draws:,} draws: "
-    line += f"R-hat {report.r_hat:.2f}, ESS {report.ess:,.0f}" if report.r_hat and report.ess else "no diagnostics"
-    if not report.ok:
-        trust = (
-            "the numbers above are exact, but the draws are" if result.engine == "exact" else "the numbers above are"
-        )
-        return f"{line}. FAILED its checks: {trust} not to be trusted."
-    if result.engine == "nuts" and report.mcse:
-        line += f", Monte Carlo error of the mean {plain(report.quoted_mcse or report.mcse, 2)}"
-    where = " from 2.5% to 97.5%" if "unresolved" in result.flags else ""
-    return line + ("." if report.deviation is None else f"; agrees with exact integration{where}.")
-
-
 def failures(result: Result) -> list[str]:
     return shared.sampler_failures({"": result.sampler})
 
@@ -178,6 +161,7 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         ],
         "variables": [{"name": name, **(shared.summary_json(x) or {})} for name, x in _others(result).items()],
         "sampler": shared.sampler_json(result.sampler),
+        "gibbs": shared.sampler_json(result.gibbs),
         "remarks": _remarks(result, Style()),
         **provenance.footer("combine", data, result.settings, sampled=result.draws is not None, **extra),
     }

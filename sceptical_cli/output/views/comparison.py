@@ -111,7 +111,8 @@ def quoted(method: Estimate, style: Style) -> Cell:
 def _cells(method: Estimate, style: Style) -> list[Cell]:
     if mu := method.posterior:
         modes = f", {len(mu.modes)} modes" if len(mu.modes) > 1 else ""
-        return [quoted(method, style), (*shared.interval(mu, style), modes, ", by NUTS" if method.sampler else "")]
+        engine = f", by {method.sampler.name}" if method.sampler else ""
+        return [quoted(method, style), (*shared.interval(mu, style), modes, engine)]
     shown = [key for key in _DETAILS if method.details.get(key) is not None]
     return [quoted(method, style), (_DETAILS[shown[0]], " = ", plain(method.details[shown[0]])) if shown else ""]
 
@@ -138,7 +139,7 @@ def _json(method: Estimate, data: Measurements) -> dict[str, Any]:
 def document(comparison: Comparison) -> dict[str, Any]:
     data, settings = comparison.data, comparison.settings
     groups = [{"group": name, **_json(group, data)} for name, group in comparison.groups.items()]
-    sampled = any(method.sampler for method in comparison.methods.values())
+    sampled = any(result.draws for result in _combinations(comparison).values())
     return {
         "schema": provenance.SCHEMA,
         "unit": data.unit,

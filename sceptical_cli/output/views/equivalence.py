@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from sceptical_cli.engines.models import IGNORES_DOF
+from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.jobs.equivalence import MAX_BILATERAL, Degree, Equivalence, may_share_errors
 from sceptical_cli.jobs.references import REFERENCES
 from sceptical_cli.methods.equivalence import coverage_factor
@@ -76,7 +76,7 @@ def _headline(answer: Equivalence, style: Style) -> Table:
 def _tau(answer: Equivalence) -> dict[str, Any] | None:
     """The variables of a model with an r cost time, and hold no tau."""
     result = answer.result
-    return shared.summary_json(result.variables.get("tau")) if result and not result.model.r else None
+    return shared.summary_json(result.variables.get("tau")) if result and not result.model.factors else None
 
 
 def _remarks(answer: Equivalence, style: Style) -> Iterator[str]:

@@ -8,7 +8,7 @@ from sceptical_cli import defaults
 from sceptical_cli.answers.averages import WeightedAverage
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
-from sceptical_cli.engines.exact.densities import Weighted
+from sceptical_cli.engines.families.weighted import Weighted
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output.numbers import Style, percent
 from sceptical_cli.output.page import cell_text
@@ -40,8 +40,8 @@ def flagged(result: Result) -> Iterator[str]:
             f"Unresolved: the draws cannot show a probability under {result.mu.scaled.resolution:.1g}, so a level or "
             "probability beyond that is not to be quoted."
         )
-        if exact := result.integrated:
-            yield f"Use --engine exact, which has {cell_text(interval(exact, Style()))}."
+        if (other := result.reference) and other.mu.resolves_level:
+            yield f"Use --engine {other.engine}, which has {cell_text(interval(other.mu, Style()))}."
 
 
 def shape(mu: Posterior, style: Style) -> Iterator[str]:
@@ -77,7 +77,7 @@ def _methods(result: Result) -> Iterator[str]:
     if result.model.legend:
         yield from result.model.legend(problem)
     narrower = result.mu.sd is not None and result.mu.sd < 0.995 * weighted.sd
-    if narrower and result.model.r == "each" and not settings.constrains_mu:
+    if narrower and result.model.factors == "each" and not settings.constrains_mu:
         why = ", as the results agree better than their errors promise" if (weighted.birge or 1) < 1 else ""
         advice = "" if result.cautious or settings.prior == CAUTIOUS else "; --prior cautious is wider"
         yield f"The sceptical result is narrower than the weighted average{why}{advice}."
@@ -111,5 +111,5 @@ def _differs(mu: Posterior, weighted: WeightedAverage) -> bool:
 
 
 def _limits(result: Result) -> Iterator[str]:
-    if len(result.data.included) > defaults.MAX_RESULTS_MATRIX and result.model.r == "each":
+    if len(result.data.included) > defaults.MAX_RESULTS_MATRIX and result.model.factors == "each":
         yield f"With over {defaults.MAX_RESULTS_MATRIX} results there is no correlation matrix."

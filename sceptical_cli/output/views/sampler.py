@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sceptical_cli.answers.result import Result
-from sceptical_cli.engines.nuts.checks import MAX_DEVIATION, MAX_DIVERGING, MAX_R_HAT, MIN_ESS
+from sceptical_cli.engines.nuts.checks import MAX_DEVIATION, MAX_DIVERGING
+from sceptical_cli.engines.report import MAX_R_HAT, MIN_ESS
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import plain
 from sceptical_cli.output.page import Cell, Table
@@ -41,7 +42,7 @@ def checks(result: Result) -> Table:
     if report.deviation is not None:
         rows.append(
             [
-                "Distance from exact integration, in Monte Carlo errors",
+                "Distance from the other engine, in Monte Carlo errors",
                 plain(report.deviation, 2),
                 f"at most {MAX_DEVIATION:g}",
             ]

@@ -110,7 +110,7 @@ def posterior_json(mu: Posterior, *, brief: bool = False) -> dict[str, Any]:
 
 def sampler_json(report: SamplerReport | None) -> dict[str, Any] | None:
     names = ("mean", "sd", "mcse", "ess", "r_hat", "divergences", "ok", "deviation", "failures")
-    return {name: getattr(report, name) for name in (*names, "quoted_mcse")} if report else None
+    return {name: getattr(report, name) for name in (*names, "quoted_mcse", "name")} if report else None
 
 
 def sampler_failures(reports: dict[str, SamplerReport | None]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Borrow what the whole process shares (PyTensor's flags, BLAS, standard output), one thread at a time."""
+"""Borrow what the whole process shares (PyTensor's flags, standard output), one thread at a time."""
 
 from __future__ import annotations
 
@@ -17,16 +17,6 @@ def in_doubles() -> Iterator[None]:
     import pytensor
 
     with alone(), pytensor.config.change_flags(floatX="float64", warn_float64="ignore"):
-        yield
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """On small matrices threads only wait for each other: beside other busy processes, fifty times as long."""
-    import scipy.linalg  # noqa: F401  # it has a BLAS of its own, which must be loaded to be limited
-    from threadpoolctl import threadpool_limits
-
-    with alone(), threadpool_limits(1, "blas"):
         yield
 
 

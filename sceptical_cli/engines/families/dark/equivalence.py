@@ -11,10 +11,10 @@ from itertools import combinations
 
 import numpy as np
 
-from sceptical_cli.engines.exact.dark import Dark
-from sceptical_cli.engines.exact.dark_spreads import Patch, Spreads
-from sceptical_cli.engines.exact.densities import BLOCK
+from sceptical_cli.engines.exact.density import BLOCK
 from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.families.dark.density import Dark
+from sceptical_cli.engines.families.dark.spreads import Patch, Spreads
 from sceptical_cli.methods.equivalence import LEVEL, Degrees
 from sceptical_cli.numerics.normal import half_width
 from sceptical_cli.question.problem import Problem

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sceptical_cli.engines.exact.dark import Dark
-from sceptical_cli.engines.exact.dark_grids import log_sum
-from sceptical_cli.engines.exact.dark_likelihoods import Product
 from sceptical_cli.engines.exact.panels import ORDER, Panels
+from sceptical_cli.engines.families.dark.density import Dark
+from sceptical_cli.engines.families.dark.likelihoods import Product
+from sceptical_cli.numerics.logs import log_sum
 from sceptical_cli.numerics.roots import solve
 from sceptical_cli.numerics.summary import QUANTILES, Summary
 

@@ -11,19 +11,12 @@ import math
 
 import numpy as np
 
-from sceptical_cli.methods.dark_prior import Scales
+from sceptical_cli.engines.families.dark.prior import Scales
+from sceptical_cli.numerics.logs import log_sum
 from sceptical_cli.question.problem import Problem
 
 DEPTH = 27.0  # a term this many e-folds below the largest is dropped
 _NEVER = -1e300  # the log of a weight of 0; a matrix product would make NaN of -inf
-
-
-def log_sum(terms: np.ndarray) -> np.ndarray:
-    """log Σ exp along the first axis."""
-    top = terms.max(0)
-    shifted = terms - top
-    shifted.clip(-100.0, 0.0, out=shifted)  # exp is many times slower where it underflows
-    return top + np.log(np.exp(shifted, out=shifted).sum(0))
 
 
 class TauGrid:

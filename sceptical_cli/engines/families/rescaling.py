@@ -6,12 +6,12 @@ Given mu, omega_i ~ Gamma(a, b_i(mu)), so E[r_i | mu] = sqrt(b_i) Γ(a - 1/2) / 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from sceptical_cli.engines.exact.densities import BLOCK, Common, Sceptical
 from sceptical_cli.engines.exact.panels import ORDER, Panels
 from sceptical_cli.numerics.gamma import log_gamma, log_moment_ratio, mean_factor
 from sceptical_cli.numerics.roots import solve
@@ -23,7 +23,8 @@ _P = np.array(QUANTILES)
 class Rescalings:
     """One r for each result (sceptical), or one for all (common)."""
 
-    def __init__(self, panels: Panels, density: Sceptical | Common) -> None:
+    def __init__(self, panels: Panels, density: Any) -> None:
+        """The density gives a as `shape`, b as `rates`, and the `names` of the r."""
         self.panels, self.density, self.a = panels, density, density.shape
         self.has_mean = density.moments >= 1
         self.has_sd = density.moments == 2 and self.a > 1
@@ -44,14 +45,9 @@ class Rescalings:
     def weights(self) -> list[np.ndarray]:
         return [self.panels.weights(growth)[self.nodes] for growth in range(self.density.moments + 1)]
 
-    def _rates(self) -> Iterator[np.ndarray]:
+    def _rates(self) -> Iterable[np.ndarray]:
         """b at the nodes (first axis), for a block of results at a time."""
-        anchor, offset = self.panels.lo[self.used, None], self.panels.offsets[self.used]
-        if isinstance(self.density, Common):
-            yield self.density.rate(anchor, offset).reshape(-1, 1)
-            return
-        for rows in self.density.rows.blocks(4 * BLOCK // offset.size):
-            yield self.density.lam + rows.pulls(anchor, offset).reshape(offset.size, -1) ** 2 / 2
+        return self.density.rates(self.panels.lo[self.used, None], self.panels.offsets[self.used])
 
     def _moments(self, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of r, with NaN for one that does not exist."""
@@ -71,8 +67,7 @@ class Rescalings:
             for mean, sd, quantiles in zip(*(column.tolist() for column in columns), strict=True):
                 moments = (mean if self.has_mean else None, sd if self.has_sd else None)
                 summaries.append(Summary(*moments, dict(zip(QUANTILES, quantiles, strict=True))))
-        names = ["r"] if isinstance(self.density, Common) else [f"r[{k}]" for k in numbers]
-        return dict(zip(names, summaries, strict=True))
+        return dict(zip(self.density.names(numbers), summaries, strict=True))
 
     def _quantiles(self, u: np.ndarray) -> np.ndarray:
         """log r² = u(mu) - t, where u = log(b / a) and t is log-gamma whatever mu: a convolution."""

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from sceptical_cli.engines.exact.dark_grids import DEPTH, SigmaGrid, TauGrid, log_sum
-from sceptical_cli.engines.exact.densities import BLOCK
+from sceptical_cli.engines.exact.density import BLOCK
 from sceptical_cli.engines.exact.panels import ORDER
-from sceptical_cli.methods.dark_prior import Scales
+from sceptical_cli.engines.families.dark.grids import DEPTH, SigmaGrid, TauGrid
+from sceptical_cli.engines.families.dark.prior import Scales
+from sceptical_cli.numerics.logs import log_sum
 from sceptical_cli.question.problem import Problem
 
 

@@ -1,4 +1,4 @@
-"""The ensemble's Gaussians as one density, so that the integrator gives its quantiles, modes and probabilities."""
+"""Many Gaussians as one density, so that the integrator gives its quantiles, modes and probabilities."""
 
 from __future__ import annotations
 
@@ -7,16 +7,14 @@ from functools import partial, reduce
 
 import numpy as np
 
-from sceptical_cli.engines.correlated.ensemble import Ensemble
-from sceptical_cli.engines.correlated.factors import log_mass_inside
-from sceptical_cli.engines.exact.densities import BLOCK, Density
+from sceptical_cli.engines.exact.density import BLOCK, Density
 from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.gibbs import truncated
 from sceptical_cli.question.problem import Problem
 
 # Gaussians whose log sd, and whose means in units of the sd, differ by less than these are merged.
 _WIDTH_STEP = 0.1
 _PLACE_STEP = 0.3
-_LEAST_WEIGHT = 1e-60
 
 
 class Mixture(Density):
@@ -45,18 +43,19 @@ class Mixture(Density):
         return self._log_sum(lambda rows: np.clip(0.0, rows.distances(lo), rows.distances(hi)), len(lo))
 
 
-def distribution(ensemble: Ensemble, problem: Problem, moments: int) -> ExactDistribution:
-    weight, mean, sd = _merged(ensemble)
+def distribution(
+    weight: np.ndarray, mean: np.ndarray, sd: np.ndarray, problem: Problem, moments: int
+) -> ExactDistribution:
+    """The bounds of `problem` cut each Gaussian. `moments` is how many of the mean and the variance exist."""
+    weight, mean, sd = _merged(weight, mean, sd)
     rows = Problem(problem.frame, mean, np.zeros(len(mean)), sd, sd)
-    log_heights = np.log(weight / sd) - log_mass_inside(problem, mean, sd)
+    log_heights = np.log(weight / sd) - (truncated.log_mass(problem, mean, sd) if problem.bounds else 0)
     make = partial(Mixture, rows=rows, log_heights=log_heights, moments=moments)
     return ExactDistribution(make, problem)
 
 
-def _merged(ensemble: Ensemble) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _merged(weight: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Like Gaussians become one with their weight, mean and variance."""
-    kept = ensemble.weight > _LEAST_WEIGHT
-    weight, mean, sd = ensemble.weight[kept], ensemble.mean[kept], ensemble.sd[kept]
     rank = np.round(np.log(sd) / _WIDTH_STEP)
     place = np.round(mean / (_PLACE_STEP * np.exp(rank * _WIDTH_STEP)))
     _, cell = np.unique(rank + 1j * place, return_inverse=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 
 _MAD_TO_SD = 1.4826
@@ -42,7 +43,7 @@ def usable_dof(problem: Problem) -> np.ndarray | None:
     return problem.dof
 
 
-def cautions(problem: Problem) -> list[str]:
+def cautions(problem: Problem, prior: Prior) -> list[str]:
     """Where the model departs from the Consensus Builder's, or rests on its prior."""
     said = []
     if problem.n == 1:

@@ -74,10 +74,16 @@ def _source_root(part: np.ndarray) -> np.ndarray:
 
 def connected(correlation: np.ndarray) -> list[np.ndarray]:
     """The sets of two or more results that correlations connect, in the order of their first results."""
-    from scipy.sparse.csgraph import connected_components
-
-    count, labels = connected_components(correlation != 0, directed=False)
-    return [rows for k in range(count) if len(rows := np.flatnonzero(labels == k)) > 1]
+    linked, sets = correlation != 0, []
+    unseen = linked.sum(1) > 1
+    while unseen.any():
+        members = new = np.arange(len(linked)) == unseen.argmax()
+        while new.any():
+            new = linked[new].any(0) & ~members
+            members = members | new
+        sets.append(np.flatnonzero(members))
+        unseen &= ~members
+    return sets
 
 
 def own_shares(correlation: np.ndarray) -> np.ndarray:
@@ -86,6 +92,9 @@ def own_shares(correlation: np.ndarray) -> np.ndarray:
     >>> own_shares(np.array([[1, 0.8], [0.8, 1]])).round(6)
     array([0.2, 0.2])
     """
+    rho = correlation[0, 1]
+    if rho > 0 and (correlation[np.triu_indices(len(correlation), 1)] == rho).all():
+        return np.full(len(correlation), 1 - rho)  # by symmetry
     inverse, eye = np.linalg.inv(correlation), np.eye(len(correlation))
     shares = 1 / (2 * np.abs(inverse).sum(1))  # small enough for R - diag D to be positive definite
     for t in _BARRIERS:

@@ -11,10 +11,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sceptical_cli.engines.exact.dark_grids import log_sum
-from sceptical_cli.engines.exact.dark_likelihoods import Gaussians, Product
-from sceptical_cli.engines.exact.densities import Density
-from sceptical_cli.methods.dark_prior import Scales, prior_scales, usable_dof
+from sceptical_cli.engines.exact.density import Density
+from sceptical_cli.engines.families.dark.likelihoods import Gaussians, Product
+from sceptical_cli.engines.families.dark.prior import Scales, prior_scales, usable_dof
+from sceptical_cli.numerics.logs import log_sum
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 

@@ -1,0 +1,54 @@
+"""The Gibbs engine, for d = A mu + errors whose variances have gamma factors. It needs only NumPy.
+
+linear      the model, and its conditional distributions; `covariance` does its linear algebra
+modes       the ways to explain a disagreement, between which `jumps` moves a chain
+chains      the sampling, which `checks` judges
+posterior   its answers; `mixture` adds up the Gaussians of mu, and `moments` says which moments exist
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sceptical_cli import defaults
+from sceptical_cli.engines.exact.density import moments_of
+from sceptical_cli.engines.gibbs import checks, moments
+from sceptical_cli.engines.gibbs.chains import GROUPS, Chains, Sweeps
+from sceptical_cli.engines.gibbs.jumps import Centres
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
+from sceptical_cli.process.quiet import one_blas_thread
+from sceptical_cli.question.settings import Settings
+
+TARGET = 0.006  # the Monte Carlo error of the mean and of the sd, in units of the sd, with the default --draws
+_SETTLED = 1.005  # an R-hat at which the run may stop
+_SWEEPS_A_ROUND = 10
+_MOST_ROUNDS = 30
+_WORK_A_SWEEP = 2.5e7  # see LinearModel.work
+_MOST_WORK = 5e9
+
+
+def sample(model: LinearModel, settings: Settings) -> GibbsPosterior:
+    """Run until the error is small enough, or a fixed amount of work is done. The first third is the warm-up.
+
+    More --draws or --chains give more chains, and a smaller target; --tune sets the least warm-up.
+    """
+    effort = settings.draws * settings.chains / (defaults.DRAWS * defaults.CHAINS)
+    size = math.ceil(effort * np.clip(_WORK_A_SWEEP / (GROUPS * model.work), 8, 30))
+    most_rounds = int(np.clip(_MOST_WORK * effort / (GROUPS * size * _SWEEPS_A_ROUND * model.work), 6, _MOST_ROUNDS))
+    warm_up = settings.tune * _SWEEPS_A_ROUND // defaults.TUNE
+
+    with one_blas_thread(), np.errstate(all="ignore"):  # a move beyond the range of floats is rejected
+        tails, centres = moments.tails(model), Centres(model)
+        has_sd = np.array([moments_of(model.problem, tail) == 2 for tail in tails])
+        chains = Chains(centres, size, tilted=has_sd, jump=settings.jump, seed=settings.seed)
+        done = [chains.sweep() for _ in range(warm_up + _SWEEPS_A_ROUND)]
+        for _ in range(most_rounds):
+            done += [chains.sweep() for _ in range(_SWEEPS_A_ROUND)]
+            kept = Sweeps(*map(np.array, zip(*done[max(warm_up, len(done) // 3) :], strict=True)))
+            found = checks.assess(kept, has_sd, bool(model.problem.bounds))
+            if found.error.max() < min(TARGET / math.sqrt(effort), 0.02) and found.r_hat.max() < _SETTLED:
+                break
+    return GibbsPosterior(centres, kept, found, tails)

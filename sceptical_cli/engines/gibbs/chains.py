@@ -1,0 +1,76 @@
+"""Many short chains of Gibbs sweeps and jumps, run side by side.
+
+Rare far values can make most of the variance of mu. So the chains sample the posterior times a tilt, 1 + the mean
+square of mu in units of its variance, and each draw counts with the weight 1 / tilt (umbrella sampling). They then
+spend half their time where the variance comes from, and no single draw can move the sd much.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sceptical_cli.engines.gibbs.jumps import Centres
+from sceptical_cli.engines.gibbs.linear import Fit
+
+GROUPS = 16  # of chains that start at the same point
+_MOST_TILT = 1e10
+_LEAST_IMPORTANCE = 1e-3  # of a mode in which chains start
+
+
+class Sweeps(NamedTuple):
+    """The first axis is the sweep, and the second the chain, except in the weighted sums over the chains."""
+
+    weight: np.ndarray
+    mean: np.ndarray  # of mu's Gaussian
+    sd: np.ndarray
+    mu: np.ndarray  # a draw from it
+    log_omega: np.ndarray
+    covariance_sum: np.ndarray  # of mu's Gaussian
+    root_rate_sum: np.ndarray  # of each omega's gamma distribution
+    rate_sum: np.ndarray
+
+
+class Chains:
+    def __init__(self, centres: Centres, size: int, *, tilted: np.ndarray, jump: bool, seed: int) -> None:
+        """Each group has `size` chains. `tilted` marks the quantities that have a variance."""
+        self.centres, self.model, self.tilted, self.jump = centres, centres.model, tilted, jump
+        self.rng = np.random.default_rng([seed, 2**32])  # apart from the streams of NUTS
+        self.fit = self.model.fit(np.repeat(self._starts(), size, axis=0))
+
+    def _starts(self) -> np.ndarray:
+        """Half the groups start from the prior, and half in the modes, so that R-hat sees if the chains stay there."""
+        model, centres = self.model, self.centres
+        omega = self.rng.gamma(model.delta, 1 / model.lam, (GROUPS // 2, len(model.lam)))
+        from_prior = np.log(np.maximum(omega, 1e-12))
+        importance = centres.importance[: centres.mode_count]
+        ranked = np.argsort(-importance)[: max(1, np.count_nonzero(importance > _LEAST_IMPORTANCE))]
+        return np.vstack([from_prior, centres.log_omega[np.resize(ranked, GROUPS // 2)]])
+
+    def _log_tilt(self, fit: Fit) -> np.ndarray:
+        squares = (self.centres.squares(fit) / self.centres.variance)[:, self.tilted]
+        return np.log1p(np.minimum(squares.sum(1) / max(squares.shape[1], 1), _MOST_TILT))
+
+    def _move(self, proposal: Fit, log_ratio: np.ndarray) -> None:
+        """Metropolis, for a proposal that has this log acceptance ratio without the tilt."""
+        log_ratio = log_ratio + self._log_tilt(proposal) - self._log_tilt(self.fit)
+        taken = (log_ratio > -self.rng.exponential(size=len(log_ratio))) & (proposal.log_p > -np.inf)
+        for old, new in zip(self.fit, proposal, strict=True):
+            old[taken] = new[taken]
+
+    def sweep(self) -> Sweeps:
+        """Draw mu, then the errors, then the factors; and try a jump. Returns where the chains were."""
+        model, fit, rng = self.model, self.fit, self.rng
+        mu = model.draw_mu(fit, rng)
+        rates = model.draw_rates(fit, mu, rng)
+        weight = np.exp(-self._log_tilt(fit))
+        sums = (np.tensordot(weight, x, 1) for x in (fit.spread @ fit.spread.mT, np.sqrt(rates), rates))
+        record = Sweeps(weight, fit.mean.copy(), fit.sd, mu, fit.log_omega.astype(np.float32), *sums)
+
+        self._move(model.fit(np.log(rng.standard_gamma(model.shape, rates.shape) / rates)), np.zeros(len(mu)))
+        if self.jump:
+            log_omega, log_hastings, _, _ = self.centres.propose(fit.log_omega, rng)
+            proposal = model.fit(log_omega)
+            self._move(proposal, proposal.log_p - fit.log_p + log_hastings)
+        return record
