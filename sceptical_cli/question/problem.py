@@ -87,6 +87,11 @@ class Problem:
         return bool(self.mu_prior) or len(self.bounds) == 2
 
     @property
+    def unconstrained(self) -> Problem:
+        """Without bounds or a prior of mu."""
+        return replace(self, lower=-math.inf, upper=math.inf, mu_prior=None)
+
+    @property
     def independent(self) -> bool:
         """Neither correlations nor a doubted source's factor tie the results together."""
         return self.correlation is None and not self.doubted

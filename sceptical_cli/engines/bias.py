@@ -1,0 +1,115 @@
+"""Allow for a bias that all results share.
+
+The results scatter about mu + b, with b = scale × Student's t of 2 degrees of freedom. They cannot show b, so the
+posterior of mu is the model's own, f, convolved with the density of b:
+
+    g(x) = ∫ f(x + y) k(y) dy,    k(y) = scale² / (2 scale² + y²)^(3/2).
+
+Bounds and a prior of mu say where the true value lies, so they apply to g, and f must be free of them.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebval
+
+from sceptical_cli.engines.distribution import Distribution
+from sceptical_cli.engines.exact.density import BLOCK, Density
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.exact.panels import NODES, TO_SERIES, WEIGHTS
+from sceptical_cli.engines.gibbs import mixture
+from sceptical_cli.question.problem import Problem
+
+_STEP = 3.0  # a stretch of asinh(y / (√2 scale)) that one Gauss-Legendre rule integrates well
+_KERNELS, _NEIGHBOURS = 1000, 5  # Gaussians that stand in for draws, and how many of them one reaches over
+
+
+def convolve(free: Distribution, problem: Problem, scale: float) -> ExactDistribution:
+    """The distribution of mu with the bias. Quote its quantiles: its `mean` and `sd` are None.
+
+    `free` is the posterior without bounds or a prior of mu; `problem` holds those. Both are in one frame, and so is
+    `scale`.
+    """
+    smooth = free if isinstance(free, ExactDistribution) else _smoothed(free, problem)
+    return ExactDistribution(partial(Convolved, free=smooth, scale=scale), problem)
+
+
+def _smoothed(draws: Distribution, problem: Problem) -> ExactDistribution:
+    """Draws as a sum of Gaussians, which are narrow enough to leave the quantiles where they are."""
+    centres = draws.quantile((np.arange(_KERNELS) + 0.5) / _KERNELS)
+    gaps = centres[_NEIGHBOURS:] - centres[:-_NEIGHBOURS]
+    widths = np.minimum(np.pad(gaps, (0, _NEIGHBOURS), "edge"), np.pad(gaps, (_NEIGHBOURS, 0), "edge"))
+    widths = np.maximum(widths, 1e-6 * draws.width)
+    return mixture.distribution(np.full(_KERNELS, 1 / _KERNELS), centres, widths, problem.unconstrained, moments=0)
+
+
+class Convolved(Density):
+    """g, summed over the panels on which f was integrated. On each, f is the polynomial through its nodes."""
+
+    moments = 0
+
+    def __init__(self, problem: Problem, free: ExactDistribution, scale: float) -> None:
+        super().__init__(problem)
+        self.free, self.scale, self.rows = free, scale, free.density.rows
+        self.kinks = np.empty(0)
+        self.power = min(3.0, free.density.power)
+        self.reach = max(free.density.reach, scale / self.rows.s.max())
+        self.resolution, self.ripple = free.resolution, max(free.density.ripple, 1e-8)
+        self.core = math.sqrt(2) * scale  # k has its poles this far from the real axis
+
+        panels = free.panels
+        f = np.exp(panels.log_f - panels.log_mass)
+        self.lo, self.hi, self.widths = panels.lo, panels.hi, panels.hi - panels.lo
+        self.series, self.masses = f @ TO_SERIES, f * self.widths[:, None] * WEIGHTS
+
+    def _kernel(self, y: np.ndarray) -> np.ndarray:
+        inverse = 1 / (self.core**2 + y * y)
+        return self.scale**2 * inverse * np.sqrt(inverse)
+
+    def _at(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
+        """A panel's own nodes serve where k is smooth across it."""
+        start = (self.lo - anchor[:, None]) - offset[:, None]  # y at the left edge, for each point and panel
+        end = (self.hi - anchor[:, None]) - offset[:, None]
+        shares = np.vecdot(self._kernel(start[..., None] + self.free.panels.offsets), self.masses)
+        near = self.widths > 2 * np.hypot(np.clip(0.0, start, end), self.core)
+        shares[near] = self._across_peak(start[near], end[near], near.nonzero()[1])
+        g = shares.sum(1)
+        beyond = (start[:, 0] > 0) | (end[:, -1] < 0)
+        if self.power < 3 and beyond.any():  # the tails of f are heavier than those of k
+            g[beyond] += self.free.pdf((anchor + offset)[beyond])
+        return g
+
+    def _across_peak(self, start: np.ndarray, end: np.ndarray, panel: np.ndarray) -> np.ndarray:
+        """∫ f k dy over panels in which k has a sharp peak. With y = √2 scale sinh(u), k dy = du / (2 cosh² u)."""
+        first, last = np.arcsinh(start / self.core), np.arcsinh(end / self.core)
+        counts = np.ceil((last - first) / _STEP).astype(int)
+        owner = np.repeat(np.arange(len(counts)), counts)  # of each step
+        place = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+        step = ((last - first) / counts)[owner]
+        sinh = np.sinh(first[owner, None] + step[:, None] * (place[:, None] + NODES))
+        across = (self.core * sinh - start[owner, None]) / self.widths[panel[owner], None]
+        f = chebval(2 * across - 1, self.series[panel[owner]].T[..., None], tensor=False)
+        return np.bincount(owner, step * (np.maximum(f, 0) / (2 + 2 * sinh**2) @ WEIGHTS), len(counts))
+
+    def log_f(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
+        anchor, offset = np.broadcast_arrays(anchor, offset)
+        a, b, size = anchor.ravel(), offset.ravel(), max(BLOCK // self.masses.size, 1)
+        g = np.empty(a.size)
+        for k in range(0, a.size, size):
+            g[k : k + size] = self._at(a[k : k + size], b[k : k + size])
+        mean, sd = self.problem.mu_prior or (0.0, np.inf)
+        return np.log(g.reshape(anchor.shape) + 1e-300) - ((anchor - mean + offset) / sd) ** 2 / 2
+
+    def _gaps(self, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
+        return np.clip(0.0, self.lo - hi[:, None], self.hi - lo[:, None])
+
+    def log_bound(self, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
+        bound = self._kernel(self._gaps(lo, hi)) @ self.masses.sum(1)
+        mean, sd = self.problem.mu_prior or (0.0, np.inf)
+        return np.log(bound + 1e-300) - (np.clip(0.0, lo - mean, hi - mean) / sd) ** 2 / 2
+
+    def detail(self, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
+        return np.maximum(np.abs(self._gaps(lo, hi)), np.maximum(self.core, self.widths / 3)).min(1)
