@@ -11,7 +11,9 @@ import numpy as np
 
 from sceptical_cli import defaults
 from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
+from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.budget import Blue, Contribution
+from sceptical_cli.answers.lazy import Lazy
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.engines.distribution import Nuisance
@@ -54,13 +56,25 @@ class Result(Shown):
     gibbs: SamplerReport | None = None  # of the Gibbs engine, where it gives the numbers
     draws: Draws | None = None  # of NUTS
     reference: Result | None = None  # another engine's answer, where the draws are quoted in its place
-    cautious: Posterior | None = None  # under the cautious prior, beside the paper's
+    with_bias: WithBias | None = None  # allowing for a bias that all results share
+    lazy_cautious: Lazy[Posterior] | None = None
+    lazy_unconstrained: Lazy[Result | None] | None = None
     scatters: bool = False  # the results disagree as a group
     conflicts: tuple[str, ...] = ()  # the options about mu that contradict the results
 
     @property
     def model(self) -> Family:
         return family_of(self.settings.model)
+
+    @property
+    def cautious(self) -> Posterior | None:
+        """Under the cautious prior, where this is the exact answer under the paper's."""
+        return self.lazy_cautious.value if self.lazy_cautious else None
+
+    @property
+    def unconstrained(self) -> Result | None:
+        """The same run without bounds or a prior of mu. None where that would take a second NUTS run."""
+        return self.lazy_unconstrained.value if self.lazy_unconstrained else self
 
     @cached_property
     @usual_arithmetic()

@@ -10,6 +10,7 @@ import numpy as np
 
 from sceptical_cli import defaults
 from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
+from sceptical_cli.answers.lazy import Lazy
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines import exact, gibbs, nuts
@@ -117,10 +118,11 @@ class _Run:
 
     def result(self, engine: str, mu: Posterior, nuisance: Nuisance | Draws | None, cautions: list[str]) -> Result:
         data, settings, family = self.data, self.settings, self.family
-        cautious = None
+        cautious, unconstrained = None, None
         if self.density and not self.brief and settings.as_in_paper:
-            wider = exact.posterior(self.density, data, replace(settings, prior=CAUTIOUS), mu.problem)
-            cautious = Posterior(wider, wider.problem, settings.level)
+            cautious = Lazy(partial(_cautious, self.density, data, settings, mu.problem))
+        if settings.constrains_mu:
+            unconstrained = Lazy(partial(_unconstrained, data, settings))
         return Result(
             data,
             settings,
@@ -131,10 +133,22 @@ class _Run:
             nuisance=nuisance,
             cautions=(*missing_moments(mu), *family.cautions(mu.problem, settings.prior), *cautions),
             parts=None if engine == "exact" else self.parts,
-            cautious=cautious,
+            lazy_cautious=cautious,
+            lazy_unconstrained=unconstrained,
             scatters=not family.grows_with_scatter and flags.scatters(mu, settings.prior),
             conflicts=tuple(flags.conflicts(data, settings, self.density or Common)),
         )
+
+
+def _cautious(
+    density: Callable[[Problem, Prior], Density], data: Measurements, settings: Settings, problem: Problem
+) -> Posterior:
+    answer = exact.posterior(density, data, replace(settings, prior=CAUTIOUS), problem)
+    return Posterior(answer, answer.problem, settings.level)
+
+
+def _unconstrained(data: Measurements, settings: Settings) -> Result | None:
+    return _Run(data, replace(settings, lower=None, upper=None, mu_prior=None), brief=True).without_nuts()
 
 
 def _not_sampled(problem: Problem, settings: Settings) -> str:
