@@ -53,6 +53,8 @@ class Draws:
             if name in self.unlisted:
                 continue
             for index in np.ndindex(values.shape[2:]):
+                if name == "r" and name in self.per_result and not self.parts.own[index]:
+                    continue  # the result has no own error for it to scale
                 shown = [self.numbers[index[0]]] if name in self.per_result else index
                 shown = [index[0] + 1] if name in ("r_shared", "r_source") and index else shown
                 columns[f"{name}[{','.join(map(str, shown))}]" if index else name] = values[:, :, *index]

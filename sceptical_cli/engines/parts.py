@@ -1,8 +1,6 @@
-"""Split a covariance into each result's own variance and the errors that results share.
+"""Which errors get a factor: each result's own error, each block of shared errors, and each doubted source.
 
-V = diag(D) + S, with S positive semidefinite and Σ log D_i as large as it can be: nothing counts as shared that the
-correlations do not force to be. S falls into blocks, one for each set of results that correlations connect.
-Doubted sources are taken out of V first.
+A budget states its errors, so each of its sources is split by itself. A bare matrix counts as one source.
 """
 
 from __future__ import annotations
@@ -11,110 +9,74 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sceptical_cli.engines import splitting
+from sceptical_cli.question.doubts import ROUNDING, least_eigenvalue
 from sceptical_cli.question.problem import Problem
 
-_BARRIERS = 10.0 ** -np.arange(10)
-_MAX_STEPS = 500
-_NEGLIGIBLE = 1e-7  # a shared variance under this share of the own ones is what the last barrier leaves behind
-_LEFT_BEHIND = 1e-6  # of the least variance stays each result's own, even if doubted sources make up all of it
+Names = tuple[str, ...]  # of one source, of several that are pooled, or none for a bare matrix
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
     """V = diag(own) + loadings @ loadings.T, in scaled units. Each column of `loadings` is an independent error."""
 
-    own: np.ndarray
+    own: np.ndarray  # 0 for a result that has no own error
     loadings: np.ndarray
     owner: np.ndarray  # for each column, the block that it belongs to; the doubted sources follow the blocks
-    blocks: tuple[np.ndarray, ...]  # the results in each
+    blocks: tuple[np.ndarray, ...] = ()  # the results in each
+    sources: tuple[Names, ...] = ()  # of each block
 
     @classmethod
     def of(cls, problem: Problem) -> Parts:
-        sizes, rest = _undoubted(problem)
-        own, blocks, columns = sizes**2, [], []
-        for rows in [] if rest is None else connected(rest):
-            assert rest is not None
-            correlation = rest[np.ix_(rows, rows)]
-            shares = own_shares(correlation)
-            scale = np.sqrt(shares)
-            shared = (sizes[rows] * scale)[:, None] * root(correlation / np.outer(scale, scale) - np.eye(len(rows)))
-            if shared.size:
-                own[rows] *= shares
-                blocks.append(rows)
-                columns.append(np.zeros((problem.n, shared.shape[1])))
-                columns[-1][rows] = _mend_common_shift(shared)
-        columns += [_mend_common_shift(problem.s[:, None] * _source_root(source.part)) for source in problem.doubted]
-        owner = np.repeat(np.arange(len(columns)), [part.shape[1] for part in columns])
-        return cls(own, np.hstack([np.empty((problem.n, 0)), *columns]), owner, tuple(blocks))
+        if problem.independent:
+            return cls(problem.s**2, np.empty((problem.n, 0)), np.empty(0, int))
+        shares, blocks, sources = np.zeros(problem.n), [], []
+        for names, part in _undoubted_sources(problem).items():
+            own, found = splitting.split(part)
+            shares += own
+            blocks += found
+            sources += [names] * len(found)
+        columns = [block.columns for block in blocks] + [splitting.as_one_block(x.part) for x in problem.doubted]
+        columns = [_mend_common_shift(problem.s[:, None] * part) for part in columns]
+        return cls(
+            shares * problem.s**2,
+            np.hstack([np.empty((problem.n, 0)), *columns]),
+            np.repeat(np.arange(len(columns)), [part.shape[1] for part in columns]),
+            tuple(block.rows for block in blocks),
+            tuple(sources),
+        )
 
     @property
     def own_shares(self) -> np.ndarray:
         return self.own / (self.own + (self.loadings**2).sum(1))
 
-
-def _undoubted(problem: Problem) -> tuple[np.ndarray, np.ndarray | None]:
-    """The uncertainties and the correlations without the doubted sources."""
-    if not problem.doubted:
-        return problem.s, problem.correlation
-    eye = np.eye(problem.n)
-    total = eye if problem.correlation is None else problem.correlation
-    rest = total - sum(source.part for source in problem.doubted)
-    rest[np.abs(rest) < 1e-12] = 0  # what the subtraction leaves must not connect results
-    rest += eye * max(_LEFT_BEHIND * np.linalg.eigvalsh(total)[0] - np.linalg.eigvalsh(rest)[0], 0)
-    shares = np.sqrt(np.diag(rest))
-    return problem.s * shares, rest / np.outer(shares, shares)
+    @property
+    def few_shared(self) -> bool:
+        """Whether it is quicker, and possible, to factorise a matrix of the shared errors than one of the results."""
+        return 2 * self.loadings.shape[1] <= len(self.own) and bool(self.own.all())
 
 
-def _source_root(part: np.ndarray) -> np.ndarray:
-    """Through the source's own correlations, so that a small shift is not lost beside a large one."""
-    shifts = np.sqrt(np.diag(part))
-    sizes = np.where(shifts > 0, shifts, 1)
-    return shifts[:, None] * root(part / np.outer(sizes, sizes))
+def _undoubted_sources(problem: Problem) -> dict[Names, np.ndarray]:
+    """Each in correlation units, and positive semidefinite.
 
-
-def connected(correlation: np.ndarray) -> list[np.ndarray]:
-    """The sets of two or more results that correlations connect, in the order of their first results."""
-    linked, sets = correlation != 0, []
-    unseen = linked.sum(1) > 1
-    while unseen.any():
-        members = new = np.arange(len(linked)) == unseen.argmax()
-        while new.any():
-            new = linked[new].any(0) & ~members
-            members = members | new
-        sets.append(np.flatnonzero(members))
-        unseen &= ~members
-    return sets
-
-
-def own_shares(correlation: np.ndarray) -> np.ndarray:
-    """The D that maximises Σ log D_i + t log det(R - diag D) as t falls to 1e-9, by damped Newton steps.
-
-    >>> own_shares(np.array([[1, 0.8], [0.8, 1]])).round(6)
-    array([0.2, 0.2])
+    An indefinite source cannot be scaled. Those are pooled with the uncorrelated ones, and then with others, the
+    largest first, until the pool is positive definite.
     """
-    rho = correlation[0, 1]
-    if rho > 0 and (correlation[np.triu_indices(len(correlation), 1)] == rho).all():
-        return np.full(len(correlation), 1 - rho)  # by symmetry
-    inverse, eye = np.linalg.inv(correlation), np.eye(len(correlation))
-    shares = 1 / (2 * np.abs(inverse).sum(1))  # small enough for R - diag D to be positive definite
-    for t in _BARRIERS:
-        for _ in range(_MAX_STEPS):
-            # (R - diag D)⁻¹ in units of D, in a form that keeps its digits as correlations near 1.
-            slack = np.linalg.inv(eye - inverse * np.sqrt(np.outer(shares, shares))) - eye
-            gradient = 1 - t * np.diag(slack)
-            step = np.linalg.solve(eye + t * slack**2, gradient)
-            decrement = np.sqrt(abs(gradient @ step) / t)
-            shares = shares * (1 + step / (1 + decrement))
-            if decrement < 0.01:
-                break
-    return shares
-
-
-def root(matrix: np.ndarray) -> np.ndarray:
-    """F with F Fᵀ = matrix, and as few columns as will do."""
-    values, vectors = np.linalg.eigh(matrix)
-    kept = values > max(_NEGLIGIBLE, 1e-13 * values[-1])
-    return vectors[:, kept] * np.sqrt(values[kept])
+    if not problem.budget:
+        assert problem.correlation is not None
+        return {(): problem.correlation}
+    doubted = {source.name for source in problem.doubted}
+    parts = {source.name: source.part for source in problem.budget if source.name not in doubted}
+    correlated = [name for name, part in parts.items() if np.triu(part, 1).any()]
+    sound = [name for name in correlated if least_eigenvalue(parts[name]) >= -ROUNDING]
+    if sound == correlated:
+        return {(name,): part for name, part in parts.items()}
+    sound.sort(key=lambda name: np.trace(parts[name]))
+    pool = np.sum([part for name, part in parts.items() if name not in sound], axis=0)
+    while sound and least_eigenvalue(pool) < ROUNDING:
+        pool += parts[sound.pop()]
+    pooled = tuple(name for name in parts if name not in sound)
+    return {(name,): part for name, part in parts.items() if name in sound} | {pooled: pool}
 
 
 def common_shift(columns: np.ndarray) -> np.ndarray | None:

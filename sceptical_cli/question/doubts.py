@@ -41,7 +41,7 @@ def doubted(data: Measurements, texts: tuple[str, ...]) -> tuple[Doubted, ...]:
         source, eps = _parsed(text, data.budget, place)
         if found.setdefault(source.name, Doubted(source.name, source.part, eps)).eps != eps:
             raise UserError(f'{place} names "{source.name}" twice, with different priors. Give it once.')
-        if (least := _least_eigenvalue(source.part)) < -ROUNDING:
+        if (least := least_eigenvalue(source.part)) < -ROUNDING:
             raise UserError(
                 f"{place} {text}: this source cannot be scaled. Its correlations are indefinite (least eigenvalue "
                 f"{least:.2g}), so a large factor would give a negative variance. Mend them, or leave it undoubted."
@@ -71,8 +71,8 @@ def _parsed(text: str, budget: tuple[ErrorSource, ...], place: str) -> tuple[Err
     return source, eps
 
 
-def _least_eigenvalue(part: np.ndarray) -> float:
-    """Of the source's own correlations, among the results that it touches."""
-    size = np.sqrt(np.diag(part))
-    size[size == 0] = 1
-    return float(np.linalg.eigvalsh(part / np.outer(size, size))[0])
+def least_eigenvalue(part: np.ndarray) -> float:
+    """Of a source's own correlations, among the results that it touches."""
+    touched = np.flatnonzero(np.diag(part))
+    size = np.sqrt(np.diag(part)[touched])
+    return float(np.linalg.eigvalsh(part[np.ix_(touched, touched)] / np.outer(size, size)).min(initial=1))

@@ -12,7 +12,7 @@ import numpy as np
 from sceptical_cli.errors import UserError
 from sceptical_cli.numerics.precise import WIDE, Frame
 from sceptical_cli.question.doubts import Doubted, doubted
-from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.measurements import ErrorSource, Measurements
 from sceptical_cli.question.settings import Settings
 
 MAX_RANGE = 1e60  # of any position or width, in units of the smallest uncertainty
@@ -31,6 +31,7 @@ class Problem:
     mu_prior: tuple[float, float] | None = None
     dof: np.ndarray | None = None  # of each uncertainty, inf where not stated; None if none is stated
     doubted: tuple[Doubted, ...] = ()  # only those that some result has
+    budget: tuple[ErrorSource, ...] = ()
 
     @classmethod
     def build(cls, data: Measurements, settings: Settings, *, origin: Decimal | None = None) -> Problem:
@@ -55,6 +56,7 @@ class Problem:
             settings.mu_prior and (frame.to_scaled(settings.mu_prior[0]), float(settings.mu_prior[1] / frame.scale)),
             dof if np.isfinite(dof).any() else None,
             tuple(source for source in doubted(data, settings.doubt) if source.part.any()),
+            data.budget,
         )
         problem._check_range(data.source.name)
         return problem
@@ -136,6 +138,7 @@ class Problem:
             correlation=correlation if correlation is not None and len(correlation) > 1 else None,
             dof=None if self.dof is None else self.dof[rows],
             doubted=tuple(source for source in sources if source.part.any()),
+            budget=tuple(replace(source, part=source.part[rows][:, rows]) for source in self.budget),
         )
 
     def blocks(self, size: int) -> list[Problem]:

@@ -15,7 +15,8 @@ from sceptical_cli import combine, render, save
 from sceptical_cli.engines import gibbs
 from sceptical_cli.engines.gibbs import moments
 from sceptical_cli.engines.gibbs.linear import LinearModel
-from sceptical_cli.engines.parts import Parts, own_shares
+from sceptical_cli.engines.parts import Parts
+from sceptical_cli.engines.splitting import own_shares
 from sceptical_cli.jobs.loading import load
 from sceptical_cli.question.problem import Problem
 

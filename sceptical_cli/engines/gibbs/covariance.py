@@ -79,8 +79,7 @@ class BySharedErrors:
 
 
 def quickest(parts: Parts) -> ByResults | BySharedErrors:
-    n, k = parts.loadings.shape
-    return BySharedErrors(parts) if 2 * k <= n and parts.own.all() else ByResults(parts)
+    return BySharedErrors(parts) if parts.few_shared else ByResults(parts)
 
 
 def _cholesky(matrix: np.ndarray, diagonal: np.ndarray | float) -> np.ndarray:

@@ -82,6 +82,11 @@ class LinearModel:
         return self.delta + self._by_factor(np.ones((1, len(self.owner))))[0] / 2
 
     @cached_property
+    def used_factors(self) -> np.ndarray:
+        """A result with no own error keeps its place among the factors, but that factor scales nothing."""
+        return np.setdiff1d(self.owner, [FIXED])
+
+    @cached_property
     def shared_factors(self) -> np.ndarray:
         return np.setdiff1d(self.owner[self.problem.n :], [FIXED])
 

@@ -62,18 +62,19 @@ class GibbsPosterior:
         model, total = self.centres.model, self.sweeps.weight.sum()
         root_rates, rates = self.sweeps.root_rate_sum.sum(0) / total, self.sweeps.rate_sum.sum(0) / total
         of_mu = moments_of(model.problem, self.tails.min())  # an r grows with the distance of mu from its results
-        found = {}
-        for k, name in enumerate(self.names(numbers)):
+        found, names = {}, self.names(numbers)
+        for k in model.used_factors.tolist():
             exist, shape = min(moments.of_factor(model, k), of_mu), float(model.shape[k])
             mean = float(root_rates[k]) * mean_factor(shape) if exist else None
             sd = math.sqrt(max(rates[k] / (shape - 1) - mean**2, 0)) if mean and exist == 2 else None
             quantiles = np.quantile(self._r[:, k], QUANTILES, weights=self.weights, method="inverted_cdf")
-            found[name] = Summary(mean, sd, dict(zip(QUANTILES, quantiles.tolist(), strict=True)))
+            found[names[k]] = Summary(mean, sd, dict(zip(QUANTILES, quantiles.tolist(), strict=True)))
         return found
 
     def correlation(self) -> np.ndarray:
         """Of the quantities and then the r."""
-        columns = np.hstack([self.sweeps.mu.reshape(len(self.weights), -1), self._r])
+        r = self._r[:, self.centres.model.used_factors]
+        columns = np.hstack([self.sweeps.mu.reshape(len(self.weights), -1), r])
         covariance = np.cov(columns / np.abs(columns).max(0), rowvar=False, aweights=self.weights)
         sd = np.sqrt(np.diag(covariance))
         return np.clip(covariance / np.outer(sd, sd), -1, 1)

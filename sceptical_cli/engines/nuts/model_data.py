@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pytensor.gradient import disconnected_grad
 from pytensor.graph.traversal import ancestors
 
 from sceptical_cli.engines.families.dark.prior import prior_scales, usable_dof
+from sceptical_cli.engines.nuts import multinormal
 from sceptical_cli.engines.nuts.bounds import Bounds
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
@@ -106,26 +106,16 @@ class ModelData:
         return -pt.sum(log_width + (distance / e) ** 2 / variance / 2)
 
     def _correlated(self, gaps: Tensor, r: Tensor, r_shared: Tensor, extra: Tensor) -> Tensor:
-        """The covariance is diag(own²) + F Fᵀ. In units of own it is 1 + G Gᵀ, so that only 1 + GᵀG is factorised."""
+        """The log likelihood, for the covariance V = diag(own²) + F Fᵀ, with F = loadings × factor."""
         parts, scale = self._parts, float(self._problem.frame.scale)
         own = r * _data("own", np.sqrt(parts.own) * scale, "result")
-        own = own if extra is None else pt.sqrt(own**2 + extra**2)
+        own_variance = own**2 if extra is None else own**2 + extra**2
         factors = [r_shared * _data("blocks", np.ones(self.n_shared))] if self.n_shared else []
         factors += [self._doubts()] if self._problem.doubted else []
         factor = pt.concatenate(factors)[pm.Data("data_owner", parts.owner)]
         loadings = _data("loadings", parts.loadings * scale)
-        # Differentiating through the factorisation is slow, and needless, so it is held fixed. chi² is least at z,
-        # and log det(1 + GᵀG) / 2 moves with each log scale by how much of that error the results measure.
-        held, k = disconnected_grad, pt.arange(loadings.shape[1])
-        g = held(loadings * factor * (1 / own)[:, None])
-        root = pt.linalg.cholesky((g.T @ g)[k, k].inc(1.0), lower=True)
-        inverse = held(pt.linalg.solve_triangular(root, pt.eye(k.size), lower=True, b_ndim=2))
-        h, y = held(g @ inverse.T), gaps / own
-        z = held(y @ h @ inverse)
-        moves = pt.sum(pt.log(factor)) - pt.sum(inverse**2 @ pt.log(factor)) - pt.sum(pt.log(own) @ h**2)
-        half_log_det = held(pt.sum(pt.log(pt.diagonal(root))) - moves) + moves
-        chi2 = pt.sum((y - loadings @ (factor * z) / own) ** 2) + pt.sum(z**2)
-        return -pt.sum(pt.log(own)) - half_log_det - chi2 / 2
+        route = multinormal.by_shared_errors if parts.few_shared else multinormal.by_results
+        return route(gaps, own_variance, loadings, factor)
 
     def _doubts(self) -> Tensor:
         """The factor of each doubted source. It is the same in every model, so no model file need know of it."""
