@@ -41,6 +41,12 @@ class Chance(NamedTuple):
     rest: float  # 1 - p, with digits of its own
 
 
+def chances(mu: Posterior, settings: Settings) -> list[Chance]:
+    """What --above and --below ask for."""
+    above = [Chance("above", x, mu.above(x), mu.below(x)) for x in settings.above]
+    return above + [Chance("below", x, mu.below(x), mu.above(x)) for x in settings.below]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Shown):
     data: Measurements
@@ -82,6 +88,11 @@ class Result(Shown):
         return Blue.of(self.data, self.mu.problem)
 
     @property
+    def pdg_applies(self) -> bool:
+        """The PDG average takes the results as independent."""
+        return self.mu.problem.correlation is None
+
+    @property
     def sources(self) -> tuple[Contribution, ...]:
         """Of BLUE's variance, whatever the model."""
         return self.blue.sources
@@ -105,9 +116,7 @@ class Result(Shown):
 
     @cached_property
     def chances(self) -> list[Chance]:
-        mu = self.mu
-        above = [Chance("above", x, mu.above(x), mu.below(x)) for x in self.settings.above]
-        return above + [Chance("below", x, mu.below(x), mu.above(x)) for x in self.settings.below]
+        return chances(self.mu, self.settings)
 
     @property
     def probabilities(self) -> list[tuple[str, Decimal, float]]:

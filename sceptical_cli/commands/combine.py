@@ -16,6 +16,7 @@ from sceptical_cli.errors import UserError
 @options.file
 @options.model
 @options.prior
+@options.bias
 @options.knowledge
 @options.doubt
 @click.option("--above", multiple=True, metavar="X", help="Also give P(mu > X); repeatable.")

@@ -13,7 +13,7 @@ from sceptical_cli.commands.reading_options import reading_options
 METHODS = (
     *("weighted", "birge", "pdg", "sceptical", "calibrated", "common", "conservative", "jeffreys"),
     *("dersimonian-laird", "paule-mandel", "mean", "median", "cautious", "dark", "power-moderated", "linear-pool"),
-    *("consistent-subset", "lwm", "normalised-residuals"),
+    *("consistent-subset", "lwm", "normalised-residuals", "with_bias"),
 )
 
 
@@ -28,6 +28,7 @@ METHODS = (
 )
 @click.option("--group", metavar="COL", help="Also average each group first, scaled by its Birge ratio.")
 @options.prior
+@options.bias
 @options.knowledge
 @options.doubt
 @options.output

@@ -74,6 +74,13 @@ prior = _all(
     click.option("--sigma-r", type=float, metavar="S", help="The prior with E[r] = 1 and sd(r) = S."),
 )
 
+bias = click.option(
+    "--bias",
+    metavar="SIZE",
+    help="The typical size of a bias that all results may share, in their unit; 0 leaves that line out.  "
+    "[default: the smallest uncertainty]",
+)
+
 knowledge = _all(
     click.option("--lower", metavar="X", help="mu is above X; also gives a one-sided upper limit."),
     click.option("--upper", metavar="X", help="mu is below X; also gives a one-sided lower limit."),

@@ -24,6 +24,7 @@ from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs import flags, sampled
+from sceptical_cli.jobs.bias import allow_for_bias
 from sceptical_cli.numerics.summary import QUANTILES
 from sceptical_cli.process.progress import SILENT, Reporter
 from sceptical_cli.question.measurements import Measurements
@@ -45,11 +46,13 @@ def combine(
 ) -> Result:
     """The numbers come from the exact engine, or else the Gibbs engine, and NUTS checks them.
 
-    A `brief` run is one of many. It runs NUTS only where nothing else can answer, and has no cautious result.
+    A `brief` run is one of many. It runs NUTS only where nothing else can answer, has no cautious result, and allows
+    for a shared bias only if its scale is given.
     """
     run = _Run(data, settings, brief)
     known = run.without_nuts()
     if known and settings.engine != "nuts":
+        known = run.with_bias(known)
         if brief or settings.engine != "auto":
             return known
         if run.problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
@@ -65,7 +68,7 @@ def combine(
 
     answer, cautions = sampled.from_draws(draws, problem, report.ess or 1, reference)
     result = run.result("nuts", Posterior(answer, problem, settings.level), draws, cautions)
-    return replace(result, draws=draws, sampler=report, reference=known)
+    return run.with_bias(replace(result, draws=draws, sampler=report, reference=known))
 
 
 class _Run:
@@ -88,6 +91,11 @@ class _Run:
         if engine in ("exact", "gibbs"):
             raise UserError(self._why_not(engine, suits_gibbs))
         return None
+
+    def with_bias(self, result: Result) -> Result:
+        scale = self.settings.bias
+        by_default = scale is None and self.settings.as_in_paper and not self.brief
+        return allow_for_bias(result, scale) if scale or by_default else result
 
     def _why_not(self, engine: str, suits_gibbs: bool) -> str:
         what = f"the model {self.family.name}"

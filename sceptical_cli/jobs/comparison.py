@@ -12,8 +12,8 @@ import numpy as np
 
 from sceptical_cli.answers.budget import Blue, Contribution
 from sceptical_cli.answers.shown import Shown
-from sceptical_cli.errors import check_choice
-from sceptical_cli.jobs.methods import METHODS, Case, Estimate
+from sceptical_cli.errors import UserError, check_choice
+from sceptical_cli.jobs.methods import METHODS, Case, Estimate, usual_methods
 from sceptical_cli.methods import weighted
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.process.progress import SILENT, Reporter
@@ -57,9 +57,12 @@ def compare(
     chosen = tuple(dict.fromkeys(chosen))
     for name in chosen:
         check_choice("--method", name, tuple(METHODS))
+    usual = usual_methods(settings)
+    if "with_bias" in chosen and "with_bias" not in usual:
+        raise UserError("--method with_bias and --bias 0 contradict each other. Give one of them.")
     case = Case(data, settings, reporter)
     problem = case.problem
-    methods = {name: method.estimate(case) for name, method in METHODS.items() if name in chosen or not chosen}
+    methods = {name: method.estimate(case) for name, method in usual.items() if name in chosen or not chosen}
     if group is None:
         return Comparison(data, settings, problem, methods, chosen=chosen)
     groups, prescaled = _prescale(data, replace(problem, correlation=None))

@@ -9,7 +9,7 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import combine
 from sceptical_cli.jobs.comparison import Comparison
-from sceptical_cli.jobs.methods import METHODS, Case
+from sceptical_cli.jobs.methods import Case, usual_methods
 from sceptical_cli.jobs.sensitivity import Sensitivity, leave_one_out
 from sceptical_cli.process.progress import SILENT
 from sceptical_cli.question.measurements import Measurements
@@ -29,7 +29,8 @@ def without_each(data: Measurements, settings: Settings, known: Result | None) -
     if len(data.included) > MOST_LEFT_OUT:
         return None
     try:
-        whole = replace(known or combine(data, _quick(settings), brief=True), settings=_quick(settings))
+        quick = replace(_quick(settings), bias=None)
+        whole = replace(known or combine(data, quick, brief=True), settings=quick)
         rests = tuple(leave_one_out(whole))
     except UserError:
         return None
@@ -43,7 +44,7 @@ def other_methods(data: Measurements, settings: Settings, known: Result | None) 
     case, methods = Case(data, _quick(replace(settings, model="sceptical")), SILENT), {}
     if known:
         case.fits[settings.model, settings.prior.delta, settings.prior.lam] = replace(known, sampler=known.gibbs)
-    for name, method in METHODS.items():
+    for name, method in usual_methods(settings).items():
         with suppress(UserError):
             estimate = method.estimate(case)
             if estimate.sampler is None or estimate.sampler.ok:

@@ -20,7 +20,7 @@ from sceptical_cli.question.settings import Settings
 def settings_from(**options: Any) -> Settings:
     """None means the default."""
     given = {name: value for name, value in options.items() if value is not None}
-    for name in {"lower", "upper", "coverage_factor"} & given.keys():
+    for name in {"lower", "upper", "bias", "coverage_factor"} & given.keys():
         given[name] = _number(name, given[name])
     for name in {"above", "below", "mu_prior"} & given.keys():
         several = [given[name]] if isinstance(given[name], str | Real | Decimal) else given[name]

@@ -15,6 +15,7 @@ from sceptical_cli.engines.families.dark.prior import usable_dof
 from sceptical_cli.engines.families.lower_bounds import Conservative, Jeffreys
 from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.jobs.bias import allow_for_bias
 from sceptical_cli.jobs.combination import combine, inaccuracies, missing_moments
 from sceptical_cli.methods import random_effects, reweighting, unweighted, weighted
 from sceptical_cli.methods.consistent_subset import largest_consistent_subset
@@ -100,10 +101,20 @@ def _pdg(case: Case) -> Estimate:
 def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
     prior = prior or case.settings.prior
     if (key := (model, prior.delta, prior.lam)) not in case.fits:
-        case.fits[key] = combine(case.data, replace(case.settings, model=model, prior=prior), case.reporter, brief=True)
+        settings = replace(case.settings, model=model, prior=prior, bias=None)
+        case.fits[key] = combine(case.data, settings, case.reporter, brief=True)
     result = case.fits[key]
     cautions = tuple(text for text in result.cautions if text != IGNORES_DOF)
     return Estimate(result.mu.mean, result.mu.sd, {}, case.no_dof, cautions, result.mu, result.sampler, result=result)
+
+
+def _with_bias(case: Case) -> Estimate:
+    plain = _modelled("sceptical", None, case).result
+    assert plain
+    result = plain if plain.with_bias else allow_for_bias(replace(plain, cautions=()), case.settings.bias)
+    if (biased := result.with_bias) is None:
+        return Estimate(None, None, cautions=result.cautions)
+    return Estimate(None, None, {"scale": biased.scale, "u": biased.u}, case.no_dof, (), biased, result.sampler)
 
 
 def _dark(case: Case) -> Estimate:
@@ -191,4 +202,10 @@ METHODS = {
     "normalised-residuals": Method(
         "normalised residuals", _OUTLIERS, partial(_reweighted, reweighting.normalised_residuals)
     ),
+    "with_bias": Method("sceptical, with a shared bias", _RESCALED, _with_bias),
 }
+
+
+def usual_methods(settings: Settings) -> dict[str, Method]:
+    """All but those that the settings switch off."""
+    return {name: method for name, method in METHODS.items() if name != "with_bias" or settings.bias != 0}

@@ -9,17 +9,19 @@ from typing import NamedTuple
 
 import jinja2
 
+from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
 from sceptical_cli.jobs.cross_checks import MOST_COMPARED, MOST_LEFT_OUT, other_methods, without_each
+from sceptical_cli.jobs.methods import usual_methods
 from sceptical_cli.output import plots
 from sceptical_cli.output.numbers import Style, percent, with_unit
 from sceptical_cli.output.ownership import CREATOR
 from sceptical_cli.output.page import Table, cell_text, shorten
 from sceptical_cli.output.provenance import footer, heading
-from sceptical_cli.output.views import combination, comparison, doubts, engines, remarks, sensitivity, shared
+from sceptical_cli.output.views import bias, combination, comparison, doubts, engines, remarks, sensitivity, shared
 from sceptical_cli.question.measurements import Measurements
-from sceptical_cli.question.prior import CAUTIOUS, Prior
+from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.settings import Settings
 
 _MOST_IN_MATRIX = 16  # beyond this the picture says it better than the numbers
@@ -41,7 +43,7 @@ def cross_checks(data: Measurements, settings: Settings, known: Result | None, s
         verdict, images = sensitivity.verdict(rests, style), {"leave_one_out": plots.draw(drawing, ["png"])["png"]}
     if not (others := other_methods(data, settings, known)):
         return CrossChecks(verdict, images, None, [])
-    missing = [title for name, title in comparison.TITLES.items() if name not in others.methods]
+    missing = [method.title for name, method in usual_methods(settings).items() if name not in others.methods]
     return CrossChecks(verdict, images, comparison.page(others, style).tables[0], missing)
 
 
@@ -59,6 +61,7 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
         result=result,
         title=result.data.quantity or Path(result.data.source.name).name,
         value=_value(result.mu, result.data.unit, style),
+        with_bias=result.with_bias and _value(result.with_bias, result.data.unit, style),
         quotation=_quotation(result, style),
         headline=combination.headline(result, style),
         results=combination.results(result, style),
@@ -93,6 +96,8 @@ def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
         kind, where = "", remarks.region(mu, style)
     else:
         kind = " (median and central 68%)" if mu.sd is None else " (posterior mean ± standard deviation)"
+        if isinstance(mu, WithBias):
+            kind = " (median ± half the central 68% interval)"
         where = with_unit(style.interval(*mu.interval, mu.width), unit)
     interval = f", with {percent(mu.level)} probability in {where}" if mu.resolves_level else ""
     return f"{_value(mu, unit, style)}{kind}{interval}."
@@ -110,8 +115,11 @@ def _quotation(result: Result, style: Style) -> str:
     text = f"{method} of {results} gives {_statement(mu, unit, style)}"
     if len(mu.modes) > 1 and not _separated(mu):
         text += f" The posterior has {len(mu.modes)} modes."
-    if result.cautious:
-        text += f" A more cautious prior ({_symbols(CAUTIOUS)}) gives {_statement(result.cautious, unit, style)}"
+    if biased := result.with_bias:
+        text += (
+            " Allowing for a bias that all results share (Student's t with 2 degrees of freedom and the scale "
+            f"{bias.size(biased, unit)}) gives {_statement(biased, unit, style)}"
+        )
     if settings.constrains_mu:
         text += (
             f" It assumes {shared.assumptions(settings)}{', in conflict with the results' * bool(result.conflicts)}."

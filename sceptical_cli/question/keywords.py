@@ -36,6 +36,7 @@ class Keywords(TypedDict, total=False):
     lower: Number | None
     upper: Number | None
     mu_prior: Sequence[Number] | None
+    bias: Number | None
     above: Number | Iterable[Number]
     below: Number | Iterable[Number]
     level: float

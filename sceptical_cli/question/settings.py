@@ -23,6 +23,7 @@ class Settings:
     lower: Decimal | None = None
     upper: Decimal | None = None
     mu_prior: tuple[Decimal, Decimal] | None = None
+    bias: Decimal | None = None  # the scale of a bias that all results share; 0 for none, None for the default
     above: tuple[Decimal, ...] = ()
     below: tuple[Decimal, ...] = ()
     level: float = defaults.LEVEL
@@ -50,6 +51,8 @@ class Settings:
             raise UserError(f"--lower {self.lower} is not below --upper {self.upper}. No value is left for mu.")
         if self.mu_prior and self.mu_prior[1] <= 0:
             raise UserError(f"--mu-prior has the sd {self.mu_prior[1]}. It must be positive.")
+        if self.bias is not None and self.bias < 0:
+            raise UserError(f"--bias is {self.bias}. It is a size, so it must be positive; 0 leaves the bias out.")
         if not 1e-4 <= self.level <= 1 - 1e-8:
             raise UserError(
                 f"--level is {self.level:g}. It must be a fraction from 0.0001 to 0.99999999, such as 0.95."

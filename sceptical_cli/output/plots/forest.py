@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.numerics.precise import WIDE, as_decimal
 from sceptical_cli.output.page import shorten
@@ -31,6 +32,8 @@ class Line:
 
     @classmethod
     def of_posterior(cls, label: str, mu: Posterior, colour: str) -> Line:
+        if isinstance(mu, WithBias):
+            return cls(label, mu.median, *mu.sides, colour, "D")
         if mu.mean is None or mu.sd is None:
             return cls(f"{label} (median, 68%)", mu.median, *mu.sides, colour, "D")
         return cls(label, mu.mean, mu.sd, mu.sd, colour, "D")

@@ -15,7 +15,7 @@ from sceptical_cli.output.page import cell_text, shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, ROW, Axes, Figure, figure
 from sceptical_cli.output.plots.forest import Line, forest
-from sceptical_cli.output.views import combination, shared
+from sceptical_cli.output.views import bias, combination, shared
 from sceptical_cli.question.measurements import Measurements
 
 _FARTHEST = 2  # a result this many widths of the posterior's own range away is off the axis
@@ -48,13 +48,12 @@ def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.n
 def plot(result: Result, style: Style) -> Figure:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
     name = shorten(Path(result.settings.model).name, 24) + ", with --doubt" * bool(result.doubted)
-    averages = [
-        Line("weighted average", weighted.mean, weighted.sd, weighted.sd, ORANGE, "s"),
-        Line(f"PDG, S = {plain(pdg.scale, 2)}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"),
-    ]
+    averages = [Line("weighted average", weighted.mean, weighted.sd, weighted.sd, ORANGE, "s")]
+    if result.pdg_applies:
+        averages.append(Line(f"PDG, S = {plain(pdg.scale, 2)}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"))
     lines = [Line.of_result(result.data.rows[k]) for k in combination.shown_rows(result)]
     combined = [*averages, Line.of_posterior(name, mu, BLUE)]
-    combined += [Line.of_posterior("cautious prior", result.cautious, PURPLE)] if result.cautious else []
+    combined += [Line.of_posterior(bias.TITLE, result.with_bias, PURPLE)] if result.with_bias else []
     lines += combined
     axis = forest_axis = axis_for(mu, lines, result.data)
     beyond = [not axis.limits[0] < axis.place(line.value) < axis.limits[1] for line in lines]
@@ -74,16 +73,16 @@ def plot(result: Result, style: Style) -> Figure:
     top.fill_between(
         inside, np.interp(inside, x, f), color=BLUE, alpha=0.15, lw=0, label=f"central {percent(mu.level)}"
     )
-    if result.cautious:
-        label = f"cautious prior: {cell_text(shared.mean_and_sd(result.cautious, style))}"
-        density(top, axis, result.cautious, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=label)
+    if result.with_bias:
+        label = f"{bias.TITLE}: {cell_text(bias.cells(result.with_bias, None, style)[0])}"
+        density(top, axis, result.with_bias, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=label)
     if result.draws:
         draws = axis.scaled(result.draws.mu.ravel(), result.draws.frame)
         width = np.ptp(axis.limits) / np.clip(15 * np.ptp(axis.limits) * f.max(), 60, 400)
         start = max(axis.limits[0], float(axis.scaled(np.array(mu.problem.lower), mu.frame)))
         counts, edges = np.histogram(draws, np.arange(start, axis.limits[1] + width, width))
         top.stairs(counts / (draws.size * width), edges, color=GREY, linewidth=0.8, label="NUTS draws")
-    peaks = [_gaussian(top, axis, line, dashes) for line, dashes in zip(averages, ("--", ":"), strict=True)]
+    peaks = [_gaussian(top, axis, line, dashes) for line, dashes in zip(averages, ("--", ":"), strict=False)]
     top.set(xlim=axis.limits, ylim=(0, 1.08 * max([f.max(), *(peak for peak in peaks if peak < 2 * f.max())])))
     top.locator_params(axis="x", nbins=6)
     top.set_xlabel("" if axis is forest_axis else f"{axis.label}, magnified")

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from sceptical_cli import defaults
-from sceptical_cli.answers.result import Result
+from sceptical_cli.answers.result import Chance, Result, chances
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table, shorten
-from sceptical_cli.output.views import budget, doubts, engines, shared
+from sceptical_cli.output.views import bias, budget, doubts, engines, shared
 from sceptical_cli.output.views.remarks import remarks
 
 
@@ -38,20 +39,30 @@ def headline(result: Result, style: Style) -> Table:
     if weighted.p_value is not None:
         p = ("= ", plain(weighted.p_value, 2)) if weighted.p_value > 1e-300 else ("< ", plain(1e-300, 1))
         fit = (CHI2, " = ", plain(weighted.chi2), f" for {weighted.dof:,} d.o.f., p ", *p)
-    rows: list[list[Cell]] = [
-        [title, shared.in_unit(shared.mean_and_sd(posterior, style), unit), shared.interval(posterior, style)]
-        for title, posterior in ((name, mu), ("cautious prior", result.cautious))
-        if posterior
-    ]
-    for title, cell in shared.limits_and_chances(result, style).items():
-        one_sided = f"{percent(mu.level)}, one-sided{'' if mu.resolves(1 - mu.level) else ' (unresolved)'}"
-        rows.append([title, shared.in_unit(cell, unit), one_sided] if title.endswith("limit") else [title, cell, ""])
+    rows: list[list[Cell]] = [[name, shared.in_unit(shared.mean_and_sd(mu, style), unit), shared.interval(mu, style)]]
+    if result.with_bias:
+        rows.append([bias.TITLE, *bias.cells(result.with_bias, unit, style)])
+    rows += _limits_and_chances(result, style)
     blue = " (BLUE)" if mu.problem.correlation is not None or result.data.budget else ""
     rows.append([f"weighted average{blue}", shared.in_unit(style.quote(weighted.mean, weighted.sd), unit), fit])
-    rows.append(
-        [("PDG, S = ", plain(pdg.scale, 2)), shared.in_unit(style.quote(pdg.mean, pdg.plus, pdg.minus), unit), ""]
-    )
+    if result.pdg_applies:
+        value = style.quote(pdg.mean, pdg.plus, pdg.minus)
+        rows.append([("PDG, S = ", plain(pdg.scale, 2)), shared.in_unit(value, unit), ""])
     return Table(None, rows, _remarks(result, style))
+
+
+def _limits_and_chances(result: Result, style: Style) -> Iterator[list[Cell]]:
+    """Each is followed by its counterpart with the bias."""
+    mu = result.mu
+    biased = shared.limits_and_chances(result, style, result.with_bias) if result.with_bias else {}
+    for title, cell in shared.limits_and_chances(result, style).items():
+        unit, note = None, ""
+        if title.endswith("limit"):
+            unit = result.data.unit
+            note = f"{percent(mu.level)}, one-sided{'' if mu.resolves(1 - mu.level) else ' (unresolved)'}"
+        yield [title, shared.in_unit(cell, unit), note]
+        if biased:
+            yield ["  with the bias", shared.in_unit(biased[title], unit), note]
 
 
 def shown_rows(result: Result) -> list[int]:
@@ -144,10 +155,11 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "prior": shared.used_prior_json(result),
         "mu": shared.posterior_json(result.mu),
         "cautious": result.cautious and shared.posterior_json(result.cautious, brief=True),
+        "with_bias": _with_bias_json(result),
         "flags": result.flags,
-        "probabilities": [{side: x, "p": p, "complement": rest} for side, x, p, rest in result.chances],
+        "probabilities": _chances_json(result.chances),
         "weighted": vars(weighted),
-        "pdg": vars(result.pdg) | {"ignores_correlations": result.mu.problem.correlation is not None},
+        "pdg": vars(result.pdg) | {"ignores_correlations": not result.pdg_applies},
         "measurements": [
             shared.measurement_json(row)
             | budget.result_json(result.blue, k)
@@ -165,6 +177,17 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "remarks": _remarks(result, Style()),
         **provenance.footer("combine", data, result.settings, sampled=result.draws is not None, **extra),
     }
+
+
+def _chances_json(found: list[Chance]) -> list[dict[str, Any]]:
+    return [{side: x, "p": p, "complement": rest} for side, x, p, rest in found]
+
+
+def _with_bias_json(result: Result) -> dict[str, Any] | None:
+    if result.with_bias is None:
+        return None
+    found = chances(result.with_bias, result.settings)
+    return {**(bias.document(result.with_bias) or {}), "probabilities": _chances_json(found)}
 
 
 def records(result: Result, **extra: Any) -> list[Record]:
@@ -199,4 +222,6 @@ def records(result: Result, **extra: Any) -> list[Record]:
         "cautious_lower": result.cautious and result.cautious.interval[0],
         "cautious_upper": result.cautious and result.cautious.interval[1],
     }
-    return [record | (budget.columns(result.blue) | doubts.columns(result) if result.data.budget else {})]
+    if result.data.budget:
+        record |= budget.columns(result.blue) | doubts.columns(result)
+    return [record | bias.columns(result.with_bias)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.result import Result
 from sceptical_cli.jobs.comparison import Comparison
 from sceptical_cli.jobs.methods import FAMILIES, METHODS, Estimate
@@ -12,7 +13,7 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, NONE, Figure, Style, plain, with_unit
 from sceptical_cli.output.page import Cell, Page, Piece, Table
-from sceptical_cli.output.views import budget, doubts, shared
+from sceptical_cli.output.views import bias, budget, doubts, shared
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS
 
@@ -72,6 +73,10 @@ def _combinations(comparison: Comparison) -> dict[str, Result]:
     return {name: method.result for name, method in comparison.methods.items() if method.result}
 
 
+def _biased(method: Estimate | None) -> WithBias | None:
+    return method.posterior if method and isinstance(method.posterior, WithBias) else None
+
+
 def _changes(method: Estimate, data: Measurements) -> Iterator[str]:
     labels = [row.label for row in data.rows]
 
@@ -89,18 +94,25 @@ def _changes(method: Estimate, data: Measurements) -> Iterator[str]:
 
 def _premises(comparison: Comparison) -> Iterator[str]:
     methods, own = comparison.methods, comparison.settings.prior
+    if biased := _biased(methods.get("with_bias")):
+        yield (
+            f'"With a shared bias" allows for one of typical size {bias.size(biased, comparison.data.unit)} in all '
+            "results. It gives the median, and half the central 68%."
+        )
     if comparison.problem.dof is not None:
         users = [TITLES[name] for name, method in methods.items() if "degrees of freedom" not in method.ignores]
         yield f"The stated degrees of freedom are ignored{' by all but ' * bool(users)}{' and '.join(users)}."
     if _combinations(comparison):
         yield from doubts.remarks(comparison.data, comparison.settings, "each method's prior")
-    priors = {"sceptical": own, "common": own, "calibrated": CALIBRATED, "cautious": CAUTIOUS}
+    priors = {"sceptical": own, "with_bias": own, "common": own, "calibrated": CALIBRATED, "cautious": CAUTIOUS}
     priors |= {name: result.settings.prior for name, result in _combinations(comparison).items() if result.uses_prior}
     if used := dict.fromkeys(str(prior) for name, prior in priors.items() if name in methods):
         yield f"Prior{'s' * (len(used) > 1)}: {'; '.join(used)}."
 
 
 def quoted(method: Estimate, style: Style) -> Cell:
+    if isinstance(method.posterior, WithBias):
+        return bias.cells(method.posterior, None, style)[0]
     if method.posterior:
         return shared.mean_and_sd(method.posterior, style)
     if method.sd is None:
@@ -182,6 +194,8 @@ def records(comparison: Comparison) -> list[Record]:
             "dropped": "; ".join(rows[k - 1].label for k in method.dropped),
             "reweighted": "; ".join(rows[k - 1].label for k in method.reweighted),
             **blank | last.get(name, {}),
+            "median": method.posterior and method.posterior.median,
+            "u": method.details.get("u"),
         }
         for name in order
         if (method := found.get(name))

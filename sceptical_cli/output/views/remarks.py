@@ -12,6 +12,7 @@ from sceptical_cli.engines.families.weighted import Weighted
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output.numbers import Style, percent
 from sceptical_cli.output.page import cell_text
+from sceptical_cli.output.views import bias
 from sceptical_cli.output.views.shared import assumptions, interval
 from sceptical_cli.question.prior import CAUTIOUS, PAPER
 
@@ -20,7 +21,9 @@ _MOST_MODES = 5
 
 
 def remarks(result: Result, style: Style) -> list[str]:
-    return [*flagged(result), *result.cautions, *shape(result.mu, style), *_methods(result), *_limits(result)]
+    chosen = result.settings.bias is not None
+    first = [bias.remark(result.with_bias, result.data.unit, chosen=chosen)] if result.with_bias else []
+    return [*first, *flagged(result), *result.cautions, *shape(result.mu, style), *_methods(result), *_limits(result)]
 
 
 def flagged(result: Result) -> Iterator[str]:
@@ -79,12 +82,8 @@ def _methods(result: Result) -> Iterator[str]:
     narrower = result.mu.sd is not None and result.mu.sd < 0.995 * weighted.sd
     if narrower and result.model.factors == "each" and not settings.constrains_mu:
         why = ", as the results agree better than their errors promise" if (weighted.birge or 1) < 1 else ""
-        advice = "" if result.cautious or settings.prior == CAUTIOUS else "; --prior cautious is wider"
+        advice = "" if result.with_bias or settings.prior == CAUTIOUS else "; --prior cautious is wider"
         yield f"The sceptical result is narrower than the weighted average{why}{advice}."
-    if result.cautious:
-        yield "On past data the first line's prior proved too confident; the cautious one held far better."
-    elif settings.as_in_paper and not problem.independent:
-        yield "This prior proved too confident on past data: run again with --prior cautious to compare."
     if settings.prior != PAPER and result.uses_prior:
         yield f"Prior {settings.prior}."
     if problem.asymmetric:
@@ -95,15 +94,14 @@ def _methods(result: Result) -> Iterator[str]:
                 "of the whole skewed likelihood. The second fixes each error at its size beside the average, and so "
                 "misses the long tail."
             )
-    if problem.correlation is not None:
-        yield "The PDG average does not use the correlations."
-        if min(weighted.weights) < 0:
-            yield (
-                "BLUE has negative weights: strong correlations make it extrapolate away from those results, "
-                "so it is very sensitive to the correlations being right."
-            )
+    if problem.correlation is not None and min(weighted.weights) < 0:
+        yield (
+            "BLUE has negative weights: strong correlations make it extrapolate away from those results, "
+            "so it is very sensitive to the correlations being right."
+        )
     if settings.constrains_mu:
-        yield f"The result assumes {assumptions(settings)}. The weighted and the PDG average do not."
+        others = "The weighted and the PDG average do" if result.pdg_applies else "The weighted average does"
+        yield f"The result assumes {assumptions(settings)}. {others} not."
 
 
 def _differs(mu: Posterior, weighted: WeightedAverage) -> bool:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from sceptical_cli import defaults
+from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.answers.result import Result
+from sceptical_cli.answers.result import Result, chances
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.numbers import NONE, Style, percent, probability, with_unit
@@ -18,6 +19,9 @@ from sceptical_cli.question.settings import Settings
 
 
 def mean_and_sd(mu: Posterior, style: Style) -> Cell:
+    """Or what stands for them: with a bias the median ± u, and without an sd the median and the central 68%."""
+    if isinstance(mu, WithBias):
+        return style.quote(mu.median, mu.u)
     if mu.sd is not None:
         return style.quote(mu.mean, mu.sd)
     return ("median ", style.quote(mu.median, *mu.sides))
@@ -43,13 +47,13 @@ def summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
     return [centre, (style.value(low, min(width, abs(low) or width)), " to ", style.value(high, width))]
 
 
-def limits_and_chances(result: Result, style: Style) -> dict[str, Cell]:
-    """What --lower, --upper, --above and --below ask for, by title."""
-    mu, cells = result.mu, dict[str, Cell]()
+def limits_and_chances(result: Result, style: Style, mu: Posterior | None = None) -> dict[str, Cell]:
+    """What --lower, --upper, --above and --below ask for, by title: of `mu`, or else of the result's own posterior."""
+    mu, cells = mu or result.mu, dict[str, Cell]()
     for side, sign, limit in ("upper", "<", mu.upper_limit), ("lower", ">", mu.lower_limit):
         if limit is not None:
             cells[f"{side} limit"] = (f"mu {sign} ", style.value(limit, mu.width))
-    for side, x, p, rest in result.chances:
+    for side, x, p, rest in chances(mu, result.settings):
         cells[f"P(mu {'>' if side == 'above' else '<'} {x})"] = probability(p, rest, mu.scaled.resolution)
     return cells
 
@@ -91,8 +95,12 @@ def summary_json(summary: Summary | None) -> dict[str, Any] | None:
     return {"mean": summary.mean, "sd": summary.sd, "quantiles": {str(p): x for p, x in summary.quantiles.items()}}
 
 
+def interval_json(level: float, ends: tuple[float, float]) -> dict[str, float]:
+    return {"level": level, "lower": ends[0], "upper": ends[1]}
+
+
 def posterior_json(mu: Posterior, *, brief: bool = False) -> dict[str, Any]:
-    ends = {"level": mu.level, "lower": mu.interval[0], "upper": mu.interval[1]}
+    ends = interval_json(mu.level, mu.interval)
     if brief:
         return {"mean": mu.mean, "sd": mu.sd, "median": mu.median, "interval": ends}
     return {

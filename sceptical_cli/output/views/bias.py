@@ -1,0 +1,48 @@
+"""The line that allows for a bias shared by all results."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sceptical_cli.answers.bias import WithBias
+from sceptical_cli.output.numbers import Style, with_unit
+from sceptical_cli.output.page import Cell, pieces
+from sceptical_cli.output.views import shared
+
+TITLE = "with a shared bias"
+
+
+def cells(biased: WithBias, unit: str | None, style: Style) -> list[Cell]:
+    value = shared.in_unit(shared.mean_and_sd(biased, style), unit)
+    return [(*pieces(value), " (68%)"), shared.interval(biased, style)]
+
+
+def remark(biased: WithBias, unit: str | None, *, chosen: bool) -> str:
+    """`chosen`: the user gave the scale."""
+    if chosen:
+        return f"The second line allows for a bias that all results share, of typical size {size(biased, unit)}."
+    return "The second line allows for a bias in all results; quote it unless errors are purely statistical."
+
+
+def size(biased: WithBias, unit: str | None) -> str:
+    return with_unit(f"{biased.scale:.3g}", unit)
+
+
+def document(biased: WithBias | None) -> dict[str, Any] | None:
+    if biased is None:
+        return None
+    return {
+        "scale": biased.scale,
+        "median": biased.median,
+        "u": biased.u,
+        "interval": shared.interval_json(biased.level, biased.interval),
+        "upper_limit": biased.upper_limit,
+        "lower_limit": biased.lower_limit,
+    }
+
+
+def columns(biased: WithBias | None) -> dict[str, float | None]:
+    """The last columns of a CSV row."""
+    names = ("scale", "median", "u", "lower", "upper")
+    values = (biased.scale, biased.median, biased.u, *biased.interval) if biased else (None,) * len(names)
+    return {f"with_bias_{name}": value for name, value in zip(names, values, strict=True)}
