@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.delivery import Delivery
 from sceptical_cli.errors import UserError
-from sceptical_cli.jobs.groups import combine_each
+from sceptical_cli.jobs.groups import combine_each, heading_of
 from sceptical_cli.jobs.loading import settings_from
 from sceptical_cli.output import files
 from sceptical_cli.output.folder import Folder
@@ -24,16 +25,19 @@ from sceptical_cli.reading import read_groups
 _GROUPS_WORTH_A_WORKER = 30
 
 
-def combine_groups(file: str, by: str, group_folders: bool, delivery: Delivery, given: dict[str, Any]) -> None:
+def combine_groups(
+    file: str, columns: str | Sequence[str], group_folders: bool, delivery: Delivery, given: dict[str, Any]
+) -> None:
     for name in ("correlation", "covariance"):
         if given.pop(name) is not None:
             raise UserError(
-                f"--by and --{name} contradict each other: a matrix belongs to one quantity. Run it by itself."
+                f"--by and --{name} contradict each other: --by combines each group alone. To fit correlated "
+                f"quantities together, use sceptical joint FILE --quantity COL --{name} FILE."
             )
     if group_folders and delivery.no_files:
         raise UserError("--group-folders and --no-files contradict each other. Give one of them.")
     settings = settings_from(**given)
-    groups = read_groups(file, by, settings.reading)
+    by, groups = heading_of(columns), read_groups(file, columns, settings.reading)
     style, plot_format = Style(delivery.digits), delivery.plot_format or "png"
     readable = {name: data for name, data in groups if isinstance(data, Measurements)}
     for name, data in readable.items():

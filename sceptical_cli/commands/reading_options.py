@@ -14,6 +14,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--uncertainty": {"metavar": "COL", "multiple": True, "help": "A column of uncertainties; repeat for components."},
     "--label": {"metavar": "COL", "help": "The column that names the results."},
     "--exclude": {"metavar": "LABEL", "multiple": True, "help": "Leave out the rows with this label; repeatable."},
+    "--lines": {"metavar": "FIRST-LAST", "help": "Take only these lines of the file, or rows of the sheet, as data."},
+    "--skip-incomplete": {"is_flag": True, "help": "Leave out the rows that lack a value or an uncertainty above 0."},
+    "--log/--no-log": {
+        "default": None,
+        "help": "Combine the logarithms, as odds, risk and hazard ratios need; or take ratios as they stand.",
+    },
     "--coverage-factor": {"metavar": "K", "help": "Divide the uncertainties by K: 2 if they are quoted at 2σ."},
     "--unit": {"metavar": "TEXT", "help": "The unit to print. Nothing is converted."},
     "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark, where the file leaves it open."},
@@ -40,7 +46,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--symmetrise": {"is_flag": True, "help": "Take the mean of each upward and downward error, as correlations need."},
 }
-NAMES = tuple(_OPTIONS)
+NAMES = tuple(name.partition("/")[0] for name in _OPTIONS)
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:

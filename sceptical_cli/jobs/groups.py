@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from sceptical_cli.answers.result import Result
@@ -17,11 +17,15 @@ from sceptical_cli.question.settings import Settings
 Finished = TypeVar("Finished")
 
 
+def heading_of(by: str | Sequence[str]) -> str:
+    return ", ".join(map(str, by)) if isinstance(by, list | tuple) else str(by)
+
+
 class Combinations(Shown, dict[str, Result | UserError]):
     """Each group's result, or the error that it met, by the group's name."""
 
-    def __init__(self, by: str, settings: Settings, read: dict[str, Measurements | UserError]) -> None:
-        self.by, self.settings, self._read = by, settings, read
+    def __init__(self, by: str | Sequence[str], settings: Settings, read: dict[str, Measurements | UserError]) -> None:
+        self.by, self.settings, self._read = heading_of(by), settings, read
 
     @property
     def readable(self) -> dict[str, Measurements]:

@@ -20,8 +20,10 @@ class Measurement:
     plus: Decimal
     minus: Decimal
     left_out: str | None = None  # why the row takes no part in the combination
-    group: str | None = None  # its cell in the --group column
+    group: str | None = None  # its cell in the column of --group, --by or --quantity
     dof: float | None = None  # the degrees of freedom of its uncertainty; None if not stated, or infinite
+    unit: str | None = None  # only among several quantities, as is the place
+    place: str = ""  # of its quantity's cell, for messages
 
     @property
     def included(self) -> bool:
@@ -61,6 +63,7 @@ class Measurements:
     source: Source = Source()
     correlation: np.ndarray | None = field(default=None, compare=False)  # among the included rows; positive definite
     budget: tuple[ErrorSource, ...] = field(default=(), compare=False)
+    log: bool = False  # the rows hold natural logarithms; `unit` and `quantity` are still those of the ratios
 
     @cached_property
     def included(self) -> tuple[Measurement, ...]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
 
-UNCERTAINTY_FORMS = ("absolute", "variance", "fraction", "percent", "permille", "ppm", "ppb", "last-digits")
+UNCERTAINTY_FORMS = ("absolute", "variance", "fraction", "percent", "permille", "ppm", "ppb", "last-digits", "log")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 Sources = str | int | Iterable[str | int] | Mapping[str, Decimal | float | str | None] | None
@@ -37,6 +38,9 @@ class ReadOptions:
     shared: tuple[str, ...]  # each SOURCE or SOURCE=RHO
     symmetrise: bool
     doubt: tuple[str, ...]  # as in Settings; here it only names sources
+    log: bool | None  # None where neither --log nor --no-log is given
+    lines: str | None  # FIRST-LAST, or FIRST- to the end
+    skip_incomplete: bool
 
     def __init__(
         self,
@@ -60,6 +64,9 @@ class ReadOptions:
         shared: Sources = (),
         symmetrise: bool = False,
         doubt: Sources = (),
+        log: bool | None = None,
+        lines: str | Sequence[int] | None = None,
+        skip_incomplete: bool = False,
     ) -> None:
         names = {"value": value, "label": label, "unit": unit, "sheet": sheet, "include": include, "encoding": encoding}
         lists = {"uncertainty": uncertainty, "exclude": exclude, "plus": plus, "minus": minus, "interval": interval}
@@ -72,6 +79,9 @@ class ReadOptions:
             shared=_source_texts(shared),
             doubt=_source_texts(doubt),
             symmetrise=symmetrise,
+            log=log,
+            lines=None if lines is None else "-".join(_texts(lines)).replace(" ", ""),
+            skip_incomplete=skip_incomplete,
             uncertainty_as=uncertainty_as,
             delimiter=None if delimiter is None else _DELIMITER_NAMES.get(delimiter, delimiter),
         )
@@ -82,10 +92,28 @@ class ReadOptions:
         """The options that name a source, and so ask for the uncertainty to be kept in its parts."""
         return self.shared + self.doubt
 
+    @property
+    def error_columns(self) -> tuple[str, ...]:
+        return self.uncertainty + self.plus + self.minus + self.interval
+
+    @property
+    def line_range(self) -> range:
+        first, _, last = (self.lines or "0-").partition("-")
+        return range(int(first), int(last or 10**9) + 1)
+
+    @property
+    def by_place(self) -> bool:
+        """Whether the lines and the columns are all given by number, so that nothing else in the file counts."""
+        return bool(self.lines) and all(name.isdecimal() for name in (self.value or "", *self.error_columns))
+
     def _check(self) -> None:
-        for name in ("budget", "symmetrise"):
-            if not isinstance(switch := getattr(self, name), bool):
+        for name in ("budget", "symmetrise", "skip_incomplete", "log"):
+            if not isinstance(switch := getattr(self, name), bool | None if name == "log" else bool):
                 raise UserError(f"{name} is {switch!r}. It must be True or False.")
+        if self.lines is not None and not (re.fullmatch("[1-9][0-9]{0,8}-[0-9]{0,9}", self.lines) and self.line_range):
+            raise UserError(f'--lines is "{self.lines}". Give the first and the last, from 1: 3-12, or 3- to the end.')
+        if self.uncertainty_as == "log" and not self.log:
+            raise UserError("--uncertainty-as log needs --log. If the values are logarithms already, give neither.")
         if self.decimal not in (None, ".", ","):
             raise UserError(f'--decimal is "{self.decimal}". It must be . or ,')
         if self.uncertainty_as not in (None, *UNCERTAINTY_FORMS):

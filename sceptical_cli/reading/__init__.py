@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -62,21 +62,31 @@ def is_table(source: Any) -> bool:
 
 @_no_garbage_collection()
 def read(
-    source: Any, options: ReadOptions = DEFAULTS, *, group: str | None = None, pairs: Pairs | None = None
+    source: Any,
+    options: ReadOptions = DEFAULTS,
+    *,
+    group: str | Sequence[str] | None = None,
+    quantity: str | int | None = None,
+    pairs: Pairs | None = None,
 ) -> Measurements:
     """Read a path, "-" (standard input) or a data frame.
 
     `group` names a column to keep with each row. `pairs`, from `open_matrix`, make the table a budget.
+    `quantity` names a column that says what each row measures: each row then has its own unit, and its place.
     """
     from sceptical_cli.reading.assembly import one_quantity
+    from sceptical_cli.reading.columns.plan import Grouping
     from sceptical_cli.reading.sources.formats import open_table
 
-    return one_quantity(open_table(source, options), options, group, pairs)
+    grouping = Grouping.of("--group", group) if quantity is None else Grouping.of("--quantity", quantity)
+    return one_quantity(open_table(source, options), options, grouping, pairs)
 
 
 @_no_garbage_collection()
-def read_groups(source: Any, by: str, options: ReadOptions = DEFAULTS) -> list[tuple[str, Measurements | UserError]]:
-    """Read many quantities, told apart by the column `by`. A bad row spoils only its own group."""
+def read_groups(
+    source: Any, by: str | Sequence[str], options: ReadOptions = DEFAULTS
+) -> list[tuple[str, Measurements | UserError]]:
+    """Read many quantities, told apart by the column or columns `by`. A bad row spoils only its own group."""
     from sceptical_cli.reading.assembly import each_quantity
     from sceptical_cli.reading.sources.formats import open_table
 
@@ -102,8 +112,10 @@ def from_arrays(
 
     if values is None or (plus is None) != (minus is None) or not (plus is None or uncertainties is None):
         raise UserError("Give values with uncertainties, or with both plus and minus.")
-    if options.value or options.uncertainty or options.label or options.plus or options.interval or options.include:
+    if options.value or options.error_columns or options.label or options.include:
         raise UserError("Arrays have no columns to choose. Leave out the options that name columns.")
+    if options.lines:
+        raise UserError("Arrays have no lines to choose. Slice them instead.")
     if options.budget:
         raise UserError("A budget needs a file or a DataFrame, with a column for each source.")
     table = array_table(

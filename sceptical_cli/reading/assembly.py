@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,7 +11,7 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.units import same_unit
-from sceptical_cli.reading.columns.plan import make_plan
+from sceptical_cli.reading.columns.plan import UNGROUPED, Grouping, make_plan
 from sceptical_cli.reading.columns.warning_signs import refuse_contrary_remarks
 from sceptical_cli.reading.rows.collect import Collector, Entry
 from sceptical_cli.reading.rows.error_arithmetic import mean_side
@@ -20,7 +21,7 @@ from sceptical_cli.reading.table import Row, Table, listing, quote
 
 if TYPE_CHECKING:
     from sceptical_cli.reading.budgets.pairs import Pairs
-    from sceptical_cli.reading.budgets.plan import Stated
+    from sceptical_cli.reading.budgets.stated import Stated
 
 
 class _Prepared(NamedTuple):
@@ -30,37 +31,39 @@ class _Prepared(NamedTuple):
 
 
 def one_quantity(
-    table: Table, options: ReadOptions, group: str | None = None, pairs: Pairs | None = None
+    table: Table, options: ReadOptions, grouping: Grouping = UNGROUPED, pairs: Pairs | None = None
 ) -> Measurements:
-    if table.sets and group is None:
+    if table.sets and not grouping.names:
         raise UserError(
             f"{table.name} holds several sets of results ({listing(table.sets)}). "
             "Combine each with --by set, or choose one with --sheet."
         )
-    prepared = _prepare(table, options, group, "--group", pairs)
+    prepared = _prepare(table, options, grouping, pairs)
     entries = prepared.collector.entries
-    return _finish(prepared, prepared.collector.collect(entries), entries)
+    if grouping.option == "--quantity":
+        prepared.collector.groups()  # refuses a row that names none
+        entries = [entry for entry in entries if entry.group]
+    return _finish(prepared, entries)
 
 
-def each_quantity(table: Table, options: ReadOptions, by: str) -> list[tuple[str, Measurements | UserError]]:
-    prepared = _prepare(table, options, "set" if table.sets and by.lower() == "title" else by, "--by")
-    members: dict[str | None, list[Entry]] = {}
-    for entry in prepared.collector.entries:
-        members.setdefault(entry.group, []).append(entry)
-    groups = prepared.collector.groups()
-    for i, (name, data) in enumerate(groups):
-        if isinstance(data, Measurements):
-            try:
-                groups[i] = name, _finish(prepared, data, members[name])
-            except UserError as error:
-                groups[i] = name, error.with_traceback(None)
+def each_quantity(
+    table: Table, options: ReadOptions, by: str | Sequence[str]
+) -> list[tuple[str, Measurements | UserError]]:
+    names = ["set" if table.sets and name.lower() == "title" else name for name in Grouping.of("--by", by).names]
+    if not names:
+        raise UserError("--by needs a column, which names the groups.")
+    prepared = _prepare(table, options, Grouping.of("--by", names))
+    groups: list[tuple[str, Measurements | UserError]] = []
+    for name, entries in prepared.collector.groups().items():
+        try:
+            groups.append((name, _finish(prepared, entries)))
+        except UserError as error:
+            groups.append((name, error.with_traceback(None)))
     return groups
 
 
-def _prepare(
-    table: Table, options: ReadOptions, group: str | None, option: str, pairs: Pairs | None = None
-) -> _Prepared:
-    chose_errors = bool(options.uncertainty or options.plus or options.interval)
+def _prepare(table: Table, options: ReadOptions, grouping: Grouping, pairs: Pairs | None = None) -> _Prepared:
+    chose_errors = bool(options.error_columns)
     implied = {
         key: columns
         for key, columns in table.implied.items()
@@ -75,15 +78,20 @@ def _prepare(
         from sceptical_cli.reading.budgets.across import turn_if_across
 
         turn_if_across(table, options, pairs)
-    named = correlation_rows(table, group if option == "--by" else None)
+    named = correlation_rows(table, () if grouping.option == "--group" else grouping.names)
     refuse_stray_correlations(table)
     stated = None
     if named or asked:
-        from sceptical_cli.reading.budgets.plan import plan_budget
+        from sceptical_cli.reading.budgets.stated import take_stated
 
-        plan, stated = plan_budget(table, options, group, option, named, pairs)
-    else:
-        plan = make_plan(table, options, group, option)
+        stated = take_stated(table, options, named, pairs, by=grouping.option == "--by")
+    plan = make_plan(table, options, grouping, stated.claimed if stated else None)
+    if stated and stated.claimed is not None:
+        from sceptical_cli.reading.budgets.rho_rows import check_fit
+        from sceptical_cli.reading.budgets.sums import without_sums
+
+        plan = without_sums(plan, options, stated.claimed)
+        check_fit(table, stated.rows, plan.value, plan.terms)
     collector = Collector(table, plan, options)
     _refuse_shared_value(collector)
     _check_descriptions(collector)
@@ -114,7 +122,7 @@ def _refuse_shared_value(collector: Collector) -> None:
 def _check_descriptions(collector: Collector) -> None:
     """A caption, or the description of a column in use, may say that the errors are 2σ."""
     table, plan = collector.table, collector.plan
-    terms = [term for budget in plan.budgets for term in budget] or [plan.inline]
+    terms = plan.terms or [plan.inline]
     said = Table(table.name, [], row_word=table.row_word)
     said.header, said.remarks = table.header or Row(0, []), list(table.prose)
     for column in (column for term in terms for column in term.columns if column.index in table.descriptions):
@@ -128,7 +136,7 @@ def _stated_unit(collector: Collector) -> str | None:
     """The unit that the container gives the values. Titles show only the units that are known by name."""
     table, plan = collector.table, collector.plan
     unit = table.units.get(plan.value.index)
-    for term in (term for budget in plan.budgets for term in budget):
+    for term in plan.terms:
         for column in term.columns:
             own = table.units.get(column.index)
             if own and term.form in ("absolute", "ends"):
@@ -148,9 +156,10 @@ def _letters(unit: str | None) -> list[str]:
     return sorted(re.findall(r"[^\W\d]+", unit or ""))
 
 
-def _finish(prepared: _Prepared, data: Measurements, entries: list[Entry]) -> Measurements:
+def _finish(prepared: _Prepared, entries: list[Entry]) -> Measurements:
     collector, unit, stated = prepared
     table, column = collector.table, collector.plan.value.index
+    data = collector.collect(entries)
     if unit and not data.unit:
         data = replace(data, unit=unit)
     if stated:

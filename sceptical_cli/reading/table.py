@@ -6,8 +6,14 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
+from sceptical_cli.errors import UserError
+
 SAMPLE = 100  # the layout is judged from this many rows; every row is then held to it
 UNCALCULATED = "=0?"  # a formula without its result: it holds the place of a number, but cannot be read as one
+
+
+class NoReadingError(UserError):
+    """The table, or its columns, could not be made out. The message gains the first lines, and the way out."""
 
 
 class Stored(str):

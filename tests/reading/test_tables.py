@@ -197,7 +197,7 @@ AMBIGUOUS = [
     ("d,-1σ,+1σ\n65,64,66\n", {"interval": [2, 3]}, "65 1"),
     *(
         (f"{header}\n1,0.2\n", {"uncertainty_as": "absolute"}, "1 0.2")
-        for header in ["length_m,error_mm", "length_mm,error_m", "T_K,u_mK", "MassMeV,ErrorKeV", "OR,SE(logOR)"]
+        for header in ["length_m,error_mm", "length_mm,error_m", "T_K,u_mK", "MassMeV,ErrorKeV", "x,SE(log x)"]
     ),
     ("d,s,lab\n1,0.1,#Old\n2,0.2,B\n", {"exclude": "#Old"}, "2 0.2"),
     ("d;s\n5.973;17\n5.985;7\n", {"decimal": ","}, "5973 17"),
@@ -303,7 +303,7 @@ def test_refusal_names_the_option_that_settles_it(read_text, content, options, f
         ("d,plus,minus\n1,0.1,\n", "line 2.*missing"),
         ("d,plus,minus\n1,-0.1,-0.2\n", "same way"),
         ("d,U,k\n1,0.1,95\n", "line 2.*coverage factor"),
-        ("d,s,unit\n1,0.1,MeV\n2,0.1,\n", "line 3.*unit"),
+        ("d,s,unit\n1,0.1,MeV\n2,0.1,\n3,0.1,MeV\n", "line 3.*unit"),
         ("d (MeV),s,unit\n1,0.1,GeV\n", "line 2.*units"),
         ("d,s\n1 MeV,3 keV\n", "line 2.*unit"),
         ("d,s,limit\n1,0.1,\n2,0.1,<\n", "line 3.*limit"),

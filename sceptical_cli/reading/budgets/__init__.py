@@ -1,9 +1,7 @@
 """Uncertainty budgets: a column for each source, and correlations for each source. docs/budgets.md shows them.
 
 across     a table with a row for each source, turned round
-plan       the value and the other columns of a budget, and all that is stated of its correlations
-sources    which columns are sources
-meaning    what the title of a source says of its numbers
+stated     all that is stated of the correlations
 sums       columns that only add up other columns
 shifts     each source's signed shift of each result
 rho        one correlation; the pairs of one source

@@ -9,11 +9,11 @@ from decimal import Decimal
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.source_names import Name, usual_spelling
-from sceptical_cli.reading.budgets.sources import name_of
 from sceptical_cli.reading.cells.notation import error_tags
 from sceptical_cli.reading.cells.typography import plain_text
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.error_meaning import Term
+from sceptical_cli.reading.columns.sources import name_of
 from sceptical_cli.reading.rows.error_arithmetic import Sides, agree, in_quadrature
 from sceptical_cli.reading.rows.parsing import RowReader
 from sceptical_cli.reading.table import Row, quote

@@ -8,9 +8,9 @@ from decimal import Decimal
 import numpy as np
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.numbers import last_place
 from sceptical_cli.reading.columns import vocabulary as v
-from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.error_meaning import Term
 from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.rows.parsing import RowReader
@@ -22,18 +22,20 @@ _CHANCE_OF_ALL, _CHANCE_OF_SOME = 1e-2, 1e-5  # below these, agreement under an 
 _MOST_COLUMNS = 200  # searched for sums under any title
 
 
-def without_sums(plan: Plan, reader: RowReader, claimed: Collection[Column]) -> list[Term]:
+def without_sums(plan: Plan, options: ReadOptions, claimed: Collection[int]) -> Plan:
     """Leave out a sum that is titled as one. Refuse a sum that is not, and a total that is no sum."""
-    terms, table = plan.budgets[0], plan.value.table
-    sizes, digits = _sizes(reader, len(terms))
+    terms, table = plan.terms, plan.value.table
+    if len(terms) < 2 or options.uncertainty:
+        return plan
+    sizes, digits = _sizes(RowReader(table, plan, options), len(terms))
     kept = list(range(len(terms)))
     if not len(sizes):
-        return list(terms)
+        return plan
     for k in np.argsort(-sizes.sum(0), kind="stable").tolist():  # a total before its subtotals
         column = terms[k].plus
         words = set(column.title.words) - _WHOLE - set(plan.value.title.words)
         titled = bool(words & _TOTAL) or words <= v.SYSTEMATIC
-        if not titled and (column in claimed or len(terms) > _MOST_COLUMNS):
+        if not titled and (column.index in claimed or len(terms) > _MOST_COLUMNS):
             continue
         others = [i for i in kept if i != k]
         summed = None
@@ -52,12 +54,14 @@ def without_sums(plan: Plan, reader: RowReader, claimed: Collection[Column]) -> 
                 f'{place}: this is the sum in quadrature of {summed}, which would count twice. Put "total" in its '
                 f"title; or, if it is a source of its own, give it a correlation, as in --shared {column.key}=0."
             )
-        elif words & _TOTAL and column not in claimed and any(_may_hold(words - _TOTAL, terms[i]) for i in others):
+        elif (
+            words & _TOTAL and column.index not in claimed and any(_may_hold(words - _TOTAL, terms[i]) for i in others)
+        ):
             raise UserError(
                 f"{place}: this seems to be a total, but is not the sum in quadrature of the other columns. Correct or "
                 f"remove it; or, if it is a source of its own, give it a correlation, as in --shared {column.key}=0."
             )
-    return [terms[k] for k in kept]
+    return plan._replace(budgets=[tuple(terms[k] for k in kept)])
 
 
 def _sizes(reader: RowReader, width: int) -> tuple[np.ndarray, np.ndarray]:
@@ -75,7 +79,7 @@ def _sizes(reader: RowReader, width: int) -> tuple[np.ndarray, np.ndarray]:
     return sizes, digits
 
 
-def _candidates(k: int, others: list[int], terms: tuple[Term, ...]) -> Iterator[list[int]]:
+def _candidates(k: int, others: list[int], terms: list[Term]) -> Iterator[list[int]]:
     """All other columns; those that are not statistical or sums; and each run that ends or starts beside column k."""
     yield others
     plain = [i for i in others if not terms[i].plus.title.has(_TOTAL | v.SYSTEMATIC)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from decimal import Decimal
 
@@ -12,17 +11,17 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import ErrorSource, Measurements
 from sceptical_cli.question.source_names import Name, find_source, split_option
 from sceptical_cli.reading.budgets.pairs import state_pairs
-from sceptical_cli.reading.budgets.plan import Stated
 from sceptical_cli.reading.budgets.rho import Correlations, parse_rho
 from sceptical_cli.reading.budgets.rho_rows import state_rows
 from sceptical_cli.reading.budgets.shifts import read_shifts
+from sceptical_cli.reading.budgets.stated import Stated
+from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.limits import MAX_BUDGET, MAX_COLUMNS
 from sceptical_cli.reading.matrices.matrix import SMALLEST_EIGENVALUE
 from sceptical_cli.reading.rows.collect import Collector, Entry
 from sceptical_cli.reading.rows.error_arithmetic import ROUNDED, in_quadrature, mean_side
-from sceptical_cli.reading.table import Table, count, listing, quote
+from sceptical_cli.reading.table import count, listing
 
-_COMBINED = re.compile(r"(?i:(?<![a-z])(?:comb(?:ined|ination)?|average)(?![a-z])\.?)|\bBLUE\b")
 _INDEFINITE = -1e-4  # an eigenvalue of rho_k that rounding to six digits cannot explain
 
 
@@ -38,7 +37,6 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     shifts = [list(map(mean_side, source)) for source in sides]
     totals = [_total(own) for own in zip(*shifts, strict=True)]
     g = np.array([[float(ROUNDED.divide(x, s)) for x, s in zip(source, totals, strict=True)] for source in shifts])
-    _refuse_combination(collector.table, entries, totals)
     rhos, notes = _correlations(collector, entries, stated, names, g)
     _check_doubted(name, collector.options.doubt, names, g, stated)
     budget = tuple(
@@ -81,18 +79,6 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     return replace(data, source=source, correlation=correlation if shared else None, budget=budget)
 
 
-def _refuse_combination(table: Table, entries: list[Entry], totals: list[Decimal]) -> None:
-    """A paper's table often ends with the combination itself."""
-    named = [(entry, total) for entry, total in zip(entries, totals, strict=True) if _COMBINED.search(entry.label)]
-    if len(entries) > 2 and len(named) == 1:
-        [(entry, total)] = named
-        if _COMBINED.fullmatch(entry.label) or (total == min(totals) and entry is entries[-1]):
-            raise UserError(
-                f"{table.place(entry.row)}: this seems to be the combination of the others. Leave it out with "
-                f"--exclude {quote(entry.label)}; if it is a result of its own, give it a label that says so."
-            )
-
-
 def _total(shifts: tuple[Decimal, ...]) -> Decimal:
     return in_quadrature([(shift, shift) for shift in shifts])[0].copy_abs()
 
@@ -112,9 +98,10 @@ def _correlations(
         state_pairs(stated.pairs, names, sources, [entry.label for entry in collector.entries])
     notes = []
     if stated.rows:
-        terms = collector.plan.budgets[0] if collector.plan.budgets else ()
+        table, plan = collector.table, collector.plan
+        terms, others = plan.terms, [Column(table, i) for i in range(table.width) if i not in plan.used]
         start, results = len(names) - len(terms), [entry.row for entry in entries]
-        notes = state_rows(collector.table, stated.rows, results, stated.others, terms, sources[start:], g[start:])
+        notes = state_rows(table, stated.rows, results, others, terms, sources[start:], g[start:])
     return [source.matrix() for source in sources], notes
 
 
@@ -126,7 +113,7 @@ def _check_doubted(name: str, doubts: tuple[str, ...], names: list[Name], g: np.
 
 
 def _advice(stated: Stated) -> str:
-    return "" if stated.every_column else " To take every column of numbers after the value, give --budget."
+    return "" if stated.claimed is not None else " To take every column of numbers after the value, give --budget."
 
 
 def _is_indefinite(rho: np.ndarray, present: np.ndarray) -> bool:

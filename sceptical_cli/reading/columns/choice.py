@@ -7,7 +7,7 @@ from sceptical_cli.reading.cells import appearance
 from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
-from sceptical_cli.reading.columns.hints import interval_around, with_samples
+from sceptical_cli.reading.columns.hints import interval_around, no_value, several_values, with_samples
 from sceptical_cli.reading.columns.pairing import Pairing
 from sceptical_cli.reading.columns.titles import Role, words_of
 from sceptical_cli.reading.table import Table, listing, quote
@@ -65,20 +65,14 @@ def choose_value(table: Table, free: list[Column], errors: list[Column], pairing
     if len(candidates) == 1:
         return candidates[0]
     if not candidates:
-        raise UserError(
-            f"{table.place(table.header)}: no column of values was found among {with_samples(free)}. "
-            "Name it with --value."
-        )
+        raise no_value(table, free)
     if not (errors or inline):
         owners = [c for c in candidates[:10] if interval_around(c, [other for other in plain if other is not c])]
-    likely = list(dict.fromkeys(owners + inline + [column for column in named if column.is_plain_value]))
-    if len(likely) == 1 and likely[0] in owners:
-        remedy = f"Only {likely[0].key} seems to have an uncertainty: to take it, give --value {likely[0].key}"
-    else:
-        remedy = "Choose with --value" + ("." if errors or inline else " and --uncertainty.")
-    raise UserError(
-        f"{table.place(table.header)}: any of these columns may hold the values: {with_samples(candidates)}. {remedy}"
-    )
+    alone = len(owners) == 1 and not inline and all(pairing.owner(error) is owners[0] for error in errors)
+    if alone and not any(column.is_plain_value for column in named if column is not owners[0]):
+        key = owners[0].key
+        raise several_values(table, candidates, f". Only {key} seems to have an uncertainty: give --value {key}")
+    raise several_values(table, {*candidates, *owners}, "." if errors or inline else " and --uncertainty.")
 
 
 def _narrow(table: Table, candidates: list[Column], errors: list[Column]) -> list[Column]:
@@ -114,6 +108,14 @@ def choose_label(free: list[Column]) -> Column | None:
     if texts and named and named[0].numeric and rank(named[0]) >= v.LABEL.index("id"):
         return texts[0]
     return next(iter(named + texts), None)
+
+
+def distinct_label(free: list[Column]) -> Column | None:
+    """Where one column names groups and another the results, the latter."""
+    usual = choose_label(free)
+    if usual and len(set(usual.sample)) < len(usual.sample):
+        return choose_label([c for c in free if len(set(c.sample)) == len(usual.sample) == len(c.sample)]) or usual
+    return usual
 
 
 def choose_dof(free: list[Column], value: Column, pairing: Pairing) -> Column | None:

@@ -40,6 +40,17 @@ class Column:
         return appearance.are_results(self.sample)
 
     @property
+    def place(self) -> str:
+        return self.table.place(self.table.header, self.index)
+
+    @property
+    def is_logarithm(self) -> bool:
+        """Titled as log OR, lnRR and selogHR are."""
+        return bool(
+            re.search(r"(?:(?<![a-z])|(?<=^se)|(?<=^var))(?:[lL]og|[lL]n|LOG|LN)(?:or|rr|hr)?(?![a-z])", self.text)
+        )
+
+    @property
     def is_index(self) -> bool:
         if self.index or self.role is Role.VALUE:
             return False

@@ -20,7 +20,7 @@ POWER_OF_FORM = {"fraction": 0} | {form: RELATIVE[unit] for unit, form in FORM_O
 class Term(NamedTuple):
     plus: Column
     minus: Column
-    form: str = "absolute"  # one of UNCERTAINTY_FORMS, or "ends" for the two ends of an interval
+    form: str = "absolute"  # one of UNCERTAINTY_FORMS, "log-variance", or "ends" for those of an interval
     factor: Decimal | Column | None = None  # the coverage factor, or the column that holds it
 
     @property
@@ -52,6 +52,8 @@ def _place(column: Column) -> str:
 
 def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) -> str:
     title, unit, value_unit = column.title, column.title.unit, value.title.unit
+    if options.uncertainty_as == "log" or (options.log and column.is_logarithm and not options.uncertainty_as):
+        return "log-variance" if title.squared else "log"
     if options.uncertainty_as:
         return options.uncertainty_as
     if column is value:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import are_row_numbers, are_years, rough_numbers
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.hints import with_samples
 from sceptical_cli.reading.columns.titles import Role, parse_title
-from sceptical_cli.reading.table import Table
+from sceptical_cli.reading.table import NoReadingError, Table
 
 
 def assign_roles(table: Table, free: list[Column], value: Column | None, errors_named: bool) -> None:
@@ -25,7 +24,7 @@ def assign_roles(table: Table, free: list[Column], value: Column | None, errors_
         del numbers[-2:]
     if len(numbers) > needed or (len(numbers) == needed == 2 and _lack_uncertainty(*numbers)):
         commas = " If the commas are decimal marks, give --decimal ," * (table.delimiter == ",")
-        raise UserError(
+        raise NoReadingError(
             f"{table.place(table.rows[0])}: there is no header, and it is unclear what the numbers in these columns "
             f"are: {with_samples(numbers)}. Add a header, or choose by number with --value and --uncertainty.{commas}"
         )

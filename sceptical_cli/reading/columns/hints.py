@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 from sceptical_cli.reading.cells.appearance import rough_numbers
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.titles import Role
-from sceptical_cli.reading.table import SAMPLE, shorten
+from sceptical_cli.reading.table import SAMPLE, NoReadingError, Table, shorten
 
 _MOST = 30
 
@@ -22,6 +22,19 @@ def with_samples(columns: Iterable[Column]) -> str:
         repeated = f" {title}" if column.key.isdigit() and title and not column.is_prose else ""
         texts.append(f"{column.key}{repeated} ({shorten(column.filled[0], 20) if column.filled else 'empty'})")
     return ", ".join(texts[:_MOST]) + (" and more" if len(texts) > _MOST else "")
+
+
+def no_value(table: Table, free: list[Column]) -> NoReadingError:
+    return NoReadingError(
+        f"{table.place(table.header)}: no column of values was found among {with_samples(free)}. Name it with --value."
+    )
+
+
+def several_values(table: Table, candidates: Iterable[Column], advice: str) -> NoReadingError:
+    columns = with_samples(sorted(candidates, key=lambda column: column.index))
+    return NoReadingError(
+        f"{table.place(table.header)}: any of these columns may hold the values: {columns}. Choose with --value{advice}"
+    )
 
 
 def numbers_of(*columns: Column) -> list[list[float]]:

@@ -2,26 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import are_row_numbers
+from sceptical_cli.reading.cells.appearance import are_row_numbers, rough_numbers
+from sceptical_cli.reading.columns import ratios, sources, warning_signs
 from sceptical_cli.reading.columns import vocabulary as v
-from sceptical_cli.reading.columns import warning_signs
-from sceptical_cli.reading.columns.choice import choose_dof, choose_label, choose_value, find_column
+from sceptical_cli.reading.columns.choice import choose_dof, choose_label, choose_value, distinct_label, find_column
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.error_meaning import Term, interpret
 from sceptical_cli.reading.columns.headerless import assign_roles
 from sceptical_cli.reading.columns.hints import missing_uncertainty
 from sceptical_cli.reading.columns.include_flags import Flag, find_flags, flag_of
 from sceptical_cli.reading.columns.pairing import Pairing
+from sceptical_cli.reading.columns.source_meaning import with_meanings
 from sceptical_cli.reading.columns.subjects import describe_columns
 from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.columns.uncertainties import Budget, find_budgets, pair_up
-from sceptical_cli.reading.table import Table, listing
+from sceptical_cli.reading.table import NoReadingError, Table, listing
 
 _MOST_NAMED = 6
+
+
+class Grouping(NamedTuple):
+    option: str  # --group, --by or --quantity
+    names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, option: str, given: object) -> Grouping:
+        names = given if isinstance(given, list | tuple) else () if given is None else [given]
+        return cls(option, tuple(dict.fromkeys(map(str, names))))
+
+
+UNGROUPED = Grouping("--group", ())
 
 
 class Plan(NamedTuple):
@@ -30,12 +45,23 @@ class Plan(NamedTuple):
     budgets: list[Budget]
     adds_to_inline: bool  # whether the columns add to such errors, or repeat them
     label: Column | None
-    group: Column | None
+    groups: list[Column]
+    grouped_by: str  # the option that names them
     units: list[Column]
     limits: list[Column]
     flags: list[Flag]
     dof: Column | None
-    signed: bool = False  # whether a column's numbers are shifts, which may be negative
+    signed: bool  # whether a column's numbers are shifts, which may be negative
+    ends: ratios.Ends | None  # an interval: the one in use, or one beside the uncertainty
+    guessed: bool  # whether other columns of numbers could have been meant
+
+    @property
+    def terms(self) -> list[Term]:
+        return [term for budget in self.budgets for term in budget]
+
+    @property
+    def used(self) -> set[int]:
+        return {self.value.index, *(column.index for term in self.terms for column in term.columns)}
 
     def describe(self, *, brief: bool = False) -> str:
         """`brief` leaves out each column whose title says what it is."""
@@ -72,56 +98,81 @@ def _sum_of(budget: Budget, brief: bool) -> str:
     return " ⊕ ".join(texts)
 
 
-def make_plan(table: Table, options: ReadOptions, group: str | None, group_option: str) -> Plan:
-    columns = describe_columns(table)
+def make_plan(table: Table, options: ReadOptions, grouping: Grouping, claimed: Collection[int] | None) -> Plan:
+    """`claimed` makes the table a budget, whose titles are only names: it holds the columns given a correlation."""
+    is_budget = claimed is not None
+    columns = [Column(table, index) for index in range(table.width)] if is_budget else describe_columns(table)
 
     def named(name: str | None, option: str) -> Column | None:
         return None if name is None else find_column(table, columns, name, option)
 
     value, label = named(options.value, "--value"), named(options.label, "--label")
-    grouping, include = (
-        named(group, group_option),
-        named(None if options.include == "all" else options.include, "--include"),
-    )
-    terms = pair_up([find_column(table, columns, name, "--uncertainty") for name in options.uncertainty], named=True)
-    terms += named_sides(table, columns, options)
-    taken = [column for term in terms for column in term.columns]
-    refuse_two_roles(table, taken, value, grouping)
-    free = [column for column in columns if column not in (value, label, grouping, include, *taken)]
-    flags = [flag_of(include)] if include else [] if options.include else find_flags(table, free)
-    free = [column for column in free if not _is_flag(column, flags, options)]
+    groups = [find_column(table, columns, name, grouping.option) for name in grouping.names]
+    include = named(None if options.include == "all" else options.include, "--include")
+    chosen = [find_column(table, columns, name, "--uncertainty") for name in options.uncertainty]
+    sides = _named_sides(table, columns, options)
+    taken = chosen + [column for term in sides for column in term.columns]
+    _refuse_two_roles(table, taken, value, groups)
+    free = [column for column in columns if column not in (value, label, include, *groups, *taken)]
+    flags, free = _take_flags(table, free, include, options, is_budget)
 
     if value is None:
         warning_signs.refuse_transposed(table)
-    if table.header is None:
-        assign_roles(table, free, value, bool(terms))
-    errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
+    if table.header is None and not is_budget:
+        assign_roles(table, free, value, bool(taken))
     in_play = sorted({*free, *taken, *filter(None, [value])}, key=lambda column: column.index)
-    if value is None:
-        candidates = free + [column for column in taken if column.has_errors]
+    candidates = free + [column for column in taken if column.has_errors]
+    if value is None and is_budget:
+        value = sources.first_value(table, candidates)
+    elif value is None:
+        errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
         value = choose_value(table, candidates, errors, Pairing(in_play, named=taken))
-    pairing = Pairing(in_play, value, taken)
     free = [column for column in free if column is not value]
-    warning_signs.check_row_scales(table, free, grouped=group_option == "--by")
-    inline, budgets = _choose_uncertainty(table, free, value, terms, pairing, options)
+    ratios.check_title(value, options)
+
+    if claimed is not None:
+        chosen = chosen or sources.choose_sources(value, free, {columns[k] for k in claimed}, options)
+        free = [column for column in free if column not in chosen]
+        pairing = Pairing([value, *(column for column in free if not column.is_quantity)], value)
+        inline, budgets = _budget_terms(
+            value, sides + sources.pair_sides([c for c in chosen if c is not value]), options
+        )
+    else:
+        pairing = Pairing(in_play, value, taken)
+        inline, budgets = _choose_uncertainty(table, free, value, pair_up(chosen, named=True) + sides, pairing, options)
     used = [term for budget in budgets for term in budget]
-    adds = bool(terms) or all(t.plus.title.has(v.COMPONENT) and not t.plus.title.has(v.STATISTICAL) for t in used)
+    _check_doubts(table, free, value, used or [inline], options)
+    warning_signs.check_row_scales(table, free, grouped=grouping.option != "--group")
+    statistical = any(term.plus.title.has(v.STATISTICAL) for term in used)
+    components = is_budget or all(term.plus.title.has(v.COMPONENT) for term in used)
+    adds = bool(options.uncertainty if is_budget else taken) or (components and not statistical)
 
     spare = [column for column in free if not any(column in (*term.columns, term.factor) for term in [*used, inline])]
     dof = choose_dof(spare, value, pairing)
     spare = [column for column in spare if column is not dof]
-    label = label or choose_label(spare)
-    if label is None and group_option == "--group" and grouping and grouping.role is Role.LABEL:
-        label = grouping
-    _note_unused(table, [column for column in spare if column is not label])
-    units = _unit_columns(free, value, pairing) + ([grouping] if grouping and grouping.role is Role.UNIT else [])
+    label = label or (distinct_label if is_budget or options.by_place else choose_label)(spare)
+    if label is None and grouping.option == "--group":
+        label = next((column for column in groups if column.role is Role.LABEL), None)
+    numbers = [column for column in spare if column.numeric and column is not label]
+    ends = ratios.find_ends(value, used, numbers)
+    if options.log and not options.uncertainty_as:
+        budgets = [tuple(ratios.on_log_scale(term, value, ends) for term in budget) for budget in budgets]
+    others = [c for c in numbers if is_budget or c.role in (Role.UNCERTAINTY, Role.VALUE, Role.UNKNOWN)]
+    if unused := [column for column in others if column.title.words]:
+        verb = "are not taken for sources" if is_budget else "were not used"
+        table.notes.append(f"Columns of numbers that {verb}: {listing(unused)}.")
+    guessed = not (options.value and (taken or value.has_errors)) and (bool(others) or table.header is None)
+    units = _unit_columns(free, value, pairing) + [column for column in groups if column.role is Role.UNIT]
     limits = [c for c in free if c.role is Role.LIMIT and (not c.numeric or {"0", "1"}.issuperset(c.sample))]
-    return Plan(value, inline, budgets, adds, label, grouping, units, limits, flags, dof, bool(options.sources))
+    signed = is_budget or bool(options.sources)
+    return Plan(
+        value, inline, budgets, adds, label, groups, grouping.option, units, limits, flags, dof, signed, ends, guessed
+    )
 
 
-def refuse_two_roles(table: Table, errors: list[Column], value: Column | None, grouping: Column | None) -> None:
+def _refuse_two_roles(table: Table, errors: list[Column], value: Column | None, groups: list[Column]) -> None:
     twice = [column for column in errors if errors.count(column) > 1 or (column is value and not column.has_errors)]
-    if twice or (value and value is grouping):
+    if twice or value in groups:
         raise UserError(
             f"{table.name}: the options name the column {twice[0] if twice else value} twice. Give it one role."
         )
@@ -134,9 +185,29 @@ def _unit_columns(free: list[Column], value: Column, pairing: Pairing) -> list[C
     return pairing.companions(value, units, v.UNIT)
 
 
-def _is_flag(column: Column, flags: list[Flag], options: ReadOptions) -> bool:
-    overruled = options.include is not None and column.title.has(v.INCLUDE | v.EXCLUDE | v.FLAG)
-    return (overruled and column.role is Role.UNKNOWN) or any(column is flag.column for flag in flags)
+def _take_flags(
+    table: Table, free: list[Column], include: Column | None, options: ReadOptions, is_budget: bool
+) -> tuple[list[Flag], list[Column]]:
+    """The flags, and the columns that remain. In a budget, a column of numbers needs both the title and the cells."""
+    titled = [column for column in free if column.title.has(v.INCLUDE | v.EXCLUDE | v.FLAG)]
+    if is_budget:
+        aside = [column for column in titled if column.numeric and set(rough_numbers(column.filled)) <= {0, 1}]
+    else:
+        aside = [column for column in titled if options.include is not None and column.role is Role.UNKNOWN]
+    possible = [column for column in free if not (is_budget and column.numeric) or column in aside]
+    flags = [flag_of(include)] if include else [] if options.include else find_flags(table, possible)
+    aside += [flag.column for flag in flags]
+    return flags, [column for column in free if column not in aside]
+
+
+def _budget_terms(value: Column, terms: list[Term], options: ReadOptions) -> tuple[Term, list[Budget]]:
+    if not (terms or value.has_errors):
+        raise UserError(
+            f"{value.table.place(value.table.header)}: no column of numbers follows the values in {value}. "
+            "Put the sources after them, or name the values with --value."
+        )
+    terms = with_meanings(sorted(terms, key=lambda term: term.plus.index), value, options)
+    return interpret(Term(value, value), value, [], options), [tuple(terms)] if terms else []
 
 
 def _choose_uncertainty(
@@ -158,7 +229,6 @@ def _choose_uncertainty(
         inline = interpret(Term(value, value), value, factors, options)
     else:
         inline = Term(value, value, factor=used[0].factor)
-    check_doubts(table, free, value, used or [inline], options)
     return inline, budgets
 
 
@@ -171,13 +241,7 @@ def _factor_columns(free: list[Column], terms: list[Term]) -> list[Column]:
     return [column for column in factors if column.index or not are_row_numbers(column.sample)]
 
 
-def _note_unused(table: Table, spare: list[Column]) -> None:
-    roles = (Role.UNCERTAINTY, Role.VALUE, Role.UNKNOWN)
-    if unused := [column for column in spare if column.role in roles and column.title.words and column.numeric]:
-        table.notes.append(f"Columns of numbers that were not used: {listing(unused)}.")
-
-
-def named_sides(table: Table, columns: list[Column], options: ReadOptions) -> list[Term]:
+def _named_sides(table: Table, columns: list[Column], options: ReadOptions) -> list[Term]:
     terms = []
     for plus, minus in zip(options.plus, options.minus, strict=True):
         terms.append(Term(find_column(table, columns, plus, "--plus"), find_column(table, columns, minus, "--minus")))
@@ -194,7 +258,7 @@ def _refuse_unnamed_numbers(table: Table, free: list[Column], value: Column, pai
     for column in free:
         unnamed = table.header and not table.title(column.index) and column.role is Role.UNKNOWN
         if unnamed and value.index < column.index < end and column.numeric:
-            raise UserError(
+            raise NoReadingError(
                 f"{table.place(table.header, column.index)}: this column holds numbers but has no title. Give it one, "
                 "or name the columns to use with --value and --uncertainty."
             )
@@ -206,13 +270,13 @@ def _refuse_missing_uncertainty(table: Table, free: list[Column], value: Column,
     if others and not value.has_errors:
         nearest = min(pairing.errors, key=lambda error: abs(error.index - value.index), default=None)
         whose = f" ({nearest} seems to belong to {pairing.owner(nearest)})" if nearest else ""
-        raise UserError(
+        raise NoReadingError(
             f"{table.place(table.header)}: no column is clearly the uncertainty of {value}{whose}. "
             + missing_uncertainty(value, others)
         )
 
 
-def check_doubts(table: Table, free: list[Column], value: Column, terms: list[Term], options: ReadOptions) -> None:
+def _check_doubts(table: Table, free: list[Column], value: Column, terms: list[Term], options: ReadOptions) -> None:
     coverage_open = all(term.factor is None for term in terms)
     form_open = options.uncertainty_as is None and all(term.form == "absolute" for term in terms)
     alone = not any(column.role is Role.UNCERTAINTY and all(column not in t.columns for t in terms) for column in free)

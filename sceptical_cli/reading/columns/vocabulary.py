@@ -87,8 +87,3 @@ OF_A_SENTENCE = _words("the The These This of with and are is for were was from 
 
 POWER_OF_TEN = frozenset({"exponent", "power of ten", "power", "multiplier", "prefix"})
 QUANTITY = frozenset({"quantity", "observable", "parameter", "measurand", "analyte", "nuclide"})
-
-SUMMARY_LABEL = (
-    r"(?:(?:un)?weighted |grand |overall )?(?:mean|average|avg|median|total|sum)|kcrv|mittelwert|summe|moyenne"
-    r"|std\.? ?dev|standard deviation|(?:consensus|reference) value"
-)

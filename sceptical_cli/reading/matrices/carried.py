@@ -29,7 +29,7 @@ def with_own_correlations(data: Measurements, cells: list[str], options: ReadOpt
         raise UserError(f"{name}: the limit for correlated results is {MAX_COLUMNS:,}. Combine fewer.")
     if data.asymmetric:
         raise asymmetry_refusal(name, data)
-    totals = np.array([float(row.plus) for row in data.included])
+    totals = np.array([float(row.plus) * (math.exp(row.value) if data.log else 1) for row in data.included])
     if options.coverage_factor not in (None, 1) or options.uncertainty_as not in (None, "absolute"):
         raise UserError(
             f"{name}: correlated ufloats and gvars hold standard uncertainties. "

@@ -137,7 +137,7 @@ def _take_diagonal(table: Table, entries: list[Entry], numbers: list[Decimal], r
             raise UserError(
                 f"{table.place(entry.row)}: the diagonal has {entry.text} for {result.label}, but the table's "
                 f"uncertainty {result.plus:.6g} gives a variance of {ROUNDED.power(result.plus, 2):.6g}. "
-                "Check the order and the unit; for correlations use --correlation."
+                "Check the order and the unit; for correlations, or with --log, use --correlation."
             )
         if root != result.plus:
             results[entry.i] = replace(result, plus=root, minus=root)

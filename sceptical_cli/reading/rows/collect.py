@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
@@ -12,19 +14,29 @@ from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind
 from sceptical_cli.reading.cells.numbers import CellError
 from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns.plan import Plan
-from sceptical_cli.reading.rows.final_checks import Found, refuse_stray_mark, refuse_summary, warn
+from sceptical_cli.reading.rows.final_checks import check_quantity, warn
 from sceptical_cli.reading.rows.freedom import FreedomReader
 from sceptical_cli.reading.rows.non_results import is_missing
-from sceptical_cli.reading.rows.parsing import RowReader
-from sceptical_cli.reading.table import Row, Table, count, listing, quote
+from sceptical_cli.reading.rows.parsing import IncompleteError, RowReader
+from sceptical_cli.reading.rows.summaries import Found
+from sceptical_cli.reading.table import NoReadingError, Row, Table, count, listing, quote
 
 _MISSING = "no value and no uncertainty"
+_INCOMPLETE = "--skip-incomplete"
+_MOST_NAMED = 200  # incomplete rows
 
 
 class Entry(NamedTuple):
     row: Row
     label: str
     group: str | None
+
+
+def _group_name(keys: list[str]) -> str:
+    """Empty if any key is. Quotes keep apart the keys "a, b" and "c" from "a" and "b, c"."""
+    if len(keys) == 1:
+        return str.__str__(keys[0])
+    return ", ".join(f'"{key}"' if "," in key else key for key in keys) if all(keys) else ""
 
 
 class Collector:
@@ -35,19 +47,22 @@ class Collector:
         self.columns, self.brief_columns = self.plan.describe(), self.plan.describe(brief=True)
         self.quantity = self.plan.quantity
         self.entries = self._entries()
+        self._quantities = 1 if plan.grouped_by == "--group" else len({entry.group for entry in self.entries})
+        self._skipped: set[int] = set()  # the lines that lack a value or an uncertainty
         self._check_exclusions()
         if self.reader.marks.decimal == ",":
             table.notes.append("The decimal mark is a comma.")
 
     def _entries(self) -> list[Entry]:
-        label, group = (column.index if column else None for column in (self.plan.label, self.plan.group))
+        label = self.plan.label.index if self.plan.label else None
+        groups = [column.index for column in self.plan.groups]
         entries: list[Entry] = []
         for row in self.table.rows:
             cells = row.cells
             if row.commented and not self._is_data(cells):
                 continue
             name = cells[label] if label is not None and label < len(cells) else ""
-            member = None if group is None else str.__str__(cells[group]) if group < len(cells) else ""
+            member = _group_name([cells[i] if i < len(cells) else "" for i in groups]) if groups else None
             entries.append(Entry(row, str.__str__(name) or str(len(entries) + 1), member))
         return entries
 
@@ -67,30 +82,24 @@ class Collector:
                     f"The labels are: {listing(labels, 30)}."
                 )
 
-    def groups(self) -> list[tuple[str, Measurements | UserError]]:
+    def groups(self) -> dict[str, list[Entry]]:
         members: dict[str, list[Entry]] = {}
         for entry in self.entries:
             members.setdefault(entry.group or "", []).append(entry)
-        results: list[tuple[str, Measurements | UserError]] = []
-        assert self.plan.group is not None
-        if "" in members:  # as under merged cells: the row belongs to some group, which would be wrong without it
-            for entry in members.pop(""):
-                if not self._left_out(entry):
-                    place = self.table.place(entry.row, self.plan.group.index)
-                    raise UserError(f"{place}: the row names no group. Fill it in; to leave it out, start it with #.")
-                self.table.notes.append(f"Left out {self.table.row_word} {entry.row.line}, which names no group.")
-        for name, entries in members.items():
-            try:
-                results.append((name, self.collect(entries)))
-            except UserError as error:
-                results.append((name, error.with_traceback(None)))
-        return results
+        for entry in members.pop("", ()):  # as under merged cells: its group would be wrong without it
+            if not self._left_out(entry):
+                empty = next(c for c in self.plan.groups if not any(entry.row.cells[c.index :][:1]))
+                what = "quantity" if self.plan.grouped_by == "--quantity" else "group"
+                raise UserError(
+                    f"{self.table.place(entry.row, empty.index)}: the row names no {what}. "
+                    "Fill it in; to leave it out, start it with #."
+                )
+            self.table.notes.append(f"Left out {self.table.row_word} {entry.row.line}, which names no group.")
+        return members
 
     def included(self, entries: list[Entry]) -> list[Entry]:
         """Of entries that `collect` has accepted, those that take part."""
-        return [
-            entry for entry in entries if not self._left_out(entry) and not is_missing(self.table, self.plan, entry.row)
-        ]
+        return [entry for entry in entries if not self._left_out(entry) and entry.row.line not in self._skipped]
 
     def _left_out(self, entry: Entry) -> str | None:
         if entry.row.commented:
@@ -112,64 +121,105 @@ class Collector:
         return None
 
     def collect(self, entries: list[Entry]) -> Measurements:
-        table, read = self.table, self.reader.read
+        """The rows of one quantity; under --quantity, of all."""
+        table, plan, options = self.table, self.plan, self.options
         self.reader.blank_components.clear()
-        freedom = self.plan.dof and FreedomReader(self.plan.dof, self.reader.marks)
-        found: list[Found] = []
+        freedom = FreedomReader(plan.dof, self.reader.marks) if plan.dof else None
         reasons: dict[str, list[str]] = {}
+        found = self._read(entries, freedom, reasons)
+        if not any(result.included for _, result, _ in found):
+            raise UserError(f"{table.name}: every row is left out. Keep at least one.")
+        joint = plan.grouped_by == "--quantity"
+        quantities: dict[str | None, list[Found]] = {}
+        for item in found:
+            quantities.setdefault(item[1].group if joint else None, []).append(item)
+        units, warnings = {}, list(table.warnings)
+        for name, own in quantities.items():
+            if own[0][2] and not any(unit for _, _, unit in own[1:]):  # the unit is given once, in the first row
+                own[1:] = [(row, result, own[0][2]) for row, result, _ in own[1:]]
+            if included := [item for item in own if item[1].included]:
+                units[name] = self._one_unit(included)
+                warnings += check_quantity(self.reader, included, self._quantities)
+                warnings += warn(table, plan, included, units[name], options.unit)
+        rows = []
+        for row, result, own_unit in sorted(chain(*quantities.values()), key=lambda item: item[0].line):
+            unit = units.get(result.group if joint else None, own_unit)
+            if result.left_out:
+                shown = same_unit(own_unit or "", unit or "")
+                reason = result.left_out if shown else f"{result.left_out}; in another unit, so not shown"
+                reasons.setdefault(reason, []).append(result.label)
+                if not shown:
+                    continue
+            if joint:
+                result = replace(result, unit=options.unit or unit, place=table.place(row, plan.groups[0].index))
+            rows.append(result)
+        notes = [
+            f"Left out {count(len(names), 'row')} ({reason}): "
+            f"{listing(names, _MOST_NAMED if reason == _INCOMPLETE else 8)}."
+            for reason, names in reasons.items()
+        ]
+        if blank := self.reader.blank_components:
+            notes.append(f"An empty component of the uncertainty counts as 0: {table.row_word} {listing(blank)}.")
+        warnings += freedom.warnings() if freedom else []
+        source = Source(
+            table.name,
+            table.sha256,
+            self.columns,
+            (*table.notes, *notes),
+            tuple(dict.fromkeys(warnings)),
+            brief_columns=self.brief_columns,
+        )
+        unit, *other_units = set(units.values())
+        unit = options.unit or (None if other_units else unit)
+        return Measurements(tuple(rows), unit, self.quantity, source, log=bool(options.log))
+
+    def _read(self, entries: list[Entry], freedom: FreedomReader | None, reasons: dict[str, list[str]]) -> list[Found]:
+        """The rows that can be read. The names of those that are left out unread are added to `reasons`."""
+        table, found = self.table, []
+        incomplete: list[tuple[str, UserError]] = []
         for entry in entries:
             row, label, group = entry
             reason = self._left_out(entry)
             try:
-                value, plus, minus, unit = read(row)
-            except UserError:
+                value, plus, minus, unit = self.reader.read(row)
+            except UserError as error:
+                line = f"{table.row_word} {row.line}"
+                name = f"{label} ({line})" if self.plan.label else line
+                self._skipped.add(row.line)
                 if reason in (None, _MISSING) and is_missing(table, self.plan, row):
-                    name = f"{table.row_word} {row.line}"
-                    reasons.setdefault(_MISSING, []).append(f"{label} ({name})" if self.plan.label else name)
-                    continue
-                if reason is None:
+                    reasons.setdefault(_MISSING, []).append(name)
+                elif reason:
+                    reasons.setdefault(f"{reason}; not readable, so not shown", []).append(line)
+                elif isinstance(error, IncompleteError):
+                    incomplete.append((name, error))
+                else:
                     self._refuse_unknown_header(row)
                     raise
-                reasons.setdefault(f"{reason}; not readable, so not shown", []).append(f"{table.row_word} {row.line}")
                 continue
             dof = freedom.read(row, reason is None) if freedom else None
             found.append((row, Measurement(label, value, plus, minus, reason, group, dof), unit))
-        included = [item for item in found if item[1].left_out is None]
-        if not included:
-            raise UserError(f"{table.name}: every row is left out. Keep at least one.")
-        unit = self._one_unit(included)
-        rows = []
-        for _, result, own_unit in found:
-            if result.left_out is None:
-                rows.append(result)
-            elif same_unit(own_unit or "", unit or ""):
-                rows.append(result)
-                reasons.setdefault(result.left_out, []).append(result.label)
-            else:
-                reasons.setdefault(f"{result.left_out}; in another unit, so not shown", []).append(result.label)
-        refuse_summary(table, self.plan, included)
-        refuse_stray_mark(table, included)
-        notes = [
-            f"Left out {count(len(names), 'row')} ({reason}): {listing(names)}." for reason, names in reasons.items()
-        ]
-        if blank := self.reader.blank_components:
-            notes.append(f"An empty component of the uncertainty counts as 0: {table.row_word} {listing(blank)}.")
-        warnings = (*dict.fromkeys(table.warnings), *warn(table, self.plan, included, unit, self.options.unit))
-        warnings += tuple(freedom.warnings() if freedom else ())
-        source = Source(
-            table.name, table.sha256, self.columns, (*table.notes, *notes), warnings, brief_columns=self.brief_columns
-        )
-        return Measurements(tuple(rows), self.options.unit or unit, self.quantity, source)
+        names = [name for name, _ in incomplete]
+        if names and not (self.options.skip_incomplete and found):
+            more = f" In all, {len(names):,} rows are incomplete: {listing(names, _MOST_NAMED)}." if names[1:] else ""
+            if not found:
+                raise NoReadingError(f"{incomplete[0][1]} No row is complete: fill in what is missing.")
+            raise UserError(
+                f"{incomplete[0][1]}{more} Give each row a value and a positive uncertainty; or leave rows out, "
+                "with --skip-incomplete or by starting them with #."
+            )
+        if names:
+            reasons[_INCOMPLETE] = names
+        return found
 
     def _refuse_unknown_header(self, row: Row) -> None:
         """To advise a # here would lose what the titles say, such as 2σ."""
         first = next(other for other in self.table.rows if not other.commented)
-        columns = [self.plan.value, *(term.plus for budget in self.plan.budgets for term in budget)]
+        columns = [self.plan.value, *(term.plus for term in self.plan.terms)]
         cells = [row.cells[column.index] for column in columns if column.index < len(row.cells)]
         words = [cell for cell in cells if kind_of(cell) in (Kind.TEXT, Kind.GARBLED)]
         numbers = any(re.search("[0-9][.,eE][-+]?[0-9]|^[<>≤≥]", cell) for cell in cells)
         if row is first and words and not numbers and (words == cells or self.table.header is None):
-            raise UserError(
+            raise NoReadingError(
                 f"{self.table.place(row)}: {quote(words[0])} is not a number. If this {self.table.row_word} holds "
                 "titles, make it the only header, and start each title with a letter; keep what it says of the "
                 'uncertainties, as in "error (2σ)". If it is a result, correct it.'

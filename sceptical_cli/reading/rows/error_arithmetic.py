@@ -15,6 +15,10 @@ ROUNDED = Context(prec=20)  # for uncertainties that are computed; values are ne
 def absolute(size: Decimal, form: str, value: Decimal) -> Decimal:
     if form in POWER_OF_FORM:
         return ROUNDED.scaleb(ROUNDED.multiply(size, value.copy_abs()), POWER_OF_FORM[form])
+    if form.startswith("log"):  # to first order; `of_logarithm` undoes this exactly
+        return ROUNDED.multiply(
+            absolute(size, form.removeprefix("log-") if form != "log" else "absolute", value), value
+        )
     if form == "variance":
         return ROUNDED.sqrt(size.copy_abs()).copy_sign(size)
     if form == "last-digits":
@@ -22,6 +26,21 @@ def absolute(size: Decimal, form: str, value: Decimal) -> Decimal:
             raise CellError(f"{size} is not a whole number of last digits. Leave out --uncertainty-as last-digits.")
         return EXACT.scaleb(size, last_place(value))
     return size
+
+
+def logarithm(value: Decimal) -> Decimal:
+    return Context(prec=max(17, len(value.as_tuple().digits) + 6)).ln(value)
+
+
+def of_logarithm(sides: Sides, form: str, value: Decimal) -> Sides:
+    """A symmetric error u becomes u / value. Unequal errors and intervals mark ends, whose logarithms are taken."""
+    plus, minus = (ROUNDED.divide(side, value) for side in sides)
+    if form.startswith("log") or (plus == minus and form != "ends"):
+        return plus, minus
+    if minus >= 1 or plus <= -1:
+        raise CellError("the lower end is not positive, so it has no logarithm. Correct it, or leave out --log.")
+    up, down = ROUNDED.ln(EXACT.add(1, plus)), ROUNDED.minus(ROUNDED.ln(EXACT.subtract(1, minus)))
+    return (mean_side((up, down)),) * 2 if form == "ends" else (up, down)
 
 
 def in_quadrature(parts: list[Sides]) -> Sides:

@@ -2,43 +2,48 @@
 
 from __future__ import annotations
 
-import re
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.question.measurements import Measurement
 from sceptical_cli.reading.cells.units import same_unit
-from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.plan import Plan
-from sceptical_cli.reading.table import Row, Stored, Table, listing, quote
-
-Found = tuple[Row, Measurement, str | None]  # with the row's unit
+from sceptical_cli.reading.columns.ratios import check_intervals
+from sceptical_cli.reading.rows.parsing import RowReader
+from sceptical_cli.reading.rows.summaries import Found, check_summary, weighted_mean
+from sceptical_cli.reading.table import Stored, Table, listing, quote
 
 _FLOAT_DIGITS = 15
-_SUMMARY = re.compile(rf"(?:{v.SUMMARY_LABEL})[.:]?", re.IGNORECASE)
+_ABSURD = 100  # chi² per degree of freedom
 
 
-def refuse_summary(table: Table, plan: Plan, included: list[Found]) -> None:
-    """A spreadsheet's own average, above or under the results, would be counted as one more."""
-    if len(included) < 3 or table.name == "arrays" or plan.label is None or _SUMMARY.fullmatch(included[1][1].label):
-        return
-    suspects = [found for found in (included[0], *included[-3:]) if _SUMMARY.fullmatch(found[1].label)]
-    index = plan.label.index
-    if not any(included[-1][0].cells[index : index + 1]):  # no label, unlike the rest, and the smallest uncertainty
-        smallest = included[-1][1].plus
-        if all(any(row.cells[index : index + 1]) and result.plus > smallest for row, result, _ in included[:-1]):
-            suspects.append(included[-1])
-    for row, result, _ in suspects:
-        raise UserError(
-            f"{table.place(row)}: this row seems to sum up the others. Leave it out with "
-            f"--exclude {quote(result.label)}; if it is a result of its own, give it a label that says so."
-        )
+def check_quantity(reader: RowReader, included: list[Found], quantities: int) -> list[str]:
+    """Refuse, or warn of, what the rows of one quantity show together. The table holds so many `quantities`."""
+    table, plan, options = reader.table, reader.plan, reader.options
+    if table.name == "arrays":
+        return []
+    warnings = check_summary(reader, included, quantities)
+    if not options.by_place:
+        _refuse_stray_mark(table, included)
+    if plan.ends and (options.log is None or (options.log and options.interval)):
+        warnings += check_intervals(plan.value, plan.ends, (row for row, _, _ in included), options.log)
+    if len(included) > 1 and (plan.guessed or len({len(row.cells) for row, _, _ in included}) > 1):
+        results = [result for _, result, _ in included]
+        chi2 = weighted_mean(results, results[0].value)[2]
+        if chi2 > _ABSURD * (len(results) - 1):
+            doubt = (
+                "The columns were guessed" if plan.guessed else "The rows differ in length, so cells may have shifted"
+            )
+            warnings.append(
+                f"{table.name}: chi² is {chi2:.3g} for {len(results) - 1} d.o.f. {doubt} ({plan.describe()}). "
+                "If these are the wrong numbers, choose with --value and --uncertainty."
+            )
+    return warnings
 
 
-def refuse_stray_mark(table: Table, included: list[Found]) -> None:
+def _refuse_stray_mark(table: Table, included: list[Found]) -> None:
     """A # before a label that is not in the first column, or a - as in an .ncb file, may mean "leave out"."""
     marked = [(row, result.label) for row, result, _ in included if result.label[0] in "#-"]
-    for row, label in marked if len(marked) < len(included) and table.name != "arrays" else ():
+    for row, label in marked if len(marked) < len(included) else ():
         if label[1:].lstrip()[:1].isalpha():
             raise UserError(
                 f"{table.place(row)}: the {label[0]} of {quote(label)} may be meant to leave the row out. "

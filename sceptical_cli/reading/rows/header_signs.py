@@ -57,6 +57,13 @@ def has_row_names(header: list[str], rows: list[Row]) -> bool:
     return _fits(header, columns[1:]) and (numbered or not _fits(header, columns))
 
 
+def may_have_row_names(header: list[str], rows: list[Row]) -> bool:
+    """Whether the titles would fit as well one column further on, beyond a first column of names or whole numbers."""
+    columns = [[row.cells[i] for row in rows] for i in range(len(header) + 1)]
+    names = all(cell.isdigit() or kind_of(cell) is Kind.TEXT for cell in columns[0])
+    return names and all(filled_width(row.cells) == len(columns) for row in rows) and _fits(header, columns[1:])
+
+
 def _fits(header: list[str], columns: list[list[str]]) -> bool:
     """Values and uncertainties are numbers, and there are both; labels and counts have no decimals."""
     numeric = []

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from itertools import islice, pairwise, zip_longest
+from itertools import islice, pairwise, takewhile, zip_longest
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import BLANKS, Kind, holds_measurement, kind_of, rough_numbers
-from sceptical_cli.reading.cells.units import is_unit
+from sceptical_cli.reading.cells.appearance import BLANKS, MISSING, Kind, holds_measurement, kind_of, rough_numbers
+from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
-from sceptical_cli.reading.rows.header_signs import has_numbers_for_titles, has_row_names, is_sentence, is_title
+from sceptical_cli.reading.rows.header_signs import (
+    has_numbers_for_titles,
+    has_row_names,
+    is_sentence,
+    is_title,
+    may_have_row_names,
+)
 from sceptical_cli.reading.sources.splitting import WORDS, split
-from sceptical_cli.reading.table import SAMPLE, Row, Table, count, filled_width, listing, quote
+from sceptical_cli.reading.table import SAMPLE, NoReadingError, Row, Table, count, filled_width, listing, quote
 
 _RESULT_IN_TEXT = re.compile(
     r"[0-9] ?(?:±|\+/?-) ?[0-9]|[0-9][.,][0-9]+(?:[,;\s]+[0-9]|\([0-9])|^[^,;\s]+[,;\s]+[0-9]+[,;\s]+[0-9.,]+$"
@@ -23,9 +29,11 @@ _RESULT_IN_TEXT = re.compile(
 
 def find_layout(table: Table, options: ReadOptions) -> None:
     """Leave only the body in `table.rows`. Whatever else is not a comment is named in a note."""
+    if options.lines:
+        _keep_lines(table, options)
     if not table.rows:
         raise no_rows(table)
-    if table.width:  # the container has a header of its own
+    if table.width:  # the container has a header of its own, or none is wanted
         return
     rows = table.rows
     live = list(islice((i for i, row in enumerate(rows) if not row.commented), SAMPLE))
@@ -51,8 +59,47 @@ def find_layout(table: Table, options: ReadOptions) -> None:
     table.remarks += [row for row in table.rows if row.commented and not holds_measurement(row.cells)]
 
 
+def _keep_lines(table: Table, options: ReadOptions) -> None:
+    """Keep the rows of --lines, and the nearest header above them unless the columns too are given by number."""
+    span = options.line_range
+    above = [row for row in table.rows if row.line < span.start]
+    table.rows = [row for row in table.rows if row.line in span]
+    live = [row for row in table.rows if not row.commented]
+    if not live:
+        raise NoReadingError(f"{table.name}: --lines {options.lines} holds no row of the table. Give other lines.")
+    table.notes.append(f"Read only {table.row_word}s {live[0].line} to {live[-1].line}.")
+    shape = _number_columns(live[0])
+    if table.width or not shape:
+        return
+
+    def has_titles(row: Row) -> bool:
+        cells = _as_wide_as(row, len(live[0].cells)).cells if row.commented else row.cells
+        is_remark = row.commented and len(cells) != len(live[0].cells)
+        return not (
+            is_remark or _number_columns(row) & shape or MISSING.issuperset(cells[i] for i in shape if i < len(cells))
+        )
+
+    del above[next((i + 1 for i in reversed(range(len(above))) if has_titles(above[i])), len(above)) :]
+    heading = list(takewhile(lambda row: not holds_measurement(row.cells), reversed(above)))[::-1]
+    if not (options.by_place and int(options.value or 0) - 1 in shape):
+        table.rows[:0] = [] if options.by_place else heading
+        return
+    table.width = max(len(row.cells) for row in live)
+    table.prose = []
+    for row in heading[-3:]:
+        for cell in (row.cells[int(name) - 1 :][:1] for name in options.error_columns):
+            title = parse_title("".join(cell))
+            if (title.expanded or title.squared or title.unit in RELATIVE) and not (
+                options.coverage_factor or options.uncertainty_as
+            ):
+                table.warnings.append(
+                    f"{table.place(row)}: {quote(cell[0])} stands above the uncertainties, but is outside --lines, so "
+                    "they are taken as they are. Give --coverage-factor or --uncertainty-as if it is their title."
+                )
+
+
 def no_rows(table: Table) -> UserError:
-    return UserError(
+    return NoReadingError(
         f"{table.name} holds no measurements. Give one on each line, as a value and its uncertainty: 493.696,0.007. "
         "Lines that start with # are left out."
     )
@@ -182,6 +229,11 @@ def _merge_second_header(table: Table, shape: frozenset[int]) -> None:
     for column, (above, below) in enumerate(zip_longest(table.header.cells, row.cells, fillvalue="")):
         if kind_of(below.strip("()[]")) is Kind.BLANK or (above and column not in shape) or above == below:
             below = ""
+        unit, stated = below.strip("()[]"), parse_title(above).unit
+        if stated and same_unit(unit, stated):
+            below = ""
+        elif stated and is_unit(stated) and is_unit(unit):
+            raise UserError(f"{table.place(row, column)}: the unit is {unit}, but the title has {stated}. Keep one.")
         cells.append(f"{above} ({below})" if is_unit(below) else f"{above} {below}".strip())
     table.header = table.header._replace(cells=cells)
     table.notes.append(f"Read {table.row_word} {row.line} as part of the header.")
@@ -219,7 +271,7 @@ def _drop_repeated_headers(table: Table) -> None:
     for i in repeats:
         before = table.rows[i - 1]
         if i and (before.commented or before.line + 1 < table.rows[i].line or not holds_measurement(before.cells)):
-            raise UserError(f"{table.place(table.rows[i])}: a second table starts here. Keep one table in a file.")
+            raise NoReadingError(f"{table.place(table.rows[i])}: a second table starts here. Choose one with --lines.")
     if repeats:
         table.notes.append(
             f"Skipped the repeated header: {table.row_word} {listing(table.rows[i].line for i in repeats)}."
@@ -236,9 +288,13 @@ def _find_width(table: Table, options: ReadOptions) -> None:
         table.header = table.header._replace(cells=["", *table.header.cells[: filled_width(table.header.cells)]])
         table.notes.append("The first column has no title, and was taken for row names, as R writes them.")
     elif table.header and all(filled_width(row.cells) > len(table.header.cells) for row in live):
+        by_title = options.value and options.error_columns and not options.value.isdigit()
+        if by_title and not may_have_row_names(table.header.cells, live):
+            table.width = len(table.header.cells)
+            return
         cells = listing((f"{i} ({cell})" for i, cell in enumerate(live[0].cells, 1)), 30)
         if not (options.value or "").isdigit():
-            raise UserError(
+            raise NoReadingError(
                 f"{table.place(live[0])}: the row has {filled_width(live[0].cells)} cells but the header has "
                 f"{len(table.header.cells)}. Name every column, and quote numbers that hold a comma; or give "
                 f"--delimiter; or give --value and --uncertainty by number, among: {cells}."

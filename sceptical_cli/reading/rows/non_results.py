@@ -6,19 +6,18 @@ import re
 from itertools import islice
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of, rough_numbers
+from sceptical_cli.reading.cells.appearance import BLANKS, MISSING, Kind, kind_of, rough_numbers
 from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.table import SAMPLE, Row, Table, quote
 
 CORRELATION = re.compile(r"(?<![A-Za-z])(?i:rhos?|ρ|corrs?|[ck]orr[eé]l[a-z]*)(?![a-z])")
 _SCOPE = re.compile(r"(?i)^(?:within|between)(?![a-z])")
-_MISSING = BLANKS | {".", "#N/A", "#NV"}
 
 
-def correlation_rows(table: Table, group: str | None = None) -> dict[int, str]:
+def correlation_rows(table: Table, groups: tuple[str, ...] = ()) -> dict[int, str]:
     """The lines that give a correlation for each column, such as Corr,0,0,1,0.5, with the name that each has.
 
-    The name is not enough, since a result may be labelled rho. `group` is the title of a column of quantities.
+    The name is not enough, since a result may be labelled rho. `groups` are titles of columns of quantities.
     """
     first = next(row for row in table.rows if not row.commented)
     texts = [i for i, cell in enumerate(first.cells) if (not i or kind_of(cell) is Kind.TEXT)]
@@ -28,7 +27,7 @@ def correlation_rows(table: Table, group: str | None = None) -> dict[int, str]:
         if any(part in cells for part in ("rho", "ρ", "orr", "within", "between")):  # quicker than row by row
             for row in table.rows:
                 name = "" if row.commented or i >= len(row.cells) else row.cells[i]
-                surely = CORRELATION.search(name) and table.title(i) != group
+                surely = CORRELATION.search(name) and table.title(i) not in groups
                 if surely or ((CORRELATION.search(name) or _SCOPE.search(name)) and _lacks_value(row, first)):
                     earlier = named[row.line][1] + " " if row.line in named else ""
                     named[row.line] = row, earlier + name
@@ -74,11 +73,10 @@ def refuse_stray_correlations(table: Table) -> None:
 def is_missing(table: Table, plan: Plan, row: Row) -> bool:
     """Whether the value and every uncertainty are NA or empty, and not merely in the wrong cells."""
     cells = row.cells
-    columns = [plan.value, *(column for budget in plan.budgets for term in budget for column in term.columns)]
-    if len(cells) <= max(column.index for column in columns) or any(cells[table.width :]):
+    if len(cells) <= max(plan.used) or any(cells[table.width :]):
         return False
     if table.delimiter == " " and len(cells) != table.width:
         return False
-    own = [part.strip() for column in columns for part in re.split(r"±|\+/-", cells[column.index])]
+    own = [part.strip() for i in plan.used for part in re.split(r"±|\+/-", cells[i])]
     misplaced = plan.label and re.search(r"[0-9][.,][0-9]+[\s,;(±]+[0-9]", "".join(cells[plan.label.index :][:1]))
-    return _MISSING.issuperset(own) and (any(own) or not misplaced)
+    return MISSING.issuperset(own) and (any(own) or not misplaced)

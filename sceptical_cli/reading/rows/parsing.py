@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of, rough_numbers
-from sceptical_cli.reading.cells.numbers import PLAIN, POINT, CellError, find_marks, in_range
+from sceptical_cli.reading.cells.appearance import BLANKS, MISSING, Kind, are_years, kind_of, rough_numbers
+from sceptical_cli.reading.cells.numbers import PLAIN, POINT, CellError, find_marks, in_range, last_place
 from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
@@ -17,8 +17,16 @@ from sceptical_cli.reading.columns.error_meaning import FORM_OF_UNIT, POWER_OF_F
 from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.columns.uncertainties import Budget
 from sceptical_cli.reading.limits import MAX_EXPONENT
-from sceptical_cli.reading.rows.error_arithmetic import ROUNDED, Sides, absolute, agree, in_quadrature
-from sceptical_cli.reading.table import Row, Table, quote
+from sceptical_cli.reading.rows.error_arithmetic import (
+    ROUNDED,
+    Sides,
+    absolute,
+    agree,
+    in_quadrature,
+    logarithm,
+    of_logarithm,
+)
+from sceptical_cli.reading.table import NoReadingError, Row, Table, quote
 
 if TYPE_CHECKING:
     from sceptical_cli.reading.cells.notation import Cell
@@ -27,13 +35,16 @@ _LEAVE_OUT = "to leave the row out, start it with #."
 _ZERO = Decimal(0)
 
 
+class IncompleteError(CellError):
+    """A value or an uncertainty is missing, or the uncertainty is 0."""
+
+
 class RowReader:
     """Reads the rows of one table. `column` is the column in hand, for the place in an error."""
 
     def __init__(self, table: Table, plan: Plan, options: ReadOptions) -> None:
         self.table, self.plan, self.options = table, plan, options
-        terms = [term for budget in plan.budgets for term in budget]
-        used = {plan.value.index, *(column.index for term in terms for column in term.columns)}
+        terms, used = plan.terms, plan.used
         cells = (row.cells[i] for row in table.rows if not row.commented for i in used if i < len(row.cells))
         self.marks = find_marks(cells, table.delimiter, options.decimal)
         self.column: Column | None = None
@@ -42,11 +53,12 @@ class RowReader:
         units = (term.plus.title.unit for term in terms if term.form == "absolute" and not options.uncertainty_as)
         self._error_unit = next((unit for unit in units if unit and is_unit(unit)), None)
         self._concise = not (plan.value.title.has(v.DEVIATION | {"se", "sem"}) and "(" in plan.value.title.name)
+        self._is_named = bool(options.value and (options.error_columns or not terms))
         self._hepdata = table.is_hepdata
         downward = (term.minus for term in terms if plan.signed and term.minus is not term.plus)
         self._signed_columns = {column for column in downward if min(rough_numbers(column.sample), default=0) < 0}
         simple = len(terms) == 1 and terms[0].form == "absolute" and terms[0].factor is None and not self.marks.doubtful
-        self._simple = terms[0] if simple and not plan.limits and len(plan.units) < 2 else None
+        self._simple = terms[0] if simple and not plan.limits and len(plan.units) < 2 and not options.log else None
 
     def read(self, row: Row) -> tuple[Decimal, Decimal, Decimal, str | None]:
         """The value, the upward and the downward error, and the unit."""
@@ -54,8 +66,8 @@ class RowReader:
             self.column = None
             cells = row.cells if len(row.cells) == self.table.width else self._fitted(row.cells)
             return self._read_plain(cells) or self._read_fully(cells, row.line)
-        except CellError as error:
-            raise UserError(f"{self.table.place(row, self.column.index if self.column else None)}: {error}") from None
+        except UserError as error:
+            raise type(error)(f"{self.table.place(row, self.column.index if self.column else None)}: {error}") from None
 
     def components(self, row: Row) -> tuple[list[Sides], list[Sides | None]]:
         """Of a row that `read` accepts: each error in the value's cell, and each term of the first budget.
@@ -68,6 +80,11 @@ class RowReader:
         inline = [self._inline(cell._replace(errors=(error,)), unit, cells) for error in cell.errors]
         terms = self.plan.budgets[0] if self.plan.budgets else ()
         return inline, [self._term(term, cells, cell.value, unit) for term in terms]
+
+    def last_digit(self, row: Row) -> float:
+        """The unit of the last printed digit of the value, on the scale on which it is combined."""
+        value = self._value_cell(row.cells).value
+        return 10.0 ** last_place(value) / (float(value) if self.options.log else 1)
 
     def _read_plain(self, cells: list[str]) -> tuple[Decimal, Decimal, Decimal, str | None] | None:
         """A short cut for the usual row, which gives what `_read_fully` would."""
@@ -93,19 +110,40 @@ class RowReader:
         return number, plus, minus, self._unit(cells, None) if self.plan.units else self._value_unit or self._error_unit
 
     def _fitted(self, cells: list[str]) -> list[str]:
-        """Only empty cells at the end may be missing or extra, and only if nothing can have shifted."""
-        width = self.table.width
-        if len(cells) > width:
+        """Cells at the end may be missing or extra if they are empty or the columns are named, unless they shifted."""
+        width, reaches = self.table.width, len(cells) > max(self.plan.used)
+        if self.options.by_place or (self._is_named and reaches):
+            fits = self.options.by_place or not self._has_shifted(cells)
+        elif len(cells) > width:
             fits = not any(cells[width:])
         else:
             before = cells[: self.plan.value.index]
             fits = self.table.delimiter != " " and all(cell.isdigit() or kind_of(cell) < Kind.NUMBER for cell in before)
-        if not fits:
-            remedy = (
-                "Quote any text or number that holds the delimiter" if len(cells) > width else "Fill in what is missing"
+        if fits:
+            return cells[:width] + [""] * (width - len(cells))
+        problem = f"the row has {len(cells)} cells but the table has {width} columns."
+        if not reaches:
+            raise IncompleteError(problem)
+        remedy = "Quote any text or number that holds the delimiter" if cells[width:] else "Fill in what is missing"
+        raise NoReadingError(f"{problem} {remedy}; {_LEAVE_OUT}")
+
+    def _has_shifted(self, cells: list[str]) -> bool:
+        """By a missing label, or by a delimiter inside a label or a number: Smith, 2019,1.2,0.1 or 1,23,0,04."""
+        index, width = self.plan.value.index, self.table.width
+        if len(cells) < width:
+            label = self.plan.label
+            return bool(
+                label
+                and label.index < index
+                and not label.numeric
+                and "." in cells[label.index].strip(".")
+                and kind_of(cells[label.index]) >= Kind.NUMBER
             )
-            raise CellError(f"the row has {len(cells)} cells but the table has {width} columns. {remedy}; {_LEAVE_OUT}")
-        return cells[:width] + [""] * (width - len(cells))
+        if not (cells[index].lstrip("-").isdigit() and kind_of(cells[width]) >= Kind.NUMBER):
+            return False
+        others_have_decimals = 2 * sum(map(str.isdigit, self.plan.value.filled)) <= len(self.plan.value.filled)
+        cut_at_commas = self.table.delimiter == "," and all(map(str.isdigit, cells[index + 1 : index + 4]))
+        return others_have_decimals or are_years([cells[index]]) or (cut_at_commas and len(cells) > width + 1)
 
     def _read_fully(self, cells: list[str], line: int) -> tuple[Decimal, Decimal, Decimal, str | None]:
         for column in self.plan.limits:
@@ -138,29 +176,33 @@ class RowReader:
         plus, minus = inline or found[0][1]
         if not (plus and minus):
             which = "uncertainty" if plus == minus else "downward error" if plus else "upward error"
-            raise CellError(f"the {which} is 0. It must be positive; {_LEAVE_OUT}")
-        return value, in_range(plus), in_range(minus), unit
+            raise IncompleteError(f"the {which} is 0.")
+        return logarithm(value) if self.options.log else value, in_range(plus), in_range(minus), unit
 
     def _missing(self, cells: list[str]) -> CellError:
         if self.plan.budgets:
             self.column = self.plan.budgets[0][0].plus
-            return CellError(f"the uncertainty is missing. Fill it in; {_LEAVE_OUT}")
+            return IncompleteError("the uncertainty is missing.")
         text = cells[self.plan.value.index]
         hint = (
             "If 1.05 9 means 1.05(9), use --uncertainty-as last-digits" if " " in text else "Add one, as in 1.23 ± 0.04"
         )
-        return CellError(f"{quote(text)} has no uncertainty. {hint}; or name a column with --uncertainty.")
+        kind = IncompleteError if self.plan.value.has_errors else CellError
+        return kind(f"{quote(text)} has no uncertainty. {hint}; or name a column with --uncertainty.")
 
     def _value_cell(self, cells: list[str]) -> Cell:
         from sceptical_cli.reading.cells.notation import parse_cell
 
         self.column = self.plan.value
         text = cells[self.column.index]
-        if text in BLANKS:
-            raise CellError(f"the value is missing{f' ({quote(text)})' if text else ''}. Fill it in; {_LEAVE_OUT}")
+        if text in MISSING:
+            raise IncompleteError(f"the value is missing{f' ({quote(text)})' if text else ''}.")
         if self.options.uncertainty_as == "last-digits" and not self.plan.budgets and " " in text:
             text = re.sub(r"^(\S+)(?: ([^\W\d]\S*))? +([0-9]{1,3}|\+[0-9]+-[0-9]+)$", r"\1(\3) \2", text)
-        return parse_cell(text, self.marks, concise=self._concise or self.options.uncertainty_as == "last-digits")
+        cell = parse_cell(text, self.marks, concise=self._concise or self.options.uncertainty_as == "last-digits")
+        if self.options.log and cell.value <= 0:
+            raise CellError(f"{quote(text)} is not positive, so it has no logarithm. Leave out --log; or, {_LEAVE_OUT}")
+        return cell
 
     def _unit(self, cells: list[str], unit: str | None) -> str | None:
         for other in (self._value_unit, *(cells[column.index] for column in self.plan.units), self._error_unit):
@@ -183,7 +225,7 @@ class RowReader:
         elif cell.error_unit and form in POWER_OF_FORM:
             form = FORM_OF_UNIT[cell.error_unit]
         plus, minus = (absolute(size, form, cell.value) for size in in_quadrature(list(cell.errors)))
-        return self._standard((plus, minus), term, cells)
+        return self._standard((plus, minus), term, cells, cell.value)
 
     def _budget(self, budget: Budget, cells: list[str], value: Decimal, unit: str | None, line: int) -> Sides | None:
         shifts = filter(None, (self._term(term, cells, value, unit) for term in budget))
@@ -198,14 +240,14 @@ class RowReader:
             return None
         if blank:
             self.column = blank[0]
-            raise CellError(f"this side of the error is missing. Fill it in; {_LEAVE_OUT}")
+            raise IncompleteError("this side of the error is missing.")
         plus, minus = self._size(term.plus, term.form, cells, value, unit)
         if term.minus is term.plus:
             if plus < 0 and not self.plan.signed:
                 raise CellError(f"the uncertainty is {cells[term.plus.index]}. It must be positive; {_LEAVE_OUT}")
             if self.plan.signed and re.match(r"\$?(?:∓|\\mp)", cells[term.plus.index]):
                 plus, minus = plus.copy_negate(), minus.copy_negate()
-            return self._standard((plus, minus), term, cells)
+            return self._standard((plus, minus), term, cells, value)
         minus = self._size(term.minus, term.form, cells, value, unit)[1]
         are_shifts = self._hepdata or term.minus in self._signed_columns
         if term.form == "ends":
@@ -213,14 +255,16 @@ class RowReader:
             if plus < 0 or minus < 0:
                 raise CellError("the value is not inside its interval. Give --interval the lower end first.")
         elif plus < 0 <= minus or (are_shifts and not plus and minus > 0):  # a nuisance parameter lowers the result
-            return self._standard((minus.copy_negate(), plus.copy_abs().copy_negate()), term, cells)
+            return self._standard((minus.copy_negate(), plus.copy_abs().copy_negate()), term, cells, value)
         elif plus < 0 or (are_shifts and minus > 0):
             raise CellError("both errors point the same way. Give one upward and one downward error.")
-        return self._standard((plus.copy_abs(), minus.copy_abs()), term, cells)
+        return self._standard((plus.copy_abs(), minus.copy_abs()), term, cells, value)
 
     def _size(self, column: Column, form: str, cells: list[str], value: Decimal, unit: str | None) -> Sides:
         self.column = column
         text = cells[column.index]
+        if text in MISSING and not self.plan.signed:
+            raise IncompleteError(f"the uncertainty is missing ({quote(text)}).")
         if self.marks == POINT and PLAIN.fullmatch(text):
             plus = minus = Decimal(text)
         else:
@@ -248,7 +292,9 @@ class RowReader:
     def _is_open(self, column: Column) -> bool:
         return self.options.uncertainty_as is None and not column.title.has(v.RELATIVE)
 
-    def _standard(self, sides: Sides, term: Term, cells: list[str]) -> Sides:
+    def _standard(self, sides: Sides, term: Term, cells: list[str], value: Decimal) -> Sides:
+        if self.options.log:
+            sides = of_logarithm(sides, term.form, value)
         factor = term.factor
         if isinstance(factor, Column):
             self.column, text = factor, cells[factor.index]

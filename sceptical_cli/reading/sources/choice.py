@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import holds_measurement
@@ -17,7 +18,7 @@ def choose(file: File, titles: list[str], make: Callable[[int], Table], noun: st
     titles = distinct(titles)
     sheet = file.options.sheet
     tables = {i: make(i) for i in (range(len(titles)) if sheet is None else [_find(file.name, titles, sheet, noun)])}
-    filled = [i for i, table in tables.items() if _has_numbers(table)]
+    filled = [i for i, table in tables.items() if _has_numbers(table, file.options.line_range)]
     if len(filled) > 1:
         names = listing(titles[i] for i in filled)
         raise UserError(f"{file.name} has numbers in several {noun}s ({names}). Choose one with --sheet.")
@@ -38,8 +39,9 @@ def distinct(titles: Iterable[str]) -> list[str]:
     return list(found)
 
 
-def _has_numbers(table: Table) -> bool:
-    return any(holds_measurement(row.cells) for row in table.rows[:SAMPLE])
+def _has_numbers(table: Table, lines: range) -> bool:
+    rows = (row for row in table.rows if row.line in lines)
+    return any(holds_measurement(row.cells) for row in islice(rows, SAMPLE))
 
 
 def _find(name: str, titles: list[str], sheet: str, noun: str) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
 from sceptical_cli.reading.sources.alignment import restore_blanks
@@ -19,15 +20,19 @@ _DELIMITERS = (";", "\t", "|", "&", ",", *ALIGNED)  # the first wins a tie
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#+$)")
 _RULE = re.compile(r"[-=_+|: \t]*+|```\w*|\\(?:hline|toprule|midrule|bottomrule|(?:begin|end)\{.*)\s*")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_JOINED = re.compile(r" [-+]?[0-9]+\.[0-9]+$|^[-+]?[0-9]+\.[0-9]+ ")
 _MAX_LINES_IN_CELL = 50
 
 
 def read(file: File) -> Table:
-    return text_table(file.name, file.text, file.options.delimiter, file.options.decimal)
+    return text_table(file.name, file.text, file.options.delimiter, file.options)
 
 
-def text_table(name: str, text: str, delimiter: str | None, decimal: str | None) -> Table:
-    lines = text.split("\n")
+def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions = DEFAULTS) -> Table:
+    lines = text.split("\n")[: options.line_range.stop - 1]
+    start = max(options.line_range.start - 1, 0)
+    # A stray quote above must not swallow the lines that were asked for.
+    lines[:start] = [line.replace('"', "") if line.count('"') % 2 else line for line in lines[:start]]
     if len(longest := max(lines, key=len)) > MAX_LINE:
         raise UserError(
             f"{name}, line {lines.index(longest) + 1}: the line is longer than the limit of {MAX_LINE:,} characters "
@@ -37,7 +42,8 @@ def text_table(name: str, text: str, delimiter: str | None, decimal: str | None)
         delimiter, lines[0] = delimiter or declared[1], ""
     if delimiter is None or delimiter == " ":
         candidates = ALIGNED if delimiter else _DELIMITERS
-        delimiter = _find_delimiter(lines, [one for one in candidates if one != decimal or '"' in text])
+        usable = [one for one in candidates if one != options.decimal or '"' in text]
+        delimiter = _find_delimiter(lines[start:], usable, options)
     if (
         len(text) > MAX_CELLS
         and sum(len(line.split(None if delimiter in ALIGNED else delimiter)) for line in lines) > MAX_CELLS
@@ -122,7 +128,7 @@ def _split_loosely(line: str, delimiter: str) -> list[str]:
         return split(line.replace('"', ""), delimiter)
 
 
-def _find_delimiter(lines: list[str], candidates: list[str]) -> str:
+def _find_delimiter(lines: list[str], candidates: list[str], options: ReadOptions) -> str:
     useful = (line[:1000] for line in lines if not (_RULE.fullmatch(line) or _is_comment(line)))
     sample = list(islice(useful, SAMPLE // 2)) or [line[:1000].lstrip("# ") for line in lines[-SAMPLE:]]
     scores = {}
@@ -130,9 +136,19 @@ def _find_delimiter(lines: list[str], candidates: list[str]) -> str:
         if delimiter in ALIGNED or any(delimiter in line for line in sample):
             rows = [_split_loosely(_without_end_comment(line, delimiter), delimiter) for line in sample]
             scores[delimiter], perfect = _score([row for row in rows if any(row)], delimiter)
-            if perfect:
+            if options.lines and (misfits := _misfits(rows, delimiter, options)):
+                scores[delimiter] -= 5 * misfits
+            elif perfect:
                 break
     return max(scores, key=scores.__getitem__)
+
+
+def _misfits(rows: list[list[str]], delimiter: str, options: ReadOptions) -> int:
+    """Rows with no number where the options put one; and aligned rows whose number is left joined to a word."""
+    places = [int(name) - 1 for name in (options.value or "", *options.error_columns)] if options.by_place else []
+    lacking = sum(any(i >= len(row) or kind_of(row[i]) < Kind.GARBLED for i in places) for row in rows)
+    joined = sum(any(_JOINED.search(cell) and kind_of(cell) is Kind.TEXT for cell in row) for row in rows)
+    return 3 * lacking + (joined if delimiter in ALIGNED and joined == len(rows) else 0)
 
 
 def _score(rows: list[list[str]], delimiter: str) -> tuple[float, bool]:

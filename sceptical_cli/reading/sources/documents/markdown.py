@@ -26,7 +26,7 @@ def read(file: File) -> Table:
     found = _find_tables(file.text.split("\n"))
     found = [one for one in found if not one.is_code] or found
     if not found:
-        return text_table(file.name, file.text, file.options.delimiter, file.options.decimal)
+        return text_table(file.name, file.text, file.options.delimiter, file.options)
     return choose(file, [one.heading for one in found], lambda i: _table(file, found[i]))
 
 
@@ -65,7 +65,7 @@ def _continues(table: _Found, line: str) -> bool:
 
 def _table(file: File, found: _Found) -> Table:
     lines = [_plain(line) for line in found.lines.values()]
-    table = text_table(file.name, "\n".join(lines), "|", file.options.decimal)
+    table = text_table(file.name, "\n".join(lines), "|")
     numbers = list(found.lines)
     table.rows = [row._replace(line=numbers[row.line - 1]) for row in table.rows]
     table.prose = found.prose

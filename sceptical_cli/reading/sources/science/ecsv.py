@@ -28,7 +28,7 @@ def read(file: File) -> Table:
         raise UserError(f"{file.name}: the ECSV header does not list the columns under datatype. Correct it.") from None
     comma = any(line.replace('"', "'") in ("# delimiter: ','", "# delimiter: ,") for line in head)
     body = "\n" * len(head) + "\n".join(lines[len(head) :])
-    rows = text_table(file.name, body, file.options.delimiter or ("," if comma else QUOTED_WORDS), None).rows
+    rows = text_table(file.name, body, file.options.delimiter or ("," if comma else QUOTED_WORDS)).rows
     names = [field.name for field in fields]
     first = next((row for row in rows if not row.commented), None)
     if first is None or first.cells != names:

@@ -32,6 +32,10 @@ def with_meanings(terms: list[Term], value: Column, options: ReadOptions) -> lis
         )
     if doubts:
         raise doubts[0][1]
+    stated = [t.plus for t in understood if t.form == "absolute" and t.plus.title.unit not in (None, *RELATIVE)]
+    for column in stated[1:]:  # each has been held to the unit of the values, if they state one
+        if not same_unit(column.title.unit or "", stated[0].title.unit or ""):
+            raise UserError(f'{column.place}: its unit is not that of "{stated[0]}". Convert the columns to one unit.')
     return understood
 
 

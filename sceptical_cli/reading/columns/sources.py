@@ -1,4 +1,4 @@
-"""Which columns of a budget are sources. A source may have any title."""
+"""Which column of a budget is the value, and which are sources. A source may have any title."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ from sceptical_cli.reading.cells.units import RELATIVE
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.error_meaning import Term
+from sceptical_cli.reading.columns.hints import no_value, several_values
 from sceptical_cli.reading.columns.titles import Role
-from sceptical_cli.reading.table import quote
+from sceptical_cli.reading.table import Table, quote
 
 _DATES = frozenset({"year", "years", "yr", "jahr", "annee", "anno", "ano", "date", "datum", "fecha", "timestamp"})
 _NEVER = v.FREEDOM | {"doi", "arxiv", "bibcode", "inspire", "chi", "χ", "chisq", "pvalue", "p value", "p val"}
@@ -38,10 +39,53 @@ def is_whole(column: Column) -> bool:
     return all(size >= 0 and size.is_integer() for size in rough_numbers(column.filled))
 
 
+def first_value(table: Table, free: list[Column]) -> Column:
+    """The first column of numbers that may be it, unless a later one may be it too."""
+    numeric = [column for column in free if column.numeric and not column.is_index and not are_years(column.filled)]
+    possible = [c for c in numeric if c.role in (Role.VALUE, Role.UNKNOWN) or c.has_errors]
+    possible = possible or [column for column in free if column.numeric and column.role is Role.VALUE]
+    if not possible:
+        raise no_value(table, free)
+    first = possible[0]
+    titled = [column for column in possible if column.is_plain_value or column.has_errors]
+    if first in titled:
+        return first
+    errors = [column.index for column in numeric if column.role is Role.UNCERTAINTY and column.index > first.index]
+    if len(titled) == 1 and titled[0].index < min(errors, default=table.width) and titled[0] is not numeric[-1]:
+        return titled[0]
+    before = [c for c in numeric if c.index < first.index and c.role is not Role.LABEL and not is_whole(c)]
+    rivals = [c for c in possible[1:] if c.index < min(errors, default=table.width) and _is_rival(c, first, numeric)]
+    if before or rivals or titled:
+        raise several_values(table, {first, *before, *rivals, *titled}, "; the sources are the columns after it.")
+    return first
+
+
+def _is_rival(column: Column, first: Column, numeric: list[Column]) -> bool:
+    """As the mass is in energy, mass, stat, JES: it stands just before "stat", or dwarfs all that follow."""
+    later = [other for other in numeric if other.index > column.index]
+    if not later:
+        return False
+    sizes, values = ([abs(x) for x in rough_numbers(one.filled)] for one in (column, first))
+    largest = max((abs(x) for other in later for x in rough_numbers(other.filled)), default=0)
+    if column is numeric[numeric.index(first) + 1]:
+        settings = is_whole(first) and not is_whole(column) and (len(set(values)) < len(values) or max(values) < 20)
+        if settings or later[0].title.has(v.STATISTICAL):
+            return True
+    return bool(sizes) and min(sizes) > 5 * largest
+
+
 def choose_sources(
-    value: Column, after: list[Column], claimed: Collection[Column], options: ReadOptions
+    value: Column, free: list[Column], claimed: Collection[Column], options: ReadOptions
 ) -> list[Column]:
     """Of the columns after the value. Those that are `claimed` have been given a correlation."""
+    for column in free:
+        is_error = column in claimed or column.title.has(v.STATISTICAL | v.SYSTEMATIC | v.UNCERTAINTY)
+        if column.index < value.index and is_error and holds_numbers(column):
+            raise UserError(
+                f"{column.place}: this seems to be a source, but stands before the values in {value}. "
+                "Move it after them, or name each source with --uncertainty."
+            )
+    after = [column for column in free if column.index > value.index]
     numeric = [column for column in after if holds_numbers(column) or (column in claimed and not column.filled)]
     decimals = not all(map(is_whole, numeric))
     sources = [column for column in numeric if column in claimed or _is_source(column, decimals, options)]
