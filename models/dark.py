@@ -5,6 +5,8 @@ d_i ~ Normal(mu, sqrt(sigma_i² + tau²)),   tau ~ HalfCauchy(1.4826 MAD of the 
 sigma_i = s_i, unless the result states its degrees of freedom nu_i. Then
 
 nu_i s_i² / sigma_i² ~ chi²(nu_i),   sigma_i ~ HalfCauchy(the median s_i)
+
+Results over 30 times vaguer than the second most precise take no part in the MAD or the median.
 """
 
 import pymc as pm
@@ -28,6 +30,6 @@ def build(mu: Tensor, data: ModelData) -> None:
     sigma = pm.Deterministic("sigma", pt.exp(log_r) * (data.plus + data.minus) / 2, dims="result")
 
     chi2 = -nu * (log_r + pt.expm1(-2 * log_r) / 2)
-    half_cauchy = log_r - pt.log1p((sigma / data.median_s) ** 2)  # as a density of log sigma
+    half_cauchy = log_r - pt.log1p((sigma / data.sigma_scale) ** 2)  # as a density of log sigma
     pm.Potential("sigma_density", pt.switch(stated, chi2 + half_cauchy, -(step**2) / 2).sum())
     data.observe(mu, r=pt.exp(log_r), extra=tau)

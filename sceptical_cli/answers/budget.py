@@ -24,6 +24,10 @@ class Contribution:
     uncertainty: float  # sqrt(|variance|), with the sign of the variance
     share: float  # of BLUE's variance
 
+    @classmethod
+    def of(cls, name: str, share: float, sd: float) -> Contribution:
+        return cls(name, share * sd**2, math.copysign(math.sqrt(abs(share)), share) * sd, share)
+
 
 @dataclass(frozen=True)
 class Blue:
@@ -46,7 +50,7 @@ class Blue:
             sd,
             dict(zip(data.numbers, fit.weights.tolist(), strict=True)),
             dict(zip(data.numbers, _pulls(problem, fit, errors), strict=True)),
-            tuple(_contribution(source.name, _quadratic(source.part, levers), sd) for source in data.budget),
+            tuple(Contribution.of(source.name, _quadratic(source.part, levers), sd) for source in data.budget),
         )
 
 
@@ -54,10 +58,6 @@ def _quadratic(matrix: np.ndarray, x: np.ndarray) -> float:
     """xᵀ matrix x. Rounding must not give it a sign."""
     total = float(x @ matrix @ x)
     return total if abs(total) > _ROUNDING * (np.abs(x) @ np.abs(matrix) @ np.abs(x)) else 0.0
-
-
-def _contribution(name: str, share: float, sd: float) -> Contribution:
-    return Contribution(name, share * sd**2, math.copysign(math.sqrt(abs(share)), share) * sd, share)
 
 
 def _pulls(problem: Problem, fit: Fit, errors: np.ndarray) -> list[float | None]:

@@ -66,6 +66,8 @@ class Result(Shown):
     lazy_cautious: Lazy[Posterior] | None = None
     lazy_unconstrained: Lazy[Result | None] | None = None
     scatters: bool = False  # the results disagree as a group
+    dark_is_wider: bool = False  # for results that scatter: whether the dark model would widen the answer
+    extrapolates: bool = False  # a mode lies well beyond every result
     conflicts: tuple[str, ...] = ()  # the options about mu that contradict the results
 
     @property
@@ -102,6 +104,7 @@ class Result(Shown):
         chances = [self.mu.resolves(min(chance.p, chance.rest)) for chance in self.chances]
         unresolved = self.engine != "exact" and not (self.mu.resolves_level and all(chances))
         found = {"scatter": self.scatters, "conflict": self.conflicts, "unresolved": unresolved}
+        found["extrapolates"] = self.extrapolates
         return [word for word, present in found.items() if present]
 
     @property
@@ -181,6 +184,19 @@ class Result(Shown):
         return {name: numbers for name, numbers in named.items() if name in self.variables}
 
     @cached_property
+    def block_sources(self) -> dict[str, tuple[str, ...]]:
+        """For each of `blocks`, its source in the budget, or the sources that had to be pooled."""
+        sources = enumerate(self.parts.sources if self.parts else (), 1)
+        return {name: names for b, names in sources if (name := f"r_shared[{b}]") in self.blocks}
+
+    def block_source(self, name: str) -> str | None:
+        return " + ".join(self.block_sources[name]) or None
+
+    def sharers(self, name: str) -> str:
+        """The results of one of `blocks`, by their labels."""
+        return ", ".join(self.data.rows[k - 1].label for k in self.blocks[name])
+
+    @cached_property
     def doubted(self) -> dict[str, Doubted]:
         """By the name of the source's r."""
         return {f"r_source[{k}]": source for k, source in enumerate(self.mu.problem.doubted, 1)}
@@ -195,7 +211,7 @@ class Result(Shown):
         """The label of the result that each variable belongs to, or ""."""
         own = {"r"} if self.draws is None else self.draws.per_result
         rows = {f"{name}[{k}]": self.data.rows[k - 1].label for name in own for k in self.data.numbers}
-        rows |= {name: ", ".join(self.data.rows[k - 1].label for k in ks) for name, ks in self.blocks.items()}
+        rows |= {name: ": ".join(filter(None, [self.block_source(name), self.sharers(name)])) for name in self.blocks}
         rows |= {name: source.name for name, source in self.doubted.items()}
         notes = {name: self.draws.note(name) if self.draws else "" for name in self.variables}
         return {name: "; ".join(filter(None, [rows.get(name), note])) for name, note in notes.items()}

@@ -19,8 +19,8 @@ from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.exact.density import Density
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.engines.families import family_of
-from sceptical_cli.engines.families.common import Common
 from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs import flags, sampled
@@ -131,7 +131,7 @@ class _Run:
             cautious = Lazy(partial(_cautious, self.density, data, settings, mu.problem))
         if settings.constrains_mu:
             unconstrained = Lazy(partial(_unconstrained, data, settings))
-        return Result(
+        result = Result(
             data,
             settings,
             engine,
@@ -143,9 +143,44 @@ class _Run:
             parts=None if engine == "exact" else self.parts,
             lazy_cautious=cautious,
             lazy_unconstrained=unconstrained,
-            scatters=not family.grows_with_scatter and flags.scatters(mu, settings.prior),
-            conflicts=tuple(flags.conflicts(data, settings, self.density or Common)),
         )
+        return self._flagged(result)
+
+    def _flagged(self, result: Result) -> Result:
+        """What the results themselves say is judged without the options about mu."""
+        data, settings = self.data, self.settings
+        extrapolates = flags.extrapolates(result.mu)
+        if not settings.constrains_mu:
+            scatters = not self.family.grows_with_scatter and self._scatters(result)
+            helps = scatters and (self.problem.independent or self._dark_is_wider(result.mu))
+            return replace(result, scatters=scatters, dark_is_wider=helps, extrapolates=extrapolates)
+        stand_in = replace(settings, model="common" if self.problem.independent else "sceptical", engine="auto")
+        free = result.unconstrained or _unconstrained(data, stand_in)
+        assert free
+        return replace(
+            result,
+            scatters=free.scatters and not self.family.grows_with_scatter,
+            dark_is_wider=free.dark_is_wider,
+            extrapolates=extrapolates and free.extrapolates,
+            conflicts=flags.conflicts(free.mu, Problem.build(data, settings, origin=free.mu.frame.origin)),
+        )
+
+    def _scatters(self, result: Result) -> bool:
+        mu, prior = result.mu, self.settings.prior
+        if self.problem.independent:
+            return flags.scatters(mu.problem, mu.frame.to_scaled(mu.median), prior)
+        if result.weighted.p_value is None or result.weighted.p_value > flags.SCATTER_P:
+            return False
+        if isinstance(result.nuisance, GibbsPosterior) and self.family.factors == "each":
+            centres = result.nuisance.centres
+        else:
+            centres = gibbs.centres(LinearModel.of(self.problem, self.parts, prior, "each"))
+        return flags.own_errors_scatter(centres.model, centres.log_omega[0], prior)
+
+    def _dark_is_wider(self, mu: Posterior) -> bool:
+        """It need not be, since it takes the shared errors as stated."""
+        dark = _unconstrained(self.data, replace(self.settings, model="dark", engine="auto", doubt=()))
+        return dark is not None and dark.mu.width > mu.width
 
 
 def _cautious(

@@ -3,43 +3,51 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
 
 from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.engines import exact
-from sceptical_cli.engines.exact.density import Density
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.families.sceptical import Sceptical
+from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.numerics.gamma import chi2_p_value
-from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
-from sceptical_cli.question.settings import Settings
 
 _OUTLIERS = 2  # that many results may lie anywhere without making a scatter
-_SCATTER_P = 0.01
+SCATTER_P = 0.01
 _CONFLICT_P = 0.01
+_BEYOND, _LEAST_MASS = 2, 0.05  # stated uncertainties, and the probability of a mode
 
 
-def scatters(mu: Posterior, prior: Prior) -> bool:
-    """Whether the results lie farther from mu than the prior of r expects, even without the two farthest.
+def scatters(problem: Problem, mu: float, prior: Prior) -> bool:
+    """Whether independent results lie farther from mu than the prior of r expects, even without the two farthest.
 
     Under the prior, each -log P(a pull this large) is exponential. With the two largest cut down to the third, twice
-    their sum is chi² with 2 (n - 2) degrees of freedom. Correlated results count as fewer.
+    their sum is chi² with 2 (n - 2) degrees of freedom.
     """
-    problem = mu.problem
     if problem.n <= _OUTLIERS + 1:
         return False
-    pulls = np.sort(np.abs(problem.pulls(problem.frame.to_scaled(mu.median))))
+    pulls = np.sort(np.abs(problem.pulls(mu)))
     surprise = np.interp(np.arcsinh(pulls / math.sqrt(2 * prior.lam)), *_surprises(prior.delta))
     kept = problem.n - _OUTLIERS
     mean = np.minimum(surprise, surprise[kept - 1]).sum() / kept
-    if problem.correlation is not None:
-        kept = max(1, round(kept * problem.n / (problem.correlation**2).sum()))
-    return bool(mean > 1) and chi2_p_value(2 * kept * mean, 2 * kept) < _SCATTER_P
+    return bool(mean > 1) and chi2_p_value(2 * kept * mean, 2 * kept) < SCATTER_P
+
+
+def own_errors_scatter(model: LinearModel, mode: np.ndarray, prior: Prior) -> bool:
+    """The same for correlated results, less their shared errors as they are at this mode of the factors."""
+    problem, parts, fit = model.problem, model.parts, model.fit(mode[None])
+    rows = np.flatnonzero(parts.own)
+    if not rows.size:
+        return False
+    shifts = parts.loadings @ (model.likeliest_errors(fit, fit.mean) * fit.r)[0, problem.n :]
+    s = np.sqrt(parts.own[rows])
+    alone = Problem(problem.frame, (problem.d - shifts)[rows], problem.d_low[rows], s, s)
+    posterior = ExactDistribution(lambda problem: Sceptical(problem, prior), alone)
+    return scatters(alone, float(posterior.quantile(np.array([0.5]))[0]), prior)
 
 
 @lru_cache(maxsize=16)
@@ -51,20 +59,25 @@ def _surprises(delta: float) -> tuple[np.ndarray, np.ndarray]:
     return u[:-1], -np.log(beyond / beyond[0])
 
 
-def conflicts(data: Measurements, settings: Settings, density: Callable[[Problem, Prior], Density]) -> list[str]:
-    """The options that contradict the results, as this density combines them without those options."""
-    if not settings.constrains_mu:
-        return []
-    free = exact.posterior(density, data, replace(settings, lower=None, upper=None, mu_prior=None))
-    place = free.problem.frame.to_scaled
-    chances = {}
-    if settings.lower is not None:
-        chances["--lower"] = 1 - float(free.cdf(np.array(place(settings.lower))))
-    if settings.upper is not None:
-        chances["--upper"] = float(free.cdf(np.array(place(settings.upper))))
-    if settings.mu_prior:
-        mean, sd = place(settings.mu_prior[0]), float(settings.mu_prior[1] / free.problem.frame.scale)
-        expected = [NormalDist(mean, sd).inv_cdf((k + 0.5) / 2000) for k in range(2000)]
-        below = float(free.cdf(np.array(expected)).mean())
+def conflicts(free: Posterior, problem: Problem) -> tuple[str, ...]:
+    """The options about mu that contradict `free`, the posterior without them. Both must have the same frame."""
+    cdf, chances = free.scaled.cdf, {}
+    if math.isfinite(problem.lower):
+        chances["--lower"] = 1 - float(cdf(np.array(problem.lower)))
+    if math.isfinite(problem.upper):
+        chances["--upper"] = float(cdf(np.array(problem.upper)))
+    if problem.mu_prior:
+        expected = [NormalDist(*problem.mu_prior).inv_cdf((k + 0.5) / 2000) for k in range(2000)]
+        below = float(cdf(np.array(expected)).mean())
         chances["--mu-prior"] = 2 * min(below, 1 - below)
-    return [option for option, chance in chances.items() if chance < _CONFLICT_P]
+    return tuple(option for option, chance in chances.items() if chance < _CONFLICT_P)
+
+
+def extrapolates(mu: Posterior) -> bool:
+    """Whether a mode that matters lies well beyond every result. Only errors that they share can put it there."""
+    problem = mu.problem
+    if problem.correlation is None:
+        return False
+    lowest, highest = (problem.d - _BEYOND * problem.minus).min(), (problem.d + _BEYOND * problem.plus).max()
+    places = [problem.frame.to_scaled(mode.value) for mode in mu.modes if mode.mass >= _LEAST_MASS]
+    return any(not lowest <= place <= highest for place in places)

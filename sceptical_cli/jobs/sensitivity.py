@@ -12,10 +12,14 @@ from sceptical_cli.answers.budget import Blue, Contribution
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
 from sceptical_cli.answers.shown import Shown
-from sceptical_cli.engines import exact
+from sceptical_cli.engines import exact, gibbs
 from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.gibbs import left_out
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.combination import combine
+from sceptical_cli.jobs.sampled import gibbs_report
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.process.progress import SILENT, Reporter
@@ -25,6 +29,7 @@ from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 SIGMA_R = (0.5, 1.0, 1.5)
+_LEAST_DRAWS = 500  # of a run that gives only the sd of a difference
 
 
 @dataclass(frozen=True)
@@ -100,7 +105,17 @@ def leave_one_out(result: Result) -> Iterator[LeftOut]:
     known: list[tuple[float, float] | None] = [None] * n
     if short_cut and result.engine == "exact" and isinstance(answer, ExactDistribution):
         known = short_cut(answer.panels, answer.density)
-    return (_without(result, k, known[k]) for k in range(n if n > 1 else 0))
+    problem, model = result.mu.problem, None
+    if not problem.independent and result.model.suits_gibbs(problem):
+        model = LinearModel.of(problem, result.parts or Parts.of(problem), result.settings.prior, result.model.factors)
+    for k in range(n if n > 1 else 0):
+        rest = _without(result, k, known[k])
+        if not rest.sd:
+            yield rest
+        elif model:
+            yield _with_sampled_difference(rest, model, k, result)
+        else:
+            yield replace(rest, difference_sd=_difference_sd(rest, problem, k))
 
 
 def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftOut:
@@ -111,31 +126,46 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
     if known:
         mean, sd = problem.frame.position(*known), problem.frame.width(known[1])
     else:
-        others = np.arange(problem.n) != k
-        rest = problem.select(others)
+        rest = problem.select(np.arange(problem.n) != k)
         rows = data.included[:k] + data.included[k + 1 :]
-        budget = tuple(replace(source, part=source.part[others][:, others]) for source in data.budget)
-        fewer = replace(data, rows=rows, correlation=rest.correlation, budget=budget)
+        fewer = replace(data, rows=rows, correlation=rest.correlation, budget=rest.budget)
         if settings.engine != "nuts" and (density := result.model.density) and result.model.is_exact_for(rest):
             answer = exact.posterior(density, fewer, settings, rest)
             mu = Posterior(answer, answer.problem, settings.level)
         else:
-            sampled = combine(fewer, settings, brief=True)
-            mu, sampler = sampled.mu, sampled.sampler
+            again = combine(fewer, settings, brief=True)
+            mu, sampler = again.mu, again.sampler
         mean, sd = mu.mean, mu.sd
     if mean is None:
         return LeftOut(row, data.numbers[k], None, None, None, None, None, sampler)
-    gap = difference(row.value, mean)
-    own = problem.frame.width(float(problem.select(slice(k, k + 1)).error_at(-gap / float(problem.frame.scale))[0]))
-    gap_sd = sd and math.sqrt(own**2 + sd**2 - 2 * own * sd * _correlation_with_rest(problem, k))
     shift = None if result.mu.mean is None else difference(mean, result.mu.mean)
-    return LeftOut(row, data.numbers[k], mean, sd, shift, gap, gap_sd, sampler)
+    return LeftOut(row, data.numbers[k], mean, sd, shift, difference(row.value, mean), None, sampler)
 
 
-def _correlation_with_rest(problem: Problem, k: int) -> float:
-    """Between result k and the BLUE of the others: exact for the weighted model, a stand-in for any other."""
-    if problem.correlation is None:
-        return 0.0
-    others = np.arange(problem.n) != k
-    fit = weighted(problem.select(others))
-    return float(fit.weights @ (problem.correlation[k, others] * problem.s[others])) / fit.sd
+def _difference_sd(rest: LeftOut, problem: Problem, k: int) -> float:
+    """Where the shared errors are as stated: V_kk + sd² - 2 wᵀV_k, with the weights w of the rest's BLUE.
+
+    If bounds or a prior of mu leave the rest less than BLUE's variance, the last term shrinks by as much.
+    """
+    assert rest.sd and rest.difference is not None
+    scale = float(problem.frame.scale)
+    own, sd = float(problem.select(slice(k, k + 1)).error_at(-rest.difference / scale)[0]), rest.sd / scale
+    covariance = 0.0
+    if problem.correlation is not None:
+        others = np.arange(problem.n) != k
+        blue = weighted(problem.select(others))
+        covariance = own * float(blue.weights @ (problem.correlation[k, others] * problem.s[others]))
+        covariance *= min(sd / blue.sd, 1) ** 2
+    return problem.frame.width(math.sqrt(own**2 + sd**2 - 2 * covariance))
+
+
+def _with_sampled_difference(rest: LeftOut, model: LinearModel, k: int, result: Result) -> LeftOut:
+    """Where shared errors have factors. The result shares them, so this run keeps the errors split as among all."""
+    assert rest.mean is not None
+    settings, frame, fewer = result.settings, model.problem.frame, left_out.without(model, k)
+    mean = frame.to_scaled(rest.mean)
+    found = gibbs.sample(fewer, replace(settings, draws=min(settings.draws, max(settings.draws // 3, _LEAST_DRAWS))))
+    if failures := found.convergence.failures(["mu", *found.names(result.data.numbers)], settings.jump):
+        rest = replace(rest, sampler=gibbs_report(found, 0, found.distribution(0, fewer.problem), frame, failures))
+    variance = left_out.difference_variance(model, k, found, mean)
+    return replace(rest, difference_sd=frame.width(math.sqrt(variance)))

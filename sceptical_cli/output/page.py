@@ -20,6 +20,7 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     remarks: Sequence[str] = ()
     total: bool = False  # the last row sums up the others
+    on_screen: Table | None = None  # a shorter one, which the text shows in its place
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def shorten(text: str, most: int) -> str:
 
 def as_text(page: Page) -> str:
     blocks = [[one_line(line) for line in page.heading]]
-    for table in page.tables:
+    for table in (table.on_screen or table for table in page.tables):
         blocks.append([f"  {line}" for line in _aligned(table)])
         wrap = textwrap.TextWrapper(_LINE, "  ", "  ", break_on_hyphens=False, break_long_words=False).fill
         blocks.append([wrap(one_line(remark)) for remark in table.remarks])

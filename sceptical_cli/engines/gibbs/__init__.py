@@ -3,6 +3,7 @@
 linear      the model, and its conditional distributions; `covariance` does its linear algebra
 modes       the ways to explain a disagreement, between which `jumps` moves a chain
 chains      the sampling, which `checks` judges
+left_out    how far a result may lie from the rest
 posterior   its answers; `mixture` adds up the Gaussians of mu, and `moments` says which moments exist
 """
 
@@ -28,6 +29,12 @@ _SWEEPS_A_ROUND = 10
 _MOST_ROUNDS = 30
 _WORK_A_SWEEP = 2.5e7  # see LinearModel.work
 _MOST_WORK = 5e9
+
+
+def centres(model: LinearModel) -> Centres:
+    """The modes alone, the highest first."""
+    with one_blas_thread(), np.errstate(all="ignore"):
+        return Centres(model)
 
 
 def sample(model: LinearModel, settings: Settings) -> GibbsPosterior:

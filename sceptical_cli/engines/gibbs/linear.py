@@ -127,12 +127,12 @@ class LinearModel:
         n, errors = self.problem.n, rng.standard_normal(fit.r.shape)
         sizes = errors * fit.r
         noise = sizes[:, :n] * self.covariance.own + sizes[:, n:] @ self.parts.loadings.T
-        return self._rates(fit, errors + self._errors(fit, mu, noise))
+        return self._rates(fit, errors + self.likeliest_errors(fit, mu, noise))
 
     def improved(self, fit: Fit, mu: np.ndarray) -> np.ndarray:
         """One step towards the most probable log omega at this mu, by MacKay's rule."""
         measured = np.clip(self.covariance.measured(fit.r, fit.root), 0, 1)
-        return np.log((self.delta + self._by_factor(measured) / 2) / self._rates(fit, self._errors(fit, mu)))
+        return np.log((self.delta + self._by_factor(measured) / 2) / self._rates(fit, self.likeliest_errors(fit, mu)))
 
     def trusting(self, mu: np.ndarray) -> np.ndarray:
         """The log omega with which each own error accounts for its result's distance from A mu."""
@@ -141,7 +141,8 @@ class LinearModel:
         np.divide(gaps**2, self.parts.own, out=squares[:, : self.problem.n], where=self.parts.own > 0)
         return np.log(self.delta / (self.lam + self._by_factor(squares) / 2))
 
-    def _errors(self, fit: Fit, mu: np.ndarray, noise: np.ndarray | float = 0.0) -> np.ndarray:
+    def likeliest_errors(self, fit: Fit, mu: np.ndarray, noise: np.ndarray | float = 0.0) -> np.ndarray:
+        """Those that add up to d - A mu - noise, each in units of its own sd."""
         gaps = self.problem.d - mu @ self.problem.design.T - noise
         return self.covariance.errors(fit.r, fit.root, gaps[..., None])[..., 0]
 

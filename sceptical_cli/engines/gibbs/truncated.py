@@ -28,3 +28,12 @@ def draw(problem: Problem, mean: np.ndarray, sd: np.ndarray, rng: np.random.Gene
     low, high, sign = _ends(problem, mean, sd)
     z = ndtri_exp(high + np.log1p(rng.random(low.shape) * np.expm1(low - high)))
     return np.clip(mean + sign * sd * z, problem.lower, problem.upper)
+
+
+def mean_and_sd(problem: Problem, mean: np.ndarray, sd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of each Gaussian, between the bounds."""
+    ends = np.clip((np.array([[problem.lower], [problem.upper]]) - mean) / sd, -1e100, 1e100)
+    heights = np.exp(-(ends**2) / 2 - log_mass(problem, mean, sd)) / np.sqrt(2 * np.pi)
+    shift = heights[0] - heights[1]
+    variance = 1 + ends[0] * heights[0] - ends[1] * heights[1] - shift**2
+    return np.clip(mean + sd * shift, problem.lower, problem.upper), sd * np.sqrt(np.clip(variance, 0, 1))

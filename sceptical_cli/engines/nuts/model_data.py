@@ -58,6 +58,7 @@ class ModelData:
         self.median_s = _data("median_s", np.median(problem.s) * scale)
         self.delta = _data("delta", prior.delta)
         self.lam = _data("lambda", prior.lam)
+        self.sigma_scale = _data("sigma_scale", prior_scales(problem).sigma * scale)
         self.tau_scale = _data("tau_scale", prior_scales(problem).tau * scale)
         # None if no result states its degrees of freedom, or if they are correlated; else inf where not stated.
         dof = usable_dof(problem)

@@ -9,13 +9,14 @@ from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.canvas import BLUE, GREY, RED, ROW, Axes, Figure, figure
 from sceptical_cli.output.plots.forest import Line
+from sceptical_cli.output.views.blocks import briefly, source_title
 from sceptical_cli.output.views.combination import shown_rows
 
 
 def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:
     """Each label, r and colour. A doubted source stands above its own prior."""
     lines = [(Line.of_result(result.data.rows[k]).label, result.rescalings[k], BLUE) for k in shown_rows(result)]
-    lines += [(f"shared by {shorten(result.labels[x], 22)}", result.variables[x], BLUE) for x in result.blocks]
+    lines += [(_title(result, block), result.variables[block], BLUE) for block in result.blocks]
     if "r" in result.variables:
         lines = [("all undoubted sources" if result.doubted else "all results", result.variables["r"], BLUE)]
     if not any(result.rescalings):
@@ -27,6 +28,12 @@ def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:
         lines.append((f"source {shorten(source.name, 26)}", result.variables[name], RED))
         lines.append((title, source.prior(result.settings.prior).r, GREY))
     return lines
+
+
+def _title(result: Result, block: str) -> str:
+    if result.data.budget:
+        return f"{shorten(source_title(result, block), 16)}: {briefly(result, block)}"
+    return f"shared by {shorten(result.sharers(block), 22)}"
 
 
 def plot(result: Result) -> Figure:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP
 from typing import Any
 
@@ -15,6 +16,18 @@ from sceptical_cli.output.views import shared
 from sceptical_cli.question.measurements import Measurement, Measurements
 
 NEGATIVE = "A minus sign marks a negative variance, which indefinite correlations allow: it subtracts in quadrature."
+_LARGEST = 8  # sources on the screen
+_CUT = "Every source is in the report, and in --format latex or json."
+
+
+@dataclass(frozen=True)
+class Factors:
+    """More columns for the table by source: what a model makes of each."""
+
+    header: list[str]
+    cells: dict[str, list[Cell]]  # by the source's name
+    strained: set[str]  # the sources that the screen must show, however small
+    remarks: list[str]
 
 
 def tables(blue: Blue, data: Measurements, style: Style, *, doubted: bool) -> list[Table]:
@@ -47,11 +60,26 @@ def weight_and_pull(blue: Blue, number: int) -> list[Cell]:
     ]
 
 
-def by_source(blue: Blue, data: Measurements, style: Style, *, doubted: bool) -> Table:
-    rows: list[list[Cell]] = [[x.name, size(x, blue, style), share(x.share)] for x in blue.sources]
-    rows.append(["total", style.value(blue.sd, blue.sd), share(1)])
+def by_source(blue: Blue, data: Measurements, style: Style, *, doubted: bool, factors: Factors | None = None) -> Table:
+    """The screen has the largest sources and those under strain, and the rest summed."""
     header = ["source", _titled("uncertainty of BLUE", data), "share of its variance"]
-    return Table(header, rows, list(remarks(blue, data, doubted=doubted)), total=True)
+    header += factors.header if factors else []
+    notes = [*remarks(blue, data, doubted=doubted), *(factors.remarks if factors else [])]
+
+    def table(sources: Sequence[Contribution]) -> Table:
+        rows: list[list[Cell]] = [[x.name, size(x, blue, style), share(x.share)] for x in sources]
+        rows.append(["total", style.value(blue.sd, blue.sd), share(1)])
+        for row, source in zip(rows, sources, strict=False):
+            row += factors.cells.get(source.name, []) if factors else []
+        return Table(header, [row + [""] * (len(header) - len(row)) for row in rows], notes, total=True)
+
+    ranked = sorted(blue.sources, key=lambda source: -abs(source.share))
+    rest = [source for source in ranked[_LARGEST:] if not (factors and source.name in factors.strained)]
+    if len(rest) <= 2:
+        return table(blue.sources)
+    summed = Contribution.of(f"{len(rest)} others", sum(source.share for source in rest), blue.sd)
+    short = table([*(source for source in ranked if source not in rest), summed])
+    return replace(table(blue.sources), on_screen=replace(short, remarks=[*notes, _CUT]))
 
 
 def size(source: Contribution, blue: Blue, style: Style) -> Figure:

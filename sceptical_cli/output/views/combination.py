@@ -13,8 +13,8 @@ from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, Style, percent, plain
-from sceptical_cli.output.page import Cell, Page, Table, shorten
-from sceptical_cli.output.views import bias, budget, doubts, engines, shared
+from sceptical_cli.output.page import Cell, Page, Table
+from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, shared
 from sceptical_cli.output.views.remarks import remarks
 
 
@@ -113,24 +113,20 @@ def results(result: Result, style: Style) -> Table:
 
 
 def other_variables(result: Result, style: Style) -> list[Table]:
-    others = _others(result)
-    blocks = [
-        [shorten(result.labels[name], 48), *shared.summary_cells(others.pop(name), style)] for name in result.blocks
-    ]
     rows = [
-        [name, *shared.summary_cells(summary, style)] for name, summary in others.items() if name not in result.doubted
+        [name, *shared.summary_cells(summary, style)]
+        for name, summary in _others(result).items()
+        if name not in result.doubted and name not in result.blocks
     ]
-    tables = [
-        Table(["error shared by", "rescaling r", "95% of r"], blocks),
-        *doubts.tables(result, style),
-        Table(["variable", "mean ± sd", "95%"], rows),
-    ]
-    return [table for table in tables if table.rows]
+    tables = [*blocks.tables(result, style), *doubts.tables(result, style)]
+    return [*tables, Table(["variable", "mean ± sd", "95%"], rows)] if rows else tables
 
 
 def sources(result: Result, style: Style) -> list[Table]:
-    doubted = bool(result.doubted)
-    return [budget.by_source(result.blue, result.data, style, doubted=doubted)] if result.data.budget else []
+    if not result.data.budget:
+        return []
+    factors = blocks.by_source(result, style)
+    return [budget.by_source(result.blue, result.data, style, doubted=bool(result.doubted), factors=factors)]
 
 
 def _others(result: Result) -> dict[str, Summary]:
@@ -168,9 +164,7 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         ],
         "sources": budget.sources_json(result.blue),
         "doubted": doubts.document(result),
-        "blocks": [
-            {"rows": rows, "r": shared.summary_json(result.variables[name])} for name, rows in result.blocks.items()
-        ],
+        "blocks": blocks.document(result),
         "variables": [{"name": name, **(shared.summary_json(x) or {})} for name, x in _others(result).items()],
         "sampler": shared.sampler_json(result.sampler),
         "gibbs": shared.sampler_json(result.gibbs),

@@ -28,11 +28,19 @@ def remarks(result: Result, style: Style) -> list[str]:
 
 def flagged(result: Result) -> Iterator[str]:
     """The sentence for each of the result's flags."""
-    if "scatter" in result.flags:
+    if result.scatters and result.dark_is_wider:
         yield (
             "The results scatter as a group, not through one or two outliers, so this uncertainty is too small: "
             "it does not grow with a scatter that all share. --model dark allows for one."
         )
+    elif result.scatters:
+        yield (
+            "The results scatter as a group, by more than their own errors allow, and this uncertainty does not grow "
+            "with such a scatter. Here the shared errors count for more: --model dark, which allows for the scatter "
+            "but takes them as stated, is no wider."
+        )
+    if result.extrapolates:
+        yield _extrapolation(result)
     if "conflict" in result.flags:
         yield (
             f"The results conflict with {' and '.join(result.conflicts)}: by themselves they give it a chance of under "
@@ -45,6 +53,20 @@ def flagged(result: Result) -> Iterator[str]:
         )
         if (other := result.reference) and other.mu.resolves_level:
             yield f"Use --engine {other.engine}, which has {cell_text(interval(other.mu, Style()))}."
+
+
+def _extrapolation(result: Result) -> str:
+    scaled = result.model.factors in ("each", "common") or result.doubted
+    cause = "A blown-up shared error puts" if scaled else "The strong correlations put"
+    remedy = (
+        "Check the correlations of the largest sources."
+        if result.data.budget
+        else "A matrix does not say what the results share; a budget (--budget or --shared) would settle it."
+    )
+    return (
+        "The result extrapolates: it has a mode over two stated uncertainties beyond every result. "
+        f"{cause} it there, so it rests on which part of each error is shared. {remedy}"
+    )
 
 
 def shape(mu: Posterior, style: Style) -> Iterator[str]:

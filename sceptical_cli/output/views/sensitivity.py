@@ -71,12 +71,12 @@ def _cells(rest: LeftOut, width: float, style: Style) -> list[Cell]:
 
 
 def _notes(sensitivity: Sensitivity, count_shown: int) -> Iterator[str]:
-    rests = sensitivity.leave_one_out
+    rests, result = sensitivity.leave_one_out, sensitivity.result
     yield '"result - rest" is the degree of equivalence, with its standard uncertainty.'
-    if sensitivity.result.mu.problem.correlation is not None:
-        yield "That uncertainty allows for the correlation of the result with the BLUE of the rest."
-    if sensitivity.result.doubted:
-        yield "It is approximate with --doubt: it takes the result's uncertainty and correlations as stated."
+    if result.mu.problem.correlation is not None:
+        yield "What the result shares with the rest cancels in it; its own error is taken as stated."
+    if not (result.mu.problem.independent or result.model.only_factors or result.model.is_exact_for(result.mu.problem)):
+        yield "It is too wide if this run scales up a shared error, which cancels here only at its stated size."
     if any(rest.sd is None for rest in rests):
         yield "Where too few results are left, the sd does not exist."
     if count_shown < len(rests):

@@ -1,0 +1,61 @@
+"""How far a result may lie from the combination of the rest, with which it shares errors.
+
+For each set of the rest's factors, with the result's own r = 1, d_i less the rest's BLUE has the variance
+V_ii + u² - 2 wᵀV_i. That is averaged, and the variance of the BLUE is added. A shift that all share cancels.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sceptical_cli.engines.gibbs import truncated
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
+from sceptical_cli.engines.parts import Parts
+
+_MOST_SETS, _MOST_WORK = 8000, 2e8  # of factors to average over; see LinearModel.work
+_AT_ONCE = 200
+
+
+def without(model: LinearModel, i: int) -> LinearModel:
+    """The other results, with their errors split as they are among all."""
+    parts, others = model.parts, np.arange(model.problem.n) != i
+    shared = parts.loadings[others].any(0)
+    rest = Parts(parts.own[others], parts.loadings[others][:, shared], parts.owner[shared])
+    owner = model.owner[np.append(others, shared)]
+    return replace(model, problem=model.problem.select(others), parts=rest, owner=owner)
+
+
+def difference_variance(model: LinearModel, i: int, rest: GibbsPosterior, mean: float) -> float:
+    """Of d_i - mean, where `rest` is the posterior of `without(model, i)`."""
+    parts, fewer = model.parts, rest.centres.model
+    shared = np.delete(parts.loadings, i, axis=0).any(0)
+    own = parts.own[i] + (parts.loadings[i, ~shared] ** 2).sum()
+    loadings = np.append(np.zeros(fewer.problem.n), parts.loadings[i, shared])
+
+    count = int(np.clip(_MOST_WORK / fewer.work, _AT_ONCE, _MOST_SETS))
+    chosen = np.random.default_rng(0).permutation(len(rest.weights))[:count]
+    log_omega = rest.sweeps.log_omega.reshape(len(rest.weights), -1)[chosen].astype(float)
+    squares = [
+        _mean_squares(fewer, loadings, log_omega[k : k + _AT_ONCE], mean) for k in range(0, len(chosen), _AT_ONCE)
+    ]
+    return float(own + np.average(np.concatenate(squares), weights=rest.weights[chosen]))
+
+
+def _mean_squares(model: LinearModel, loadings: np.ndarray, log_omega: np.ndarray, mean: float) -> np.ndarray:
+    """For each set of factors. It is written as a sum of squares, so that a huge shared error cancels exactly.
+
+    Bounds or a prior of mu leave only a share of BLUE's variance, and the mean then follows BLUE by that share.
+    """
+    problem, fit = model.problem, model.fit(log_omega)
+    in_blue = model.covariance.errors(fit.r, fit.root, problem.design)[..., 0]
+    u2 = 1 / (in_blue**2).sum(1)
+    in_blue *= u2[:, None]  # how far each error moves BLUE
+    centre, sd = fit.mean[:, 0], fit.sd[:, 0]
+    if problem.bounds:
+        centre, sd = truncated.mean_and_sd(problem, centre, sd)
+    share = np.minimum(sd**2 / u2, 1) if problem.bounds or problem.mu_prior else np.ones(len(sd))
+    moves = loadings * fit.r - share[:, None] * in_blue
+    return (moves**2).sum(1) + share * (1 - share) * u2 + (centre - mean) ** 2
