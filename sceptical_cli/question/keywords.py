@@ -28,6 +28,7 @@ class Keywords(TypedDict, total=False):
     shared: Sources  # "SOURCE" or "SOURCE=RHO", several of them, or {source: rho or None}
     doubt: Sources  # the same, with EPS for RHO
     symmetrise: bool
+    log: bool | None
     model: str | os.PathLike[str]
     prior: str | Prior | None
     delta: float | None
@@ -51,6 +52,8 @@ class Keywords(TypedDict, total=False):
     interval: Sequence[Column] | None
     uncertainty_as: str | None
     include: Column | None
+    lines: str | Sequence[int] | None
+    skip_incomplete: bool
     delimiter: str | None
     encoding: str | None
     engine: str
@@ -66,7 +69,7 @@ class Keywords(TypedDict, total=False):
 def spelt_out(function: Function) -> Function:
     """Make help() and notebooks show each keyword with its type and default, as `Unpack[Keywords]` does in editors."""
     signature = inspect.signature(function, eval_str=True)
-    defaults = asdict(Settings()) | {"prior": None, "budget": False, "symmetrise": False}
+    defaults = asdict(Settings()) | {"prior": None, "budget": False, "symmetrise": False, "skip_incomplete": False}
     own = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=kind)
