@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import xarray as xr
 from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.pointwise import normal
 from sceptical_cli.engines.pointwise.terms import Term, Undefined
+from sceptical_cli.question.design import Design
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.version import __version__
 
@@ -24,7 +26,7 @@ class _Axes:
     """Names the variables' axes, and gives each group the coordinates of those that it has."""
 
     def __init__(self, draws: Draws, data: Measurements) -> None:
-        chains, count = draws.mu.shape
+        chains, count = draws.mu.shape[:2]
         self.coords = draws.coords | {"chain": range(chains), "draw": range(count), "result": list(draws.numbers)}
         self.sizes = {dim: len(labels) for dim, labels in self.coords.items()}
         self.labels = np.array([row.label for row in data.included], object)
@@ -71,6 +73,27 @@ def groups(draws: Draws, data: Measurements) -> dict[str, xr.Dataset]:
     for name in draws.unmarked:
         found["posterior"][name].attrs["note"] = draws.note(name)
     return found | _of_the_likelihood(terms, axes, origin, inputs["value"][1])
+
+
+def joint_groups(draws: Draws, data: Measurements, design: Design) -> dict[str, xr.Dataset]:
+    """The same for several quantities. Each quantity, and each result, is taken back from a frame of its own."""
+    count = len(design.names)
+    frames = design.frames[:count]
+    offsets = draws.mu @ design.readout[:count].T * [float(frame.scale) for frame in frames]
+    dims, coords = draws.dims | {"mu": ("quantity",)}, {"quantity": np.array(design.names, object)}
+    found = groups(replace(draws, mu=offsets, dims=dims, coords=coords), data)
+    posterior = found["posterior"]
+    posterior["mu"] += [float(frame.origin) for frame in frames]
+    posterior.coords["origin"] = "quantity", np.array([str(frame.origin) for frame in frames], object)
+    posterior.coords["unit"] = "quantity", np.array([unit or "" for unit in design.units], object)
+    del posterior.attrs["origin"]
+
+    origins, scales = np.array([(frame.origin, frame.scale) for frame in design.row_frames], float).T
+    found["observed_data"]["d"].values = found["constant_data"]["value"].values
+    if "log_likelihood" in found:
+        found["log_likelihood"]["d"].values -= np.log(scales)
+        found["posterior_predictive"]["d"].values = found["posterior_predictive"]["d"].values * scales + origins
+    return found
 
 
 def _terms(draws: Draws) -> tuple[list[Term], dict[str, str]]:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from types import ModuleType
 from typing import NamedTuple
 
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.jobs.comparison import Comparison
 from sceptical_cli.jobs.equivalence import Equivalence
 from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.jobs.sensitivity import Sensitivity
 from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.views import combination, comparison, equivalence, groups, prior, sensitivity
+from sceptical_cli.output.views import combination, comparison, equivalence, groups, joint, prior, sensitivity
 from sceptical_cli.question.prior import Prior
 
-Answer = Result | Comparison | Sensitivity | Equivalence | Prior | groups.Groups
+Answer = Result | Comparison | Sensitivity | Equivalence | Joint | Prior | groups.Groups
 
 
 class Kind(NamedTuple):
@@ -38,6 +39,12 @@ KINDS = {
         sensitivity, "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity", "check_sources")
     ),
     Equivalence: Kind(equivalence, "equivalence.json", ("equivalence.csv",), ("equivalence",)),
+    Joint: Kind(
+        joint,
+        "joint.json",
+        ("joint.csv", "covariance.csv", "posterior.nc", "report.html"),
+        ("regions", "corner", "quantities", "pulls"),
+    ),
     Prior: Kind(prior, "prior.json", ("prior.csv",), ("prior",)),
 }
 

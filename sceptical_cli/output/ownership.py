@@ -18,6 +18,8 @@ _TABLES = (
     rb"kind,label,row,mean,sd,shift,",
     rb"kind,label,other,D,U,En,",
     rb"name,variance,uncertainty,share,",
+    rb"quantity,mean,sd,median,level,lower,upper,modes,",
+    rb"joint covariance,",
 )
 _SIGNATURES = {
     ".csv": rb"\A(" + b"|".join(_TABLES) + rb")",

@@ -162,7 +162,7 @@ def test_no_sd_where_the_data_say_nothing_of_a_shared_factor_with_a_heavy_tail()
     data, options = shared_file("tri")
     mu = without_nuts(*data, prior="cautious", **options)
     assert mu.sd is None and mu.median == approx(10.06, abs=0.05)
-    assert moments.tails(factors_of([1, 2, 3], [1, 2, 3], correlation=equal(3, 0.5), prior="cautious")) > 3
+    assert moments.tails(factors_of([1, 2, 3], [1, 2, 3], correlation=equal(3, 0.5), prior="cautious"), np.eye(1)) > 3
 
 
 def test_a_model_file_scales_own_and_shared_errors_and_adds_to_them():

@@ -37,10 +37,11 @@ def centres(model: LinearModel) -> Centres:
         return Centres(model)
 
 
-def sample(model: LinearModel, settings: Settings) -> GibbsPosterior:
+def sample(model: LinearModel, settings: Settings, readout: np.ndarray | None = None) -> GibbsPosterior:
     """Run until the error is small enough, or a fixed amount of work is done. The first third is the warm-up.
 
-    More --draws or --chains give more chains, and a smaller target; --tune sets the least warm-up.
+    More --draws or --chains give more chains, and a smaller target; --tune sets the least warm-up. The answers are for
+    `readout` @ mu, and by default for mu.
     """
     effort = settings.draws * settings.chains / (defaults.DRAWS * defaults.CHAINS)
     size = math.ceil(effort * np.clip(_WORK_A_SWEEP / (GROUPS * model.work), 8, 30))
@@ -48,9 +49,11 @@ def sample(model: LinearModel, settings: Settings) -> GibbsPosterior:
     warm_up = settings.tune * _SWEEPS_A_ROUND // defaults.TUNE
 
     with one_blas_thread(), np.errstate(all="ignore"):  # a move beyond the range of floats is rejected
-        tails, centres = moments.tails(model), Centres(model)
-        has_sd = np.array([moments_of(model.problem, tail) == 2 for tail in tails])
-        chains = Chains(centres, size, tilted=has_sd, jump=settings.jump, seed=settings.seed)
+        itself = np.eye(model.problem.design.shape[1])
+        readout = itself if readout is None else readout
+        tails, centres = moments.tails(model, np.vstack([itself, readout])), Centres(model)
+        tilted, has_sd = np.split(np.array([moments_of(model.problem, tail) == 2 for tail in tails]), [len(itself)])
+        chains = Chains(centres, size, readout, tilted=tilted, jump=settings.jump, seed=settings.seed)
         done = [chains.sweep() for _ in range(warm_up + _SWEEPS_A_ROUND)]
         for _ in range(most_rounds):
             done += [chains.sweep() for _ in range(_SWEEPS_A_ROUND)]
@@ -58,4 +61,4 @@ def sample(model: LinearModel, settings: Settings) -> GibbsPosterior:
             found = checks.assess(kept, has_sd, bool(model.problem.bounds))
             if found.error.max() < min(TARGET / math.sqrt(effort), 0.02) and found.r_hat.max() < _SETTLED:
                 break
-    return GibbsPosterior(centres, kept, found, tails)
+    return GibbsPosterior(centres, kept, found, tails[len(itself) :])

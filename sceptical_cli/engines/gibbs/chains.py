@@ -13,6 +13,7 @@ import numpy as np
 
 from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.gibbs.linear import Fit
+from sceptical_cli.engines.lines import Lines
 
 GROUPS = 16  # of chains that start at the same point
 _MOST_TILT = 1e10
@@ -33,9 +34,14 @@ class Sweeps(NamedTuple):
 
 
 class Chains:
-    def __init__(self, centres: Centres, size: int, *, tilted: np.ndarray, jump: bool, seed: int) -> None:
-        """Each group has `size` chains. `tilted` marks the quantities that have a variance."""
+    def __init__(
+        self, centres: Centres, size: int, readout: np.ndarray, *, tilted: np.ndarray, jump: bool, seed: int
+    ) -> None:
+        """Each group has `size` chains. `tilted` marks the elements of mu that have a variance."""
         self.centres, self.model, self.tilted, self.jump = centres, centres.model, tilted, jump
+        self.readout, self.lines, model = readout, None, self.model
+        if jump and readout.shape[1] > 1 and np.array_equal(model.owner[: model.problem.n], range(model.problem.n)):
+            self.lines = Lines(model.problem.design, np.sqrt(model.parts.own))
         self.rng = np.random.default_rng([seed, 2**32])  # apart from the streams of NUTS
         self.fit = self.model.fit(np.repeat(self._starts(), size, axis=0))
 
@@ -59,14 +65,27 @@ class Chains:
         for old, new in zip(self.fit, proposal, strict=True):
             old[taken] = new[taken]
 
+    def _along_lines(self, lines: Lines, gaps: np.ndarray) -> None:
+        """Metropolis moves of mu, which change the own errors `gaps`. With omega integrated out, each is a t."""
+        shape, lam = self.model.shape[0], self.model.lam[0]
+        for _ in range(self.readout.shape[1]):
+            _, new, log_hastings = lines.propose(gaps, self.rng)
+            log_ratio = log_hastings + shape * np.log((2 * lam + gaps**2) / (2 * lam + new**2)).sum(1)
+            taken = log_ratio > -self.rng.exponential(size=len(gaps))
+            gaps[taken] = new[taken]
+
     def sweep(self) -> Sweeps:
         """Draw mu, then the errors, then the factors; and try a jump. Returns where the chains were."""
         model, fit, rng = self.model, self.fit, self.rng
         mu = model.draw_mu(fit, rng)
-        rates = model.draw_rates(fit, mu, rng)
+        errors = model.draw_errors(fit, mu, rng)
+        if self.lines:
+            self._along_lines(self.lines, errors[:, : model.problem.n])
+        rates, spread = model.rates(errors), self.readout @ fit.spread
         weight = np.exp(-self._log_tilt(fit))
-        sums = (np.tensordot(weight, x, 1) for x in (fit.spread @ fit.spread.mT, np.sqrt(rates), rates))
-        record = Sweeps(weight, fit.mean.copy(), fit.sd, mu, fit.log_omega.astype(np.float32), *sums)
+        sums = (np.tensordot(weight, x, 1) for x in (spread @ spread.mT, np.sqrt(rates), rates))
+        mean, sd = fit.mean @ self.readout.T, np.linalg.norm(spread, axis=-1)
+        record = Sweeps(weight, mean, sd, mu @ self.readout.T, fit.log_omega.astype(np.float32), *sums)
 
         self._move(model.fit(np.log(rng.standard_gamma(model.shape, rates.shape) / rates)), np.zeros(len(mu)))
         if self.jump:

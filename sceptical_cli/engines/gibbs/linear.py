@@ -121,18 +121,18 @@ class LinearModel:
             return truncated.draw(self.problem, fit.mean, fit.sd, rng)
         return fit.mean + np.vecdot(fit.spread, rng.standard_normal(fit.mean.shape)[:, None])
 
-    def draw_rates(self, fit: Fit, mu: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Draw the errors, given mu: any from their prior, corrected to add up to d - A mu. Then omega ~ Gamma(shape,
-        rate), and this returns those rates."""
+    def draw_errors(self, fit: Fit, mu: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Draw the errors, given mu: any from their prior, corrected to add up to d - A mu. Each is in units of
+        its stated size."""
         n, errors = self.problem.n, rng.standard_normal(fit.r.shape)
         sizes = errors * fit.r
         noise = sizes[:, :n] * self.covariance.own + sizes[:, n:] @ self.parts.loadings.T
-        return self._rates(fit, errors + self.likeliest_errors(fit, mu, noise))
+        return sizes + fit.r * self.likeliest_errors(fit, mu, noise)
 
     def improved(self, fit: Fit, mu: np.ndarray) -> np.ndarray:
         """One step towards the most probable log omega at this mu, by MacKay's rule."""
         measured = np.clip(self.covariance.measured(fit.r, fit.root), 0, 1)
-        return np.log((self.delta + self._by_factor(measured) / 2) / self._rates(fit, self.likeliest_errors(fit, mu)))
+        return np.log((self.delta + self._by_factor(measured) / 2) / self.rates(fit.r * self.likeliest_errors(fit, mu)))
 
     def trusting(self, mu: np.ndarray) -> np.ndarray:
         """The log omega with which each own error accounts for its result's distance from A mu."""
@@ -146,8 +146,9 @@ class LinearModel:
         gaps = self.problem.d - mu @ self.problem.design.T - noise
         return self.covariance.errors(fit.r, fit.root, gaps[..., None])[..., 0]
 
-    def _rates(self, fit: Fit, errors: np.ndarray) -> np.ndarray:
-        return self.lam + self._by_factor((errors * fit.r) ** 2) / 2
+    def rates(self, errors: np.ndarray) -> np.ndarray:
+        """Given the errors, omega ~ Gamma(shape, rate)."""
+        return self.lam + self._by_factor(errors**2) / 2
 
 
 def _least_squares(a: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

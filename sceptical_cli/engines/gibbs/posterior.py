@@ -71,6 +71,16 @@ class GibbsPosterior:
             found[names[k]] = Summary(mean, sd, dict(zip(QUANTILES, quantiles.tolist(), strict=True)))
         return found
 
+    def factors(self, numbers: tuple[int, ...]) -> dict[str, np.ndarray]:
+        """The draws of each r."""
+        names = self.names(numbers)
+        return {names[k]: self._r[:, k] for k in self.centres.model.used_factors}
+
+    def covariance(self) -> np.ndarray:
+        """Of the quantities: that within the Gaussians, and that between them."""
+        between = np.cov(self.sweeps.mean.reshape(len(self.weights), -1), rowvar=False, aweights=self.weights, ddof=0)
+        return between + self.sweeps.covariance_sum.sum(0) / self.sweeps.weight.sum()
+
     def correlation(self) -> np.ndarray:
         """Of the quantities and then the r."""
         r = self._r[:, self.centres.model.used_factors]

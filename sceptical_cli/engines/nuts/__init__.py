@@ -13,6 +13,7 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.process.progress import Reporter
 from sceptical_cli.process.quiet import hushed, one_blas_thread
 from sceptical_cli.process.workers import parallel_map
+from sceptical_cli.question.design import JointProblem
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
@@ -38,6 +39,7 @@ def sample(
     from sceptical_cli.engines.nuts import model_file
     from sceptical_cli.engines.nuts.graphs.compiler import compiled
     from sceptical_cli.engines.nuts.graphs.host import in_doubles
+    from sceptical_cli.engines.nuts.joint import JointSampler
     from sceptical_cli.engines.nuts.recorder import Recorder
     from sceptical_cli.engines.nuts.sampler import Sampler
 
@@ -45,15 +47,18 @@ def sample(
         graph, data = model_file.build(family.file, problem, parts, settings.prior)
         family = model_file.declared(family, graph, data)
         recorder = compiled(lambda: Recorder(family, graph, data, settings), graph, family.file.read_bytes(), reporter)
-        sampler = Sampler(family, recorder.target, problem, parts, settings)
+        kind = JointSampler if isinstance(problem, JointProblem) else Sampler
+        sampler = kind(family, recorder.target, problem, parts, settings)
         with reporter.task("Sampling", settings.chains * (settings.tune + settings.draws)) as advance:
             chains = parallel_map(sampler.run, range(settings.chains), cores=settings.cores, advance=advance)
         return recorder.draws(chains, problem, parts, numbers)
 
 
-def judge(draws: Draws, known: Distribution | None, moments: int, gibbs: SamplerReport | None = None) -> SamplerReport:
+def judge(
+    draws: Draws, known: Distribution | None, moments: int, gibbs: SamplerReport | None = None, name: str = "mu"
+) -> SamplerReport:
     load_arviz()
     from sceptical_cli.engines.nuts.checks import check
 
     with hushed():
-        return check(draws, known, moments, gibbs)
+        return check(draws, known, moments, gibbs, name)

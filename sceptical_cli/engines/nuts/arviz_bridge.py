@@ -11,8 +11,9 @@ import numpy as np
 import xarray as xr
 
 from sceptical_cli.engines.draws import Draws
-from sceptical_cli.engines.groups import groups
+from sceptical_cli.engines.groups import groups, joint_groups
 from sceptical_cli.process.quiet import alone
+from sceptical_cli.question.design import Design
 from sceptical_cli.question.measurements import Measurements
 
 DIAGNOSTICS = ("mcse_mean", "mcse_sd", "ess_bulk", "ess_tail", "r_hat")
@@ -63,11 +64,13 @@ def effective_sizes(indicators: np.ndarray) -> np.ndarray:
         return np.asarray(az.ess(dataset, method="mean")["x"])
 
 
-def inference_data(draws: Draws, data: Measurements) -> Any:
-    return az.InferenceData(**groups(draws, data)) if _OLD else xr.DataTree.from_dict(groups(draws, data))
+def inference_data(draws: Draws, data: Measurements, design: Design | None = None) -> Any:
+    """`design` is that of a joint fit."""
+    found = joint_groups(draws, data, design) if design else groups(draws, data)
+    return az.InferenceData(**found) if _OLD else xr.DataTree.from_dict(found)
 
 
-def netcdf(draws: Draws, data: Measurements) -> bytes:
+def netcdf(draws: Draws, data: Measurements, design: Design | None = None) -> bytes:
     """The same layout under both versions, and with no time stamp, so that a seed fixes every byte."""
-    tree = xr.DataTree.from_dict(groups(draws, data))
+    tree = xr.DataTree.from_dict(joint_groups(draws, data, design) if design else groups(draws, data))
     return bytes(tree.to_netcdf(engine="h5netcdf"))

@@ -16,10 +16,16 @@ MAX_DEVIATION = 5.0  # Monte Carlo errors, at any of the levels below: chance gi
 _LEVELS = np.array([0.025, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.975])
 
 
-def check(draws: Draws, known: Distribution | None, moments: int, gibbs: SamplerReport | None) -> SamplerReport:
-    """`moments` is how many of mu's mean and variance exist. `known` is exact, unless `gibbs` reports on it."""
+def check(
+    draws: Draws, known: Distribution | None, moments: int, gibbs: SamplerReport | None, title: str
+) -> SamplerReport:
+    """`moments` is how many of mu's mean and variance exist. `known` is exact, unless `gibbs` reports on it.
+
+    `title` is what mu is called.
+    """
     # A model file may record a constant, which has no diagnostics and needs none.
-    columns = {name: values for name, values in draws.columns.items() if name == "mu" or np.ptp(values) != 0}
+    others = {name: values for name, values in draws.columns.items() if name not in ("mu", title)}
+    columns = {title: draws.mu} | {name: values for name, values in others.items() if np.ptp(values) != 0}
     rows = diagnose(list(columns.values()))
     table = {name: dict(zip(DIAGNOSTICS, row, strict=True)) for name, row in zip(columns, rows.tolist(), strict=True)}
     r_hat = {name: row["r_hat"] for name, row in table.items()}
@@ -40,9 +46,10 @@ def check(draws: Draws, known: Distribution | None, moments: int, gibbs: Sampler
     if deviation is not None and not deviation <= MAX_DEVIATION:
         route = "Gibbs sampling" if gibbs else "exact integration"
         remedy = "raise --draws and --tune" if gibbs else "try --engine exact"
-        failures.append(f"the draws differ from {route} by {deviation:.1f} Monte Carlo errors ({remedy})")
+        what = "the draws" if title == "mu" else f"the draws of {title}"
+        failures.append(f"{what} differ from {route} by {deviation:.1f} Monte Carlo errors ({remedy})")
 
-    frame, mu = draws.frame, table["mu"]
+    frame, mu = draws.frame, table[title]
     mean, sd = float(draws.mu.mean()), float(draws.mu.std(ddof=1))
     return SamplerReport(
         mean=frame.position(mean, sd or 1.0) if moments >= 1 else None,

@@ -14,9 +14,10 @@ import pymc as pm
 
 from sceptical_cli.engines.family import Factors, Family
 from sceptical_cli.engines.nuts.graphs.host import printing_to
-from sceptical_cli.engines.nuts.model_data import ModelData, true_value
+from sceptical_cli.engines.nuts.model_data import FREE_MU, ModelData, Tensor, true_value
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.design import JointProblem
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 
@@ -49,12 +50,21 @@ def build(path: Path, problem: Problem, parts: Parts, prior: Prior) -> tuple[pm.
             raise UserError("it has no function build(mu, data). Start from a copy of models/sceptical.py.")
         coords = {"result": range(problem.n), "block": range(len(parts.blocks))}
         with pm.Model(coords=coords, model=None) as model:  # None: it is no part of a model that the host has open
-            mu, data = true_value(problem), ModelData(problem, parts, prior)
+            mu = _measured(problem) if isinstance(problem, JointProblem) else true_value(problem)
+            data = ModelData(problem, parts, prior)
             module.build(mu, data)
     data.check_used(model)
     if model.discrete_value_vars:
         raise UserError(f"NUTS cannot sample the discrete variable {model.discrete_value_vars[0].name}. Sum it out.")
     return model, data
+
+
+def _measured(problem: JointProblem) -> Tensor:
+    """The true value of what each result measures, with a flat prior on the unknowns."""
+    design = pm.Data("data_design", problem.design)
+    unknowns = pm.Deterministic("mu", pm.Flat(FREE_MU, shape=design.shape[1]))
+    pm.Potential("mu_prior", pm.math.zeros(()))
+    return (design * unknowns).sum(axis=1)
 
 
 def declared(family: Family, model: pm.Model, data: ModelData) -> Family:

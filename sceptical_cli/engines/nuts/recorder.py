@@ -101,7 +101,8 @@ class Recorder:
     def _normal(self, values: Values, problem: Problem, parts: Parts) -> Normal | None:
         if not self.names:
             return None
-        shape, size = values["mu"].shape, values["mu"].size
+        shape = values["mu"].shape[:2]
+        size = shape[0] * shape[1]
         given = {key: np.broadcast_to(np.ravel(x), (size, x.size)) for key, x in self.constants.items()}
         given |= {key: values[name].reshape(size, -1) for key, name in self.names.items() if key not in given}
         return Normal(

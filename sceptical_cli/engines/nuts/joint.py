@@ -1,0 +1,71 @@
+"""The chains for several quantities. The model files are the same: their mu has an element for each result."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sceptical_cli.engines.family import Family
+from sceptical_cli.engines.gibbs.jumps import Centres
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.lines import Lines
+from sceptical_cli.engines.nuts.bounds import Bounds
+from sceptical_cli.engines.nuts.chain import Chain, Move, run_chain
+from sceptical_cli.engines.nuts.mode_jump import ModeJump
+from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.engines.parts import Parts
+from sceptical_cli.methods.least_squares import least_squares
+from sceptical_cli.process.progress import Advance
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
+
+
+class JointSampler:
+    def __init__(self, family: Family, target: Target, problem: Problem, parts: Parts, settings: Settings) -> None:
+        self.target, self.problem, self.settings = target, problem, settings
+        self.model, self.fit = LinearModel.of(problem, parts, settings.prior, family.factors), least_squares(problem)
+        self.lines = Lines(problem.design, problem.s) if settings.jump and family.factors else None
+        self.modes = Centres(self.model) if settings.jump and self.model.shared_factors.size else None
+
+    def run(self, index: int, advance: Advance) -> Chain:
+        nuts_rng, move_rng = np.random.default_rng([self.settings.seed, index]).spawn(2)
+        moves: list[Move] = []
+        if self.lines:
+            moves.append(LineJump(self.target, self.problem, self.lines, self.settings.prior.lam, move_rng))
+        if self.modes:
+            moves.append(ModeJump(self.target, Bounds.between(-np.inf, np.inf), self.modes, move_rng))
+        q, variances = self._start(index, move_rng), np.ones(self.target.start.data.size)
+        variances[: len(self.fit.mean)] = (self.fit.spread**2).sum(1)
+        return run_chain(self.target, q, variances, moves, self.settings, nuts_rng, advance)
+
+    def _start(self, index: int, rng: np.random.Generator) -> np.ndarray:
+        """From the most precise results to beyond least squares, so that R-hat sees a missed mode."""
+        fit, q = self.fit, self.target.start.data.copy()
+        share = 2 * index / max(self.settings.chains - 1, 1) if self.model.sizes.get("omega") else 1
+        x = share * fit.mean + fit.spread @ rng.standard_normal(len(fit.mean))
+        q[: len(x)] = x
+        if self.model.sizes:
+            q[np.concatenate([self.target.log_places[name] for name in self.model.sizes])] = self.model.trusting(
+                x[None]
+            )
+        return q
+
+
+class LineJump:
+    """Along a line, with each omega shifted to suit its new gap. It is accepted on the PyMC model's own probability."""
+
+    def __init__(self, target: Target, problem: Problem, lines: Lines, lam: float, rng: np.random.Generator) -> None:
+        self.target, self.problem, self.lines, self.lam, self.rng = target, problem, lines, lam, rng
+        self.count = problem.design.shape[1]
+
+    def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
+        problem, x, omega = self.problem, slice(self.count), self.target.log_places["omega"]
+        gaps = (problem.d - problem.design @ q[x]) / problem.s
+        for _ in range(max(2, self.count)):
+            [step], [new], [log_hastings] = self.lines.propose(gaps[None], self.rng)
+            trial = q.copy()
+            trial[x] += step
+            trial[omega] += np.log((2 * self.lam + gaps**2) / (2 * self.lam + new**2))
+            threshold = logp - log_hastings - self.rng.exponential()
+            if (trial_logp := self.target.logp_if_above(trial, threshold)) is not None:
+                q, logp, gaps = trial, trial_logp, new
+        return q, logp

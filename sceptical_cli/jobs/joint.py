@@ -1,0 +1,230 @@
+"""Choose the engines for a fit of several quantities, and run them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sceptical_cli import defaults, reading
+from sceptical_cli.answers.bias import WithBias
+from sceptical_cli.answers.joint import Joint, LeastSquares, correlation_of
+from sceptical_cli.answers.joint_modes import Cloud
+from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.engines import gibbs, nuts
+from sceptical_cli.engines.distribution import Distribution
+from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.families import family_of
+from sceptical_cli.engines.families.weighted import Weighted
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.parts import Parts
+from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.errors import UserError, check_choice
+from sceptical_cli.jobs import flags, loading, sampled
+from sceptical_cli.jobs.combination import Sampling
+from sceptical_cli.methods.least_squares import least_squares
+from sceptical_cli.numerics.summary import QUANTILES, Summary
+from sceptical_cli.process.progress import SILENT, Reporter
+from sceptical_cli.process.quiet import one_blas_thread
+from sceptical_cli.question.design import Design
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.settings import Settings
+
+_FOR_ONE_QUANTITY = ("lower", "upper", "mu_prior", "above", "below")
+_GAUSSIAN_DRAWS = 40_000  # for the plots of least squares
+
+
+def load(table: Any, column: str | int, **options: Any) -> tuple[Measurements, Settings, Design]:
+    check_choice("--model", str(options.get("model") or Settings.model), defaults.JOINT_MODELS)
+    for name in _FOR_ONE_QUANTITY:
+        if options.get(name) not in (None, ()):
+            raise UserError(f"{name}= is for one quantity, and a joint fit cannot use it. Leave it out.")
+    if options.get("log"):
+        raise UserError(
+            "--log does not go with joint, where it would turn each sum into a product. Put the logarithms and their "
+            "uncertainties in the table; --no-log fits the numbers as they stand."
+        )
+    if not reading.is_table(table):
+        raise UserError("quantity= names a column, so it needs a file or a DataFrame.")
+    data, settings = loading.load(table, quantity=column, **options)
+    design = Design.of(data, settings)
+    if settings.bias and len(set(design.units)) > 1:
+        raise UserError("--bias gives one size, but the quantities differ in unit. Leave it out, or give --bias 0.")
+    source = replace(data.source, warnings=(*data.source.warnings, *design.warnings))
+    return replace(data, source=source), settings, design
+
+
+def joint(
+    data: Measurements,
+    settings: Settings,
+    design: Design,
+    column: str | int,
+    reporter: Reporter = SILENT,
+    waiter: Callable[[Sampling, Joint], Draws] | None = None,
+) -> Joint:
+    """The numbers come from least squares or the Gibbs engine, and NUTS checks them. `waiter` runs it."""
+    family, problem = family_of(settings.model), design.problem
+    has_factors = bool(family.factors or problem.doubted)
+    if has_factors and settings.engine == "exact":
+        raise UserError(
+            "--engine exact can fit several quantities only by least squares: --model weighted, with no --doubt. For "
+            "the numbers alone, use --engine gibbs."
+        )
+    with one_blas_thread():
+        known = _by_least_squares(data, settings, design, column)
+        known = _by_gibbs(known) if has_factors else known
+    if settings.engine in ("exact", "gibbs"):
+        return _finished(known)
+    if settings.engine == "auto" and problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
+        why = f"With over {defaults.MAX_RESULTS_AUTO_NUTS} results NUTS is not run; --engine nuts runs it."
+        return _finished(replace(known, cautions=(*known.cautions, why)))
+
+    nuts.check_size(problem, settings)
+    sampling = partial(nuts.sample, family, problem, known.parts, settings, data.numbers)
+    if settings.engine == "nuts":
+        return _finished(_by_nuts(_checked(known, sampling(reporter))))
+    known = _finished(known)
+    return _checked(known, waiter(sampling, known) if waiter else sampling(reporter))
+
+
+def _by_least_squares(data: Measurements, settings: Settings, design: Design, column: str | int) -> Joint:
+    fit = least_squares(design.problem)
+    means, spread = design.readout @ fit.mean, design.readout @ fit.spread
+    watched = []
+    for frame, mean, sd in zip(design.frames, means[:, None], np.linalg.norm(spread, axis=1)[:, None], strict=True):
+        alone = Problem(frame, mean, np.zeros(1), sd, sd)
+        watched.append(Posterior(ExactDistribution(Weighted, alone), alone, settings.level))
+    points = means + np.random.default_rng(0).standard_normal((_GAUSSIAN_DRAWS, len(fit.mean))) @ spread.T
+    cloud, weighted = Cloud(points, np.full(len(points), 1 / len(points)), {}), LeastSquares.of(fit, design)
+    parts = Parts.of(design.problem)
+    return Joint(data, settings, column, design, parts, weighted, "exact", watched, weighted.correlation, cloud)
+
+
+def _by_gibbs(plain: Joint) -> Joint:
+    design, settings, numbers = plain.design, plain.settings, plain.data.numbers
+    model = LinearModel.of(design.problem, plain.parts, settings.prior, family_of(settings.model).factors)
+    found = gibbs.sample(model, settings, design.readout)
+    failures = found.convergence.failures([*design.watched, *found.names(numbers)], settings.jump)
+    marginals = [found.distribution(k, mu.problem) for k, mu in enumerate(plain.watched)]
+    reports = tuple(sampled.gibbs_report(found, k, x, design.frames[k], failures) for k, x in enumerate(marginals))
+    cloud = Cloud(found.sweeps.mu.reshape(len(found.weights), -1), found.weights, found.factors(numbers))
+    cautions = found.cautions(int(found.tails.argmin())) + found.cautions(int(found.convergence.error.argmax()))
+    return replace(
+        _with_marginals(plain, marginals, found.covariance()),
+        engine="gibbs",
+        cloud=cloud,
+        variables=found.variables(numbers),
+        cautions=tuple(dict.fromkeys(cautions)),
+        flags=("scatter",) if _scatters(plain, model, found.centres.log_omega[0]) else (),
+        sampler=_worst(reports),
+        gibbs=_worst(reports),
+        reports=reports,
+    )
+
+
+def _scatters(plain: Joint, model: LinearModel, mode: np.ndarray) -> bool:
+    """As for one quantity, from the own errors at the highest mode, of the results that others check."""
+    fit, checked = model.fit(mode[None]), [pull is not None for pull in plain.weighted.pulls]
+    pulls = (model.likeliest_errors(fit, fit.mean) * fit.r)[0, np.flatnonzero(model.parts.own * checked)]
+    ones = np.ones(len(pulls))
+    alone = Problem(model.problem.frame, pulls, 0 * ones, ones, ones)
+    return "omega" in model.sizes and flags.scatters(alone, 0.0, plain.settings.prior)
+
+
+def _extrapolates(answer: Joint, name: str) -> bool:
+    """As for one quantity, if all of its results measure it alone."""
+    design, mu = answer.design, answer.quantities[name]
+    rows = [k for k, terms in enumerate(design.terms) if name in terms]
+    if not answer.variables or any(len(design.terms[k]) > 1 for k in rows):
+        return False
+    problem, k = design.problem, design.names.index(name)
+    signs = problem.design[rows] @ design.readout[k]
+    d, s = problem.d[rows] * signs, problem.s[rows]
+    return flags.extrapolates(replace(mu, problem=Problem(mu.frame, d, 0 * d, s, s, problem.correlation)))
+
+
+def _with_marginals(answer: Joint, marginals: Sequence[Distribution], covariance: np.ndarray) -> Joint:
+    watched = [replace(mu, scaled=scaled) for mu, scaled in zip(answer.watched, marginals, strict=True)]
+    count = len(answer.design.names)
+    matrix, missing = correlation_of(covariance[:count, :count]), [mu.sd is None for mu in watched[:count]]
+    matrix[missing], matrix[:, missing] = np.nan, np.nan
+    return replace(answer, watched=watched, correlation_matrix=matrix)
+
+
+def _each(draws: Draws, design: Design) -> list[Draws]:
+    """The draws of each thing watched, as if it were the one mu. The first has the factors too."""
+    columns = enumerate(zip(design.frames, design.readout, strict=True))
+    return [replace(draws, frame=frame, mu=draws.mu @ x, others={} if k else draws.others) for k, (frame, x) in columns]
+
+
+def _checked(known: Joint, draws: Draws) -> Joint:
+    """Hold the draws to the known posterior of each quantity."""
+    design, earlier = known.design, known.reports or [None] * len(known.watched)
+    reports = tuple(
+        sampled.both(nuts.judge(own, mu.scaled, sampled.moments(mu.scaled), before, name), before)
+        for name, own, mu, before in zip(design.watched, _each(draws, design), known.watched, earlier, strict=True)
+    )
+    return replace(known, draws=draws, sampler=_worst(reports), reports=reports)
+
+
+def _worst(reports: Sequence[SamplerReport]) -> SamplerReport:
+    """What has a unit stays with each quantity's own report."""
+    return replace(
+        reports[0],
+        mean=None,
+        sd=None,
+        mcse=None,
+        quoted_mcse=None,
+        ess=min((report.ess for report in reports if report.ess), default=None),
+        r_hat=max((report.r_hat for report in reports if report.r_hat), default=None),
+        deviation=max((report.deviation for report in reports if report.deviation is not None), default=None),
+        failures=tuple(dict.fromkeys(text for report in reports for text in report.failures)),
+        diagnostics={name: row for report in reports for name, row in report.diagnostics.items()},
+    )
+
+
+def _by_nuts(known: Joint) -> Joint:
+    """Quote the draws in place of the known numbers."""
+    assert known.draws
+    each, marginals, cautions = _each(known.draws, known.design), [], []
+    for name, own, mu, report in zip(known.design.watched, each, known.watched, known.reports, strict=True):
+        marginal, doubts = sampled.from_draws(own, mu.problem, report.ess or 1, mu.scaled)
+        marginals.append(marginal)
+        cautions += [f"{name}: {text}" for text in doubts]
+    points = np.column_stack([own.mu.ravel() for own in each])
+    r = {name: each[0].columns[name].ravel() for name in known.variables}
+    return replace(
+        _with_marginals(known, marginals, np.atleast_2d(np.cov(points, rowvar=False))),
+        engine="nuts",
+        cloud=Cloud(points, np.full(len(points), 1 / len(points)), r),
+        variables={name: _summary(r[name], like) for name, like in known.variables.items()},
+        cautions=tuple(cautions),
+        gibbs=None,
+    )
+
+
+def _summary(draws: np.ndarray, like: Summary) -> Summary:
+    """`like` says which moments exist."""
+    quantiles = dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
+    return Summary(like.mean and float(draws.mean()), like.sd and float(draws.std(ddof=1)), quantiles)
+
+
+def _finished(answer: Joint) -> Joint:
+    """Add the flags, and the line with a shared bias."""
+    settings, with_bias = answer.settings, {}
+    if settings.bias or (settings.bias is None and settings.as_in_paper):
+        for name, mu in answer.quantities.items():
+            if least := answer.design.least_direct(name, answer.data):
+                with_bias[name] = WithBias.of(mu, settings.bias or least)
+    beyond = tuple(name for name in answer.quantities if _extrapolates(answer, name))
+    found = {"extrapolates": beyond, "unresolved": not all(mu.resolves_level for mu in answer.quantities.values())}
+    cautions = family_of(settings.model).cautions(answer.design.problem, settings.prior)
+    words = (*answer.flags, *(word for word, present in found.items() if present))
+    return replace(
+        answer, with_bias=with_bias, flags=words, extrapolated=beyond, cautions=(*answer.cautions, *cautions)
+    )
