@@ -13,11 +13,11 @@ from sceptical_cli.answers.shown import Shown
 from sceptical_cli.errors import UserError, check_choice
 from sceptical_cli.jobs.combination import combine
 from sceptical_cli.jobs.references import ASYMMETRY, CORRELATIONS, LIMITS, REFERENCES, Reference
-from sceptical_cli.methods.equivalence import with_left_out
+from sceptical_cli.methods.equivalence import has_uncertainty, with_left_out
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.process.progress import SILENT, Reporter
-from sceptical_cli.question.measurements import Measurement, Measurements
-from sceptical_cli.question.problem import MAX_RANGE, Problem
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 MAX_BILATERAL = 100  # results, left-out ones included: 4,950 pairs
@@ -34,10 +34,20 @@ class Degree:
     U: float | None
     other_row: int | None = None  # in a bilateral degree, the result that is subtracted
     other: str | None = None
+    En_left_out: float | None = None  # against the other results alone
 
     @property
     def En(self) -> float | None:
         return self.D / self.U if self.D is not None and self.U else None
+
+    @property
+    def outlying(self) -> bool:
+        return abs(self.En or 0) > 1
+
+    @property
+    def masked(self) -> bool | None:
+        """It passes only because it took part in the reference value and in tau. None: not tested."""
+        return None if self.En_left_out is None else abs(self.En_left_out) > 1 and not self.outlying
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,19 +80,23 @@ def equivalence(
     if reference.model:
         result = combine(data, replace(settings, model=reference.model), reporter, brief=True)
         problem = result.mu.problem
-    degrees = reference.degrees(result or problem, _everyone(problem, list(outside.values())), settings, reporter)
+    degrees = reference.degrees(result or problem, with_left_out(problem, list(outside.values())), settings, reporter)
 
     frame, place = problem.frame, {k: i for i, k in enumerate([*data.numbers, *outside])}
-    unknown = {k for k, row in outside.items() if may_share_errors(data) or not _has_uncertainty(row)}
+    unknown = {k for k, row in outside.items() if may_share_errors(data) or not has_uncertainty(row)}
 
     def width(x: float) -> float | None:
         return None if math.isnan(x) else frame.width(float(x))
 
+    def degree(k: int, label: str) -> Degree:
+        i = place[k]
+        if k in unknown:
+            return Degree(k, label, width(degrees.D[i]), None)
+        En = None if degrees.En_left_out is None else float(degrees.En_left_out[i])
+        return Degree(k, label, width(degrees.D[i]), width(degrees.U[i]), En_left_out=En)
+
     rows = list(enumerate(data.rows, 1))
-    unilateral = tuple(
-        Degree(k, row.label, width(degrees.D[place[k]]), None if k in unknown else width(degrees.U[place[k]]))
-        for k, row in rows
-    )
+    unilateral = tuple(degree(k, row.label) for k, row in rows)
     bilateral = None
     if len(rows) <= MAX_BILATERAL:
         U = degrees.bilateral() if len(rows) > 1 else np.zeros((1, 1))
@@ -107,25 +121,6 @@ def may_share_errors(data: Measurements) -> bool:
     return data.correlation is not None or bool(data.budget or data.source.matrix_name)
 
 
-def _has_uncertainty(row: Measurement) -> bool:
-    return min(row.plus, row.minus) > 0
-
-
-def _everyone(problem: Problem, outside: list[Measurement]) -> Problem:
-    """A result left out may lack an uncertainty. It is given one here, and its U is dropped afterwards."""
-    frame = problem.frame
-    d = np.array([frame.to_scaled(row.value) for row in outside])
-    sides = [(row.plus, row.minus) if _has_uncertainty(row) else (frame.scale,) * 2 for row in outside]
-    plus, minus = (np.array([float(pair[side] / frame.scale) for pair in sides]) for side in (0, 1))
-    for row, *numbers in zip(outside, np.abs(d), plus, minus, 1 / plus, 1 / minus, strict=True):
-        if max(numbers) > MAX_RANGE:
-            raise UserError(
-                f'The result "{row.label}" is left out, but differs from the others by more than the arithmetic can '
-                "hold. Check its exponent and unit, or start its line with #."
-            )
-    return with_left_out(problem, d, plus, minus)
-
-
 def _check_options(settings: Settings) -> None:
     if settings.model != Settings.model or settings.above or settings.below:
         raise UserError("equivalence takes no model, above or below. Choose the reference value with method=.")
@@ -143,7 +138,7 @@ def _check_results(method: str, reference: Reference, data: Measurements, settin
     """What a method cannot allow for is refused, since it would change every U."""
     present = {
         CORRELATIONS: problem.correlation is not None,
-        ASYMMETRY: any(row.plus != row.minus and _has_uncertainty(row) for row in data.rows),
+        ASYMMETRY: any(row.plus != row.minus and has_uncertainty(row) for row in data.rows),
         LIMITS: settings.constrains_mu,
     }
     needs = {what for what, there in present.items() if there}

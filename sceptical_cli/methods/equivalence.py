@@ -5,16 +5,18 @@ Every array runs over the results in the reference value, and then over those le
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 
+from sceptical_cli.errors import UserError
 from sceptical_cli.methods.power_moderated import power_moderated
 from sceptical_cli.methods.weighted import weighted
-from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.measurements import Measurement
+from sceptical_cli.question.problem import MAX_RANGE, Problem
 
 LEVEL = 0.95
 
@@ -28,6 +30,7 @@ class Degrees:
     D: np.ndarray
     U: np.ndarray
     bilateral: Callable[[], np.ndarray]  # computes U of d_i - d_j: a symmetric matrix with a zero diagonal
+    En_left_out: np.ndarray | None = None  # the En that each result has when it takes no part in the reference value
 
 
 def coverage_factor(level: float) -> float:
@@ -70,12 +73,28 @@ def stated_pairs(everyone: Problem, level: float) -> np.ndarray:
     return coverage_factor(level) * np.sqrt((e - e.T) ** 2 + 2 * (1 - rho) * e * e.T)
 
 
-def with_left_out(problem: Problem, d: np.ndarray, plus: np.ndarray, minus: np.ndarray) -> Problem:
-    """The results of `problem`, and then these, which are independent and state no degrees of freedom."""
+def has_uncertainty(row: Measurement) -> bool:
+    """A result that is left out may lack one."""
+    return min(row.plus, row.minus) > 0
+
+
+def with_left_out(problem: Problem, rows: Sequence[Measurement]) -> Problem:
+    """The results of `problem`, and then these, as independent ones. One with no uncertainty gets a stand-in of 1."""
+    frame = problem.frame
+    d = np.array([frame.to_scaled(row.value) for row in rows])
+    plus = np.array([float(row.plus / frame.scale) if has_uncertainty(row) else 1.0 for row in rows])
+    minus = np.array([float(row.minus / frame.scale) if has_uncertainty(row) else 1.0 for row in rows])
+    for row, *numbers in zip(rows, np.abs(d), plus, minus, 1 / plus, 1 / minus, strict=True):
+        if max(numbers) > MAX_RANGE:
+            raise UserError(
+                f'The result "{row.label}" is left out, but differs from the others by more than the arithmetic can '
+                "hold. Check its exponent and unit, or start its line with #."
+            )
     correlation = None
     if problem.correlation is not None:
         correlation = np.eye(problem.n + len(d))
         correlation[: problem.n, : problem.n] = problem.correlation
+    dof = np.full(problem.n, np.inf) if problem.dof is None else problem.dof
     return replace(
         problem,
         d=np.append(problem.d, d),
@@ -83,5 +102,5 @@ def with_left_out(problem: Problem, d: np.ndarray, plus: np.ndarray, minus: np.n
         plus=np.append(problem.plus, plus),
         minus=np.append(problem.minus, minus),
         correlation=correlation,
-        dof=None if problem.dof is None else np.append(problem.dof, np.full(len(d), np.inf)),
+        dof=np.append(dof, [row.dof or np.inf for row in rows]),
     )

@@ -215,6 +215,27 @@ def test_degrees_of_equivalence_hold_95_percent_by_quad(dof):
     assert found.D[4] == 20 - found.reference
 
 
+@pytest.mark.parametrize(("s", "nu"), [(3.0, 1.0), (0.2, 4.0), (20.0, 0.5)])
+def test_a_result_left_out_has_the_sigma_that_its_degrees_of_freedom_give_by_quad(s, nu):
+    found = of_dark(posterior(D, S), problem([*D, 20], [*S, s], dof=[math.inf] * 4 + [nu]))
+    pair, sigma = found.bilateral()[4, 1], s * np.exp(np.linspace(-5, 25, 1500))
+    weight = stats.gamma.pdf(s**2, nu / 2, scale=2 * sigma**2 / nu) * stats.halfcauchy.pdf(sigma, scale=1.35) * sigma
+
+    def g(tau, mean, variance):
+        sd, shift = np.sqrt(variance + tau**2 + sigma**2), mean - found.reference
+        held = stats.norm.cdf(found.U[4], shift, sd) - stats.norm.cdf(-found.U[4], shift, sd)
+        held_pair = 2 * stats.norm.cdf(pair / np.sqrt(2 * tau**2 + sigma**2 + S[1] ** 2)) - 1
+        return np.average([held, held_pair], axis=1, weights=weight)
+
+    assert over_tau(D, np.diag(S**2), g) == approx(0.95, abs=1e-5)
+
+
+@pytest.mark.parametrize(("vaguest", "values", "median_s"), [(60, [0, 1, 9], 2), (60.1, [0, 1], 1.005)])
+def test_the_priors_come_from_results_within_30_times_the_second_least_uncertainty(vaguest, values, median_s):
+    scales = prior_scales(problem([0, 1, 9], [0.01, 2, vaguest]))
+    assert (scales.tau, scales.sigma) == approx((1.4826 * stats.median_abs_deviation(values), median_s))
+
+
 def test_degrees_of_freedom_follow_their_results():
     data = exact([1, 2, 3], [1, 1, 1]).data
     assert Problem.build(data, Settings()).dof is None

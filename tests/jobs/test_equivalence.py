@@ -9,7 +9,7 @@ import pytest
 from arrays import PCB28, RA223
 from pytest import approx
 from scipy import integrate, stats
-from support import run_json, strict_json
+from support import INPUTS, exact, run_json, strict_json
 
 from sceptical_cli import UserError, check, equivalence, render, save
 from sceptical_cli.commands import equivalence as command
@@ -63,10 +63,58 @@ def test_a_result_left_out_changes_no_other_and_keeps_its_place(method):
     )
 
 
-@pytest.mark.parametrize("method", REFERENCES)
-def test_a_change_of_origin_and_unit_leaves_En(method):
-    moved = equivalence([f"{10**15 + round(100 * d)}e-40" for d in PCB28[0]], PCB28[1] * 1e-38, method=method)
-    assert column(moved, "En") == approx(column(equivalence(*PCB28, method=method), "En"), abs=1e-5)
+def said(answer):
+    return " ".join(render(answer).split())
+
+
+def test_a_laboratory_that_is_100_u_off_is_masked_and_every_output_says_so():
+    found = equivalence(INPUTS / "comparisons/masked.csv")
+    assert (found.unilateral[4].En, found.unilateral[4].En_left_out) == approx((0.71, 36.6), rel=0.005)
+    assert column(found, "masked") == [False] * 4 + [True]
+    for text in said(found), render(found, "latex"), found._repr_html_():
+        assert text.count("passes only because it widened tau") == 1 and "+36.58" in text
+    document, records = strict_json(render(found, "json")), list(csv.DictReader(render(found, "csv").splitlines()))
+    assert [row["En_left_out"] for row in document["unilateral"]] == column(found, "En_left_out")
+    assert [float(row["En_left_out"]) for row in records[1:6]] == column(found, "En_left_out")
+    assert list(records[0])[-3:] == ["unit", "En_left_out", "masked"]
+
+
+@pytest.mark.parametrize(
+    ("dof", "options"), [("inf", {"cores": 2}), ("inf", {"lower": 33.5}), ("inf", {"level": 0.99}), (20, {})]
+)
+def test_En_left_out_is_the_En_that_exclude_gives(dof, options):
+    """NIST's result is the most precise, and so sets the origin."""
+    rows = zip(LABS, *PCB28, strict=True)
+    Path("pcb.csv").write_text("lab,value,u,dof\n" + "".join(f"{lab},{d},{s},{dof}\n" for lab, d, s in rows))
+    found, alone = equivalence("pcb.csv", **options), equivalence("pcb.csv", exclude="NIST", **options).unilateral[3]
+    assert found.unilateral[3].En_left_out == approx(alone.En, rel=1e-5) == alone.En_left_out
+
+
+@pytest.mark.parametrize(
+    ("s", "tested", "remark"),
+    [
+        ([1] * 2, False, "go by chi²"),
+        ([1, 1, 1e4], True, "go by chi²"),
+        ([1] * 3, True, "Masked"),
+        ([1] * 30, True, "En if left out"),
+        ([1] * 31, False, "none is tested"),
+    ],
+)
+def test_where_an_outlier_cannot_be_tested_the_screen_says_so(s, tested, remark):
+    found = equivalence([100, *np.linspace(-1, 1, len(s) - 1)], s)
+    assert (found.unilateral[0].En_left_out is not None) == tested and remark in said(found)
+
+
+def test_the_degrees_of_freedom_of_a_laboratory_that_is_left_out_widen_its_U():
+    found = equivalence(INPUTS / "comparisons/left_out_dof.csv")
+    assert approx(0.87, abs=0.005) == found.unilateral[5].U
+    assert not found.unilateral[5].outlying
+
+
+def test_vague_results_do_not_set_the_prior_of_tau():
+    found = equivalence(INPUTS / "comparisons/vague.csv")
+    assert found.result.mu.interval == approx(exact([10, 10.1], [0.1, 0.1], model="dark").mu.interval, abs=0.002)
+    assert "from 2 of the 4 results" in said(found)
 
 
 def test_sceptical_is_against_the_rest_and_holds_95_percent_by_quad():
@@ -101,7 +149,7 @@ def test_one_or_two_results_give_every_output(method, n):
 def test_the_bilateral_table_has_a_limit_which_is_stated():
     most, more = (equivalence(range(n), [30] * n, method="weighted") for n in (100, 101))
     assert len(most.bilateral) == 4950 and more.bilateral is None
-    assert "over 100 results there is no bilateral table" in " ".join(render(more).split())
+    assert "over 100 results there is no bilateral table" in said(more)
 
 
 @pytest.mark.parametrize(

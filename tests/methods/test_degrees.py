@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy as np
 from arrays import PCB28, RA223, problem
 from pytest import approx
@@ -5,10 +7,12 @@ from scipy import stats
 
 from sceptical_cli.methods.equivalence import of_power_moderated, of_weighted, with_left_out
 from sceptical_cli.numerics.normal import cdf_and_pdf, half_width
+from sceptical_cli.question.measurements import Measurement
 
 
 def degrees(method, included, d=(), s=()):
-    return method(included, with_left_out(included, np.array(d), np.array(s), np.array(s)))
+    rows = [Measurement("", Decimal(x), Decimal(u), Decimal(u)) for x, u in zip(d, s, strict=True)]
+    return method(included, with_left_out(included, rows))
 
 
 def test_weighted_on_a_key_comparison():

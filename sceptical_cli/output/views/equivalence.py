@@ -6,9 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from sceptical_cli.engines.families.dark.prior import informative
 from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.jobs.equivalence import MAX_BILATERAL, Degree, Equivalence, may_share_errors
-from sceptical_cli.jobs.references import REFERENCES
+from sceptical_cli.jobs.references import LEAVE_ONE_OUT, REFERENCES
 from sceptical_cli.methods.equivalence import coverage_factor
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
@@ -28,23 +29,58 @@ _MEANING = {
 
 
 def page(answer: Equivalence, style: Style) -> Page:
+    tables = [_headline(answer, style), _unilateral(answer, style), *_bilateral(answer, style)]
+    return Page(provenance.heading(answer.data), tables)
+
+
+def _unilateral(answer: Equivalence, style: Style) -> Table:
     rows: list[list[Cell]] = []
+    tested = _has_En_left_out(answer)
     for degree in shown(answer):
         row = answer.data.rows[degree.row - 1]
         size = degree.U or abs(degree.D or 0) or answer.u or 1.0
-        marks = ["|En| > 1"] * outlying(degree) + [f"left out: {row.left_out}"] * (not row.included)
-        numbers = (
-            style.value(degree.D, size, sign=True),
-            style.value(degree.U, size),
-            style.value(degree.En, 0.1, sign=True),
+        marks = {"|En| > 1": degree.outlying, "masked": degree.masked, f"left out: {row.left_out}": not row.included}
+        rows.append(
+            [
+                row.label,
+                style.as_given(row.value, row.plus, row.minus),
+                style.value(degree.D, size, sign=True),
+                style.value(degree.U, size),
+                _En(degree.En, style),
+                *([_En(degree.En_left_out, style)] if tested else []),
+                "; ".join(mark for mark, applies in marks.items() if applies),
+            ]
         )
-        rows.append([row.label, style.as_given(row.value, row.plus, row.minus), *numbers, "; ".join(marks)])
-    unilateral = Table(["result", "value", "D", "U", "En", ""], rows, list(_definitions(answer)))
-    return Page(provenance.heading(answer.data), [_headline(answer, style), unilateral, *_bilateral(answer, style)])
+    header = ["result", "value", "D", "U", "En", *(["En if left out"] if tested else []), ""]
+    return Table(header, rows, [*_masking(answer, style), *_definitions(answer)])
 
 
-def outlying(degree: Degree) -> bool:
-    return abs(degree.En or 0) > 1
+def _En(En: float | None, style: Style) -> Figure:
+    return style.value(En, 0.1, sign=True)
+
+
+def _has_En_left_out(answer: Equivalence) -> bool:
+    return any(degree.En_left_out is not None for degree in answer.unilateral)
+
+
+def _masking(answer: Equivalence, style: Style) -> Iterator[str]:
+    """Which results pass only by their own effect on tau, or why that cannot be told."""
+    if answer.method != "dark" or not answer.result or len(answer.data.included) == 1:
+        return
+    for degree in answer.unilateral:
+        if degree.masked:
+            yield (
+                f'Masked: "{degree.label}" passes only because it widened tau itself and drew the reference value '
+                f"towards it. Against the others alone its En is {_En(degree.En_left_out, style)}; "
+                "--exclude gives the comparison without it."
+            )
+    if informative(answer.result.mu.problem).sum() < LEAVE_ONE_OUT[0]:
+        yield "Two precise results pass however far apart they are, since tau grows to match: go by chi²."
+    elif not _has_En_left_out(answer):
+        yield (
+            f"A wrong result can pass by widening tau. With over {LEAVE_ONE_OUT[-1]} results none is tested "
+            "against the others alone; --exclude does that for one."
+        )
 
 
 def shown(answer: Equivalence) -> list[Degree]:
@@ -85,7 +121,7 @@ def _remarks(answer: Equivalence, style: Style) -> Iterator[str]:
         yield from (text.replace("--model", "--method") for text in (*remarks.flagged(result), *result.cautions))
         yield from remarks.shape(result.mu, style)
         yield from shared.premises(settings, uses_prior=result.uses_prior)
-    elif any(row.dof for row in answer.data.included):
+    elif any(row.dof for row in answer.data.rows):
         yield IGNORES_DOF.replace("model", "method")
     if settings.prior != PAPER and not (result and result.uses_prior):
         yield "This method has no r, so the prior is not used."
@@ -101,6 +137,8 @@ def _definitions(answer: Equivalence) -> Iterator[str]:
         f"D is the result less {against}, U its expanded uncertainty at {percent(level)}{k}, and En = D / U. "
         f"{_MEANING[answer.method]} Values are given with their standard uncertainties."
     )
+    if _has_En_left_out(answer):
+        yield '"En if left out" is against the reference value and the tau of the other results alone.'
     if any(row.plus != row.minus for row in data.rows):
         yield "An asymmetric error is taken, by the PDG's interpolation, at the value that the result is compared with."
     if data.correlation is not None:
@@ -133,7 +171,7 @@ def _bilateral(answer: Equivalence, style: Style) -> list[Table]:
         columns = range(first, min(first + count, len(labels)))
         rows = [[labels[i - 1], *(cells.get((i, j), "") for j in columns)] for i in range(first + 1, len(labels) + 1)]
         last = columns.stop == len(labels)
-        tables.append(Table(["bilateral", *(labels[j - 1] for j in columns)], rows, [note] * last))
+        tables.append(Table(["bilateral", *(labels[j - 1] for j in columns)], rows, [note] if last else []))
     return tables
 
 
@@ -171,12 +209,19 @@ def document(answer: Equivalence) -> dict[str, Any]:
         "flags": result.flags if result else [],
         "weighted": vars(answer.weighted),
         "unilateral": [
-            {"label": row.label, "row": degree.row, "included": row.included, **_numbers(degree)}
+            {
+                "label": row.label,
+                "row": degree.row,
+                "included": row.included,
+                **_numbers(degree),
+                "En_left_out": degree.En_left_out,
+                "masked": degree.masked,
+            }
             for degree, row in zip(answer.unilateral, data.rows, strict=True)
         ],
         "bilateral": None if answer.bilateral is None else pairs,
         "measurements": [shared.measurement_json(row) for row in data.rows],
-        "remarks": [*_remarks(answer, Style()), *_definitions(answer)],
+        "remarks": [*_remarks(answer, Style()), *_masking(answer, Style()), *_definitions(answer)],
         **provenance.footer("equivalence", data, settings, sampled=False, method=answer.method),
     }
 
@@ -184,9 +229,10 @@ def document(answer: Equivalence) -> dict[str, Any]:
 def records(answer: Equivalence) -> list[Record]:
     columns = dict.fromkeys(("kind", "label", "other", "D", "U", "En", "included", "value", "u", "row", "other_row"))
     columns |= {"method": answer.method, "level": answer.settings.level, "unit": answer.data.unit}
+    columns |= dict.fromkeys(("En_left_out", "masked"))
 
     def record(kind: str, degree: Degree) -> dict[str, Any]:
-        return columns | {"kind": kind, **vars(degree), "En": degree.En}
+        return columns | {"kind": kind, **vars(degree), "En": degree.En, "masked": degree.masked}
 
     return [
         columns | {"kind": "reference", "value": answer.reference, "u": answer.u},

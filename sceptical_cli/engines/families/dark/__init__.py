@@ -6,8 +6,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from sceptical_cli.engines.families.dark import prior
 from sceptical_cli.engines.families.dark.density import Dark
 from sceptical_cli.engines.families.dark.grids import SigmaGrid
@@ -17,27 +15,9 @@ from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 
 
-class SigmaFactors:
-    """r_i = sigma_i / s_i, as the stated degrees of freedom and the prior of sigma_i give it."""
-
-    words = "sigma integrated out, given its stated uncertainty"
-    student: tuple[float, float] | None = None
-
-    def __init__(self, grid: SigmaGrid) -> None:
-        self.grid = grid
-
-    def nodes(self, i: int, reach: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        count = self.grid.counts[i]
-        return self.grid.r2[:count, i], self.grid.log_weight[:count, i]
-
-    def draw(self, i: int, count: int, rng: np.random.Generator) -> np.ndarray:
-        r2, log_weights = self.nodes(i)
-        return rng.choice(r2, count, p=np.exp(log_weights))
-
-
-def _own_factors(problem: Problem, _: Prior) -> SigmaFactors | None:
+def _own_factors(problem: Problem, _: Prior) -> SigmaGrid | None:
     dof = prior.usable_dof(problem)
-    return None if dof is None else SigmaFactors(SigmaGrid(problem, dof, prior.prior_scales(problem)))
+    return None if dof is None else SigmaGrid(problem, dof, prior.prior_scales(problem))
 
 
 FAMILY = Family(

@@ -14,6 +14,8 @@ import numpy as np
 from sceptical_cli.engines.exact.density import BLOCK
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.engines.families.dark.density import Dark
+from sceptical_cli.engines.families.dark.grids import SigmaGrid
+from sceptical_cli.engines.families.dark.prior import usable_dof
 from sceptical_cli.engines.families.dark.spreads import Patch, Spreads
 from sceptical_cli.methods.equivalence import LEVEL, Degrees
 from sceptical_cli.numerics.normal import half_width
@@ -25,44 +27,58 @@ _NEGLIGIBLE = 1e-10  # of the mass, in one node
 def of_dark(posterior: ExactDistribution, everyone: Problem, level: float = LEVEL) -> Degrees:
     """For independent, symmetric results. The reference value is the mean, or the median where there is none.
 
-    `everyone` is the posterior's own problem, followed by the results left out, which have sigma = s.
+    `everyone` is the posterior's own problem, followed by the results left out.
     """
-    assert isinstance(posterior.density, Dark)
-    spreads, reference = Spreads(posterior.panels, posterior.density), posterior.middle
-    nodes = _Nodes(spreads, everyone.s)
+    nodes = _Nodes(posterior, everyone)
+    U = np.array([_unilateral(nodes, i, level) for i in range(everyone.n)])
+    pairs = partial(_stated_pairs if usable_dof(everyone) is None else _uncertain_pairs, nodes, level)
+    return Degrees(nodes.reference, posterior.sd, -everyone.distances(nodes.reference), U, pairs)
 
-    U = np.empty(len(nodes.s))
-    for i in range(len(U)):
-        sigma, parts = nodes.sigma(i), []
-        for patch in nodes.patches:
-            weights = nodes.given(i, patch) * patch.mass
-            j, k, p = np.nonzero(weights > _NEGLIGIBLE)
-            shift = patch.anchor - reference + patch.offset
-            parts.append([weights[j, k, p], np.sqrt(sigma[j] ** 2 + spreads.taus[patch.k[k]] ** 2), shift[p]])
-        weights, sds, means = np.hstack(parts)
-        U[i] = half_width(weights, sds, level, means)
-    pairs = _stated_pairs if posterior.density.dof is None else _uncertain_pairs
-    return Degrees(reference, posterior.sd, -everyone.distances(reference), U, partial(pairs, nodes, level))
+
+def En_of_last(posterior: ExactDistribution, everyone: Problem, level: float) -> float:
+    """D / U as in `of_dark`, without the cost of the other results' U."""
+    nodes = _Nodes(posterior, everyone)
+    return -float(everyone.distances(nodes.reference)[-1]) / _unilateral(nodes, everyone.n - 1, level)
 
 
 class _Nodes:
-    """The nodes that hold any mass, with a single node of sigma for a result that has it as stated."""
+    """The nodes of mu and tau that hold any mass, and those of each sigma."""
 
-    def __init__(self, spreads: Spreads, s: np.ndarray) -> None:
-        self.spreads, self.s = spreads, s
-        self.uncertain = 0 if spreads.density.dof is None else spreads.density.problem.n
+    def __init__(self, posterior: ExactDistribution, everyone: Problem) -> None:
+        density = posterior.density
+        assert isinstance(density, Dark)
+        self.spreads, self.reference, self.s = Spreads(posterior.panels, density), posterior.middle, everyone.s
+        self.fitted = 0 if density.dof is None else density.problem.n  # how many sigmas depend on mu and tau
+        dof = np.full(everyone.n, np.inf) if everyone.dof is None else everyone.dof
+        self.stated = SigmaGrid(everyone, dof, density.scales)  # the others, given only s and its degrees of freedom
         self.patches = [
             patch._replace(k=patch.k[kept], mass=patch.mass[kept])
-            for patch in spreads.patches
+            for patch in self.spreads.patches
             if (kept := patch.mass.max(1) > _NEGLIGIBLE).any()
         ]
         self.k = np.unique(np.concatenate([patch.k for patch in self.patches]))
 
     def sigma(self, i: int) -> np.ndarray:
-        return self.spreads.sigma_nodes(i) if i < self.uncertain else self.s[i : i + 1]
+        if i < self.fitted:
+            return self.spreads.sigma_nodes(i)
+        return np.sqrt(self.stated.nodes(i)[0]) * self.s[i]
 
     def given(self, i: int, patch: Patch) -> np.ndarray:
-        return self.spreads.sigma_given(i, patch) if i < self.uncertain else np.ones((1, *patch.mass.shape))
+        """The probabilities of sigma_i's nodes (first axis) at each node of the patch."""
+        if i < self.fitted:
+            return self.spreads.sigma_given(i, patch)
+        return np.multiply.outer(np.exp(self.stated.nodes(i)[1]), np.ones(patch.mass.shape))
+
+
+def _unilateral(nodes: _Nodes, i: int, level: float) -> float:
+    sigma, parts = nodes.sigma(i), []
+    for patch in nodes.patches:
+        weights = nodes.given(i, patch) * patch.mass
+        j, k, p = np.nonzero(weights > _NEGLIGIBLE)
+        shift = patch.anchor - nodes.reference + patch.offset
+        parts.append([weights[j, k, p], np.sqrt(sigma[j] ** 2 + nodes.spreads.taus[patch.k[k]] ** 2), shift[p]])
+    weights, sds, means = np.hstack(parts)
+    return float(half_width(weights, sds, level, means))
 
 
 def _stated_pairs(nodes: _Nodes, level: float) -> np.ndarray:

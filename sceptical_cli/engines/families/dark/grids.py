@@ -47,7 +47,11 @@ class SigmaGrid:
     """r = sigma / s in even steps of log r, with the weights that a result's degrees of freedom and the prior give.
 
     Axes: node, result. A result has `counts` nodes, and weights of 0 after those; infinite nu has the one node r = 1.
+    These are the model's `own_factors`.
     """
+
+    words = "sigma integrated out, given its stated uncertainty"
+    student: tuple[float, float] | None = None
 
     def __init__(self, problem: Problem, dof: np.ndarray, scales: Scales) -> None:
         stated = np.isfinite(dof)
@@ -64,6 +68,14 @@ class SigmaGrid:
         chi2 = -nu * (log_r + np.expm1(-2 * log_r) / 2)
         log_weight = np.where(j < self.counts, chi2 + log_r - np.log1p(self.r2 * (s / scales.sigma) ** 2), _NEVER)
         self.log_weight = log_weight - log_sum(log_weight)
+
+    def nodes(self, i: int, reach: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """Result i's values of r², and the logs of their weights."""
+        return self.r2[: self.counts[i], i], self.log_weight[: self.counts[i], i]
+
+    def draw(self, i: int, count: int, rng: np.random.Generator) -> np.ndarray:
+        r2, log_weights = self.nodes(i)
+        return rng.choice(r2, count, p=np.exp(log_weights))
 
 
 def _last_log_r(problem: Problem, nu: np.ndarray, scales: Scales) -> np.ndarray:

@@ -143,7 +143,7 @@ class Product:
         return np.concatenate([1 / variance, height], -1) @ np.concatenate([half_square, 0 * half_square + 1], 1)
 
     def sigma_nodes(self, i: int) -> np.ndarray:
-        return np.sqrt(self.sigmas.r2[: self.sigmas.counts[i], i]) * self.problem.s[i]
+        return np.sqrt(self.sigmas.nodes(i)[0]) * self.problem.s[i]
 
     def sigma_given(self, i: int, anchor: np.ndarray, offset: np.ndarray, tau: np.ndarray) -> np.ndarray:
         """The probabilities of the nodes of sigma_i (first axis), given tau and mu."""

@@ -12,6 +12,7 @@ from sceptical_cli.question.problem import Problem
 _MAD_TO_SD = 1.4826
 LEAST_TAU_SCALE = 0.1  # in units of the median uncertainty
 _FEW = 4  # results
+_VAGUE = 30 * (1 + 1e-12)  # times the second least uncertainty; rounding must not decide for exactly 30
 
 
 class Scales(NamedTuple):
@@ -22,6 +23,11 @@ class Scales(NamedTuple):
     floored: bool  # the values scatter too little to give tau's scale
 
 
+def informative(problem: Problem) -> np.ndarray:
+    """Which results set the priors. A vague one may lie anywhere, so it says nothing of the size of tau."""
+    return problem.s <= _VAGUE * np.sort(problem.s)[:2].max()
+
+
 def prior_scales(problem: Problem) -> Scales:
     """As in the NIST Consensus Builder: 1.4826 MAD of the values for tau, the median uncertainty for the sigma_i.
 
@@ -29,6 +35,7 @@ def prior_scales(problem: Problem) -> Scales:
     however far off the others lie. So tau's scale is at least a tenth of the median uncertainty. A floor, unlike
     a special case for 0, keeps the answer continuous in the values.
     """
+    problem = problem.select(informative(problem))
     d = (problem.d - np.median(problem.d)) + problem.d_low
     scatter = _MAD_TO_SD * float(np.median(np.abs(d - np.median(d))))
     median_s = float(np.median(problem.s))
@@ -45,17 +52,22 @@ def usable_dof(problem: Problem) -> np.ndarray | None:
 
 def cautions(problem: Problem, prior: Prior) -> list[str]:
     """Where the model departs from the Consensus Builder's, or rests on its prior."""
-    said = []
-    if problem.n == 1:
+    said, n = [], int(informative(problem).sum())
+    if n < problem.n:
+        said.append(
+            f"The prior of tau comes from {n} of the {problem.n} results: "
+            f"the rest are over {_VAGUE:.0f} times vaguer than the second most precise."
+        )
+    if n == 1:
         said.append("One result says nothing of tau, whose prior was given a tenth of the uncertainty as its scale.")
     elif prior_scales(problem).floored:
         said.append(
             "Most values are equal, or nearly, so they give no scale for the prior of tau. "
             "It was set to a tenth of the median uncertainty."
         )
-    if 1 < problem.n <= _FEW:
+    if 1 < n <= _FEW:
         said.append(
-            f"With only {problem.n} results tau rests on its prior, whose scale comes from the same few values. "
+            f"With only {n} results tau rests on its prior, whose scale comes from the same few values. "
             "If they agree by chance, the interval is too narrow."
         )
     if problem.dof is not None and problem.correlation is not None:
