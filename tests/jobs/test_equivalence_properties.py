@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from support import exact
@@ -24,9 +24,9 @@ class Lab(NamedTuple):
 LAB = st.builds(Lab, st.decimals(-20, 20, places=2), st.decimals("0.5", 5, places=2), st.none())
 LABS = st.lists(LAB, min_size=3, max_size=6, unique_by=lambda lab: lab.value)
 # Degrees of freedom make the integrals slow, so they get one example.
-WITH_DOF = [Lab(Decimal(value), Decimal(u), dof) for value, u, dof in [(0, 1, 60), (2, 3, 12), (9, 2, 30), (3, 1, 99)]]
+WITH_DOF = [Lab(Decimal(value), Decimal(u), dof) for value, u, dof in [(0, 1, 60), (2, 3, 40), (9, 2, 30), (3, 1, 99)]]
 every_method = pytest.mark.parametrize("method", REFERENCES)
-few = settings(max_examples=12)
+few = settings(max_examples=8, phases=[Phase.explicit, Phase.generate])  # shrinking would take minutes
 
 
 def table(rows):

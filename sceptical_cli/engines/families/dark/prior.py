@@ -23,9 +23,18 @@ class Scales(NamedTuple):
     floored: bool  # the values scatter too little to give tau's scale
 
 
+def _unshared(problem: Problem) -> np.ndarray:
+    """The uncertainties less the variance common to all results, which shifts them alike and cannot make a scatter."""
+    if problem.correlation is None:
+        return problem.s
+    covariance = problem.correlation * np.outer(problem.s, problem.s)
+    return np.sqrt(covariance.diagonal() - max(covariance.min(), 0.0))
+
+
 def informative(problem: Problem) -> np.ndarray:
     """Which results set the priors. A vague one may lie anywhere, so it says nothing of the size of tau."""
-    return problem.s <= _VAGUE * np.sort(problem.s)[:2].max()
+    s = _unshared(problem)
+    return s <= _VAGUE * np.sort(s)[:2].max()
 
 
 def prior_scales(problem: Problem) -> Scales:
@@ -38,7 +47,7 @@ def prior_scales(problem: Problem) -> Scales:
     problem = problem.select(informative(problem))
     d = (problem.d - np.median(problem.d)) + problem.d_low
     scatter = _MAD_TO_SD * float(np.median(np.abs(d - np.median(d))))
-    median_s = float(np.median(problem.s))
+    median_s = float(np.median(_unshared(problem)))
     floor = LEAST_TAU_SCALE * median_s
     return Scales(max(scatter, floor), median_s, scatter < floor)
 
