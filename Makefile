@@ -32,7 +32,7 @@ coverage: $(VENV)/installed-test
 	$(BIN)/python benchmarks/correlated_coverage.py
 
 hindcast: $(VENV)/installed-test
-	$(BIN)/python benchmarks/hindcast.py $(if $(HISTORY),--history "$(HISTORY)" --plot docs/images/coverage.png)
+	$(BIN)/python benchmarks/hindcast.py $(if $(HISTORY),--history $(HISTORY) --plot docs/images/coverage.png) $(if $(CORES),--cores $(CORES))
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

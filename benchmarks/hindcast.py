@@ -9,66 +9,97 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from hindcast_cases import Case, history_cases, pdg_cases
-from hindcast_scores import Lopsided, belief, score, score_priors
-from hindcast_tables import DELTAS, LAMBDAS, Scored, by_kind, by_method, by_set, plot
+from hindcast_cases import PDG, Case, history_cases, pdg_cases
+from hindcast_scores import Lopsided, belief, score
+from hindcast_tables import LINES, Scored, by_kind, by_method, by_set, on_honest_errors, plot
 from scipy.special import ndtri
 
 import sceptical_cli
 from sceptical_cli.errors import UserError
 from sceptical_cli.process.workers import all_cores, parallel_map
 
-SIMULATIONS = 2000
+SIMULATIONS = 500  # for each of SIZES
+SIZES = (2, 5, 20, 100)
+FEW_CATALOGUES = ["cluster_dist", "cluster_pm"]  # many cases, but far from independent: they would swamp a total
 Pairs = dict[str, tuple[float, float]]  # two numbers for each method of `compare`
 
 
-def for_each(work: Callable[[Any], Pairs], items: list[Any]) -> dict[str, np.ndarray]:
-    answers = parallel_map(lambda item, _: work(item), items, cores=all_cores())
+def for_each(work: Callable[[Any], Pairs], items: list[Any], cores: int) -> dict[str, np.ndarray]:
+    answers = parallel_map(lambda item, _: work(item), items, cores=cores)
     return {name: np.array([answer[name] for answer in answers]) for name in answers[0]}
 
 
-def hindcast(cases: list[Case]) -> Scored:
+def hindcast(cases: list[Case], cores: int) -> Scored:
     def work(case: Case) -> Pairs:
         methods = sceptical_cli.compare(**case.columns).methods
         return {name: score(belief(method), case.target) for name, method in methods.items()}
 
-    grid = np.array([score_priors(case.results, case.target, DELTAS, LAMBDAS).reshape(-1, 2) for case in cases])
-    return Scored(cases, for_each(work, cases), grid)
+    return Scored(cases, for_each(work, cases, cores))
 
 
-def simulate(patterns: list[Case], count: int) -> dict[str, np.ndarray]:
-    """Honest Gaussian errors, of the sizes that the real cases have, about a true value of 0."""
+def simulate(n: int, cores: int) -> dict[str, np.ndarray]:
+    """n results about a true value of 0, with equal, honest, Gaussian errors. Their average has an error of 1."""
 
     def below_and_width(mu: Any) -> tuple[float, float]:
-        if mu is None:
-            return 0.0, np.nan
         width = mu.plus if isinstance(mu, Lopsided) else (mu.interval[1] - mu.interval[0]) / 2 / ndtri(0.975)
         return float(mu.cdf(np.zeros(()))), float(width)
 
-    def work(data: tuple[np.ndarray, np.ndarray]) -> Pairs:
-        return {name: below_and_width(belief(method)) for name, method in sceptical_cli.compare(*data).methods.items()}
+    def work(d: np.ndarray) -> Pairs:
+        methods = sceptical_cli.compare(d, s, method=list(LINES)).methods
+        return {name: below_and_width(belief(method)) for name, method in methods.items()}
 
-    rng = np.random.default_rng(2)
-    return for_each(work, [(rng.normal(0, patterns[k].s), patterns[k].s) for k in rng.choice(len(patterns), count)])
+    s = np.full(n, n**0.5)
+    return for_each(work, list(np.random.default_rng(2).normal(0, s, (SIMULATIONS, n))), cores)
+
+
+def pools(folders: list[Path], apart: list[str]) -> dict[str, list[Case]]:
+    """The cases that are counted together: those of each folder, and of each set that is kept apart."""
+    found: dict[str, list[Case]] = {}
+    for folder in folders:
+        own: dict[str, list[Case]] = {}
+        for case in sorted(history_cases(folder), key=lambda case: case.source in apart):
+            own.setdefault(case.source if case.source in apart else folder.resolve().name, []).append(case)
+        if twice := own.keys() & found.keys():
+            raise UserError(f'{folder}: "{min(twice)}" is the name of two folders or sets. Give each once.')
+        found |= own
+    return found
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--history", type=Path, metavar="FOLDER", help="data sets to add to the PDG's listings")
+    parser.add_argument(
+        "--history",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FOLDER",
+        help="data sets besides the PDG's listings; each folder is reported apart",
+    )
+    parser.add_argument(
+        "--apart",
+        nargs="*",
+        default=FEW_CATALOGUES,
+        metavar="NAME",
+        help=f"sets to keep out of their folder's total (default: {' '.join(FEW_CATALOGUES)})",
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="where to draw the plot")
+    parser.add_argument("--cores", type=int, default=all_cores(), metavar="N", help="processes to use (default: all)")
     options = parser.parse_args()
     warnings.filterwarnings("ignore", ".*duplicate rows")
     try:
-        history = history_cases(options.history) if options.history else []
+        history = pools(options.history, options.apart)
     except UserError as error:
         parser.error(str(error))
     averaged, unvetted = pdg_cases()
-    pool = hindcast(averaged + history)
-    by_set(pool, hindcast(unvetted))
-    by_kind(pool)
-    by_method(pool, simulate(pool.cases, SIMULATIONS))
+    scored = {name: hindcast(cases, options.cores) for name, cases in ({PDG: averaged} | history).items()}
+    by_set(scored | {f"{PDG}, with the results no longer averaged": hindcast(unvetted, options.cores)})
+    by_kind(scored)
+    for name, pool in scored.items():
+        by_method(name, pool)
+    on_honest_errors({n: simulate(n, options.cores) for n in SIZES})
     if options.plot:
-        plot(pool, options.plot)
+        plot(scored, options.plot)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,8 @@
-"""How an answer is scored against its target: for any method of `compare`, and quickly for a grid of priors."""
+"""How the answer of a method of `compare` is scored against its target."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +12,6 @@ from scipy.special import ndtr
 LEAST_SCORE = -20.0  # or one wild case would decide the mean of a Gaussian method
 _Z = np.linspace(-8, 8, 321)
 _WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
-_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(6)
-_STEPS = 2.0 ** np.arange(-3, 24)  # panel edges, in uncertainties away from each result
 
 
 @dataclass(frozen=True)
@@ -64,26 +61,6 @@ def score(mu: Any, target: Lopsided) -> tuple[float, float]:
     else:
         below, density = mu.cdf(target.points()), mu.pdf(target.points())
     return float(_WEIGHTS @ below), math.log(max(_WEIGHTS @ density, math.exp(LEAST_SCORE)))
-
-
-def score_priors(
-    results: Sequence[Lopsided], target: Lopsided, deltas: Sequence[float], lambdas: Sequence[float]
-) -> np.ndarray:
-    """What `score` gives for the sceptical model, as an array [delta, lambda, 2].
-
-    One set of Gauss-Legendre panels serves every prior. They double in width away from each result and the target.
-    """
-    sides = [(r.value - r.minus * _STEPS, r.value + r.plus * _STEPS) for r in (*results, target)]
-    edges = np.unique(sides)
-    half = np.diff(edges)[:, None] / 2
-    x, dx = (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _NODE_WEIGHTS).ravel()
-    z = np.array([result.z_and_slope(x)[0] for result in results])
-    total = np.array([np.log1p(z * z / (2 * lam)).sum(0) for lam in lambdas])
-    total -= total.min(-1, keepdims=True)
-    integrands = np.transpose([dx, dx * (1 - target.cdf(x)), dx * target.pdf(x)])
-    integrals = np.array([np.exp(-(delta + 0.5) * total) @ integrands for delta in deltas])
-    mass, below, density = np.moveaxis(integrals, -1, 0)
-    return np.stack([below / mass, np.log(np.maximum(density / mass, math.exp(LEAST_SCORE)))], axis=-1)
 
 
 def holds(scores: np.ndarray, level: float) -> np.ndarray:

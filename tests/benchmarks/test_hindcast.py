@@ -9,9 +9,7 @@ import hindcast_tables
 import numpy as np
 import pytest
 from hindcast_cases import Case, Row, history_cases, pdg_cases, split
-from hindcast_scores import LEAST_SCORE, Lopsided, belief, holds, score, score_priors
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hindcast_scores import LEAST_SCORE, Lopsided, belief, holds, score
 from pytest import approx
 from scipy import integrate, stats
 
@@ -48,17 +46,6 @@ def test_the_score_of_a_posterior_against_quad():
 def test_a_method_with_no_answer_misses():
     scores = np.array(score(belief(SimpleNamespace(posterior=None, mean=None)), Lopsided(0, 1, 1)))
     assert not holds(scores, 0.999) and scores[1] == LEAST_SCORE
-
-
-@settings(max_examples=15)
-@given(st.lists(st.tuples(st.integers(-300, 300), st.floats(1, 10), st.floats(0.5, 2)), min_size=2, max_size=12))
-def test_the_quick_grid_agrees_with_the_exact_engine(rows):
-    case = Case("", "", tuple(Lopsided(d / 10, s, s * ratio) for d, s, ratio in rows), Lopsided(0, 0.2, 0.2))
-    deltas, lambdas = (0.6, 10), (0.3, 2, 35)
-    quick = score_priors(case.results, case.target, deltas, lambdas)
-    for i, j in np.ndindex(2, 3):
-        mu = sceptical_cli.combine(**case.columns, delta=deltas[i], lambda_=lambdas[j], engine="exact").mu
-        assert quick[i, j] == approx(score(mu, case.target), abs=2e-3)
 
 
 def test_each_later_result_is_twice_as_precise_as_the_earlier_ones_together():
@@ -107,23 +94,44 @@ def test_a_bad_file_is_refused(text, message):
         history_cases(Path())
 
 
-def test_a_set_has_no_say_in_its_own_prior():
-    """Prior 0 scores best but misses on set a; prior 1 beats prior 2, and both always hold."""
-    grid = np.array([[(0.999, -1), (0.5, -2), (0.5, -3)], [(0.5, -1), (0.5, -2), (0.5, -3)]])
-    chosen, scores = hindcast_tables.held_out(np.array(["a", "b"]), grid)
-    assert chosen == {"a": 0, "b": 1} and scores.tolist() == [[0.999, -1], [0.5, -2]]
+def folder(name, **targets):
+    """A set of one case for each target. The results are 0 ± 1 and 1 ± 1."""
+    Path(name).mkdir()
+    for source, target in targets.items():
+        Path(name, f"{source}.csv").write_text(HEADER + f"x,A,1,0,1,1\nx,B,2,1,1,1\nx,C,3,{target},0.1,0.1\n")
 
 
-@pytest.mark.parametrize("history", [[], ["--history", "."]])
-def test_the_tables_count_every_case_and_list_every_method(history, monkeypatch, capsys):
-    """Each set has one case. The PDG's is a hit; the other misses by 1000 sd."""
+def printed(monkeypatch, capsys, *words):
     hit = Case.of("PDG listings", "x", [Row(1, -0.5, 1, 1), Row(2, 0.5, 1, 1)], Row(3, 0, 0.1, 0.1))
-    Path("far.csv").write_text(HEADER + "x,A,1,0,1,1\nx,B,2,1,1,1\nx,C,3,1000,0.1,0.1\n")
     monkeypatch.setattr(hindcast, "pdg_cases", lambda: ([hit], [hit]))
     monkeypatch.setattr(hindcast, "SIMULATIONS", 2)
-    monkeypatch.setattr("sys.argv", ["hindcast", *history])
+    monkeypatch.setattr("sys.argv", ["hindcast", "--cores", "1", *words])
     hindcast.main()
-    text = capsys.readouterr().out
-    assert "| PDG listings | 1 | 100 / 100 |" in text
-    assert ("| far | 1 | 0 / 0 |" in text and "| **all** | 2 | 50 / 50 |" in text) == bool(history)
-    assert all(f"\n| {name} | " in text for name in sceptical_cli.compare(**hit.columns).methods)
+    return capsys.readouterr().out
+
+
+def test_the_listings_alone_are_scored_by_every_method(monkeypatch, capsys):
+    text = printed(monkeypatch, capsys)
+    assert "| **PDG listings** | 1 | 100 / 100 |" in text
+    assert all(f"\n| {name} | " in text for name in sceptical_cli.compare([0, 1], [1, 1]).methods)
+
+
+def test_each_folder_has_its_own_total_without_the_sets_that_are_kept_apart(monkeypatch, capsys):
+    folder("old", far=1000)
+    folder("new", near=0.5, off=1000, cluster_pm=1000)
+    text = printed(monkeypatch, capsys, "--history", "old", "new", "--plot", "plot.png")
+    for name, cases, held in ("**old**", 1, 0), ("**new**", 2, 50), ("near", 1, 100), ("**cluster_pm**", 1, 0):
+        assert f"| {name} | {cases} |" + f" {held} / {held} |" * len(hindcast_tables.LINES) in text
+    assert Path("plot.png").is_file()
+    with pytest.raises(UserError, match="two folders"):
+        hindcast.pools([Path("old"), Path("old")], [])
+
+
+def test_the_score_of_the_line_with_a_shared_bias_against_quad():
+    """One result of ± 2: mu is Student's t of 2.6 degrees of freedom, and the bias that of 2 with a scale of 2."""
+    own, bias = stats.t(2.6, 9, 2 * (0.6 / 1.3) ** 0.5), stats.t(2, 0, 2)
+    below, density = (
+        integrate.quad(lambda x, f=f: own.pdf(x) * f(-x), -np.inf, np.inf)[0] for f in (bias.cdf, bias.pdf)
+    )
+    mu = belief(sceptical_cli.compare([9], [2]).methods["with_bias"])
+    assert score(mu, Lopsided(0, 1e-4, 1e-4)) == approx((below, np.log(density)), abs=1e-5)
