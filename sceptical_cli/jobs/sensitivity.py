@@ -143,20 +143,20 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
 
 
 def _difference_sd(rest: LeftOut, problem: Problem, k: int) -> float:
-    """Where the shared errors are as stated: V_kk + sd² - 2 wᵀV_k, with the weights w of the rest's BLUE.
-
-    If bounds or a prior of mu leave the rest less than BLUE's variance, the last term shrinks by as much.
-    """
-    assert rest.sd and rest.difference is not None
-    scale = float(problem.frame.scale)
+    """Where the shared errors are as stated: V_kk + sd² - 2 wᵀV_k, with the weights w of the rest's BLUE."""
+    assert rest.sd and rest.mean is not None and rest.difference is not None
+    frame, scale = problem.frame, float(problem.frame.scale)
     own, sd = float(problem.select(slice(k, k + 1)).error_at(-rest.difference / scale)[0]), rest.sd / scale
-    covariance = 0.0
-    if problem.correlation is not None:
-        others = np.arange(problem.n) != k
-        blue = weighted(problem.select(others))
-        covariance = own * float(blue.weights @ (problem.correlation[k, others] * problem.s[others]))
-        covariance *= min(sd / blue.sd, 1) ** 2
-    return problem.frame.width(math.sqrt(own**2 + sd**2 - 2 * covariance))
+    if problem.correlation is None:
+        return frame.width(math.hypot(own, sd))
+    others = np.arange(problem.n) != k
+    blue = weighted(problem.select(others))
+    beta = own * float(blue.weights @ (problem.correlation[k, others] * problem.s[others])) / blue.sd**2
+    variance = own**2 + sd**2 - 2 * beta * blue.sd**2
+    if problem.bounds or problem.mu_prior:  # they narrow and move mu, but not BLUE: see gibbs/left_out.py
+        variance += beta * (2 - beta) * max(blue.sd**2 - sd**2, 0)
+        variance += (beta * (blue.mean - frame.to_scaled(rest.mean))) ** 2
+    return frame.width(math.sqrt(variance))
 
 
 def _with_sampled_difference(rest: LeftOut, model: LinearModel, k: int, result: Result) -> LeftOut:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from quadrature import Quadrature
-from support import arrays, exact, example, run, run_json
+from support import INPUTS, arrays, exact, example, run, run_json
 
 from sceptical_cli import check, render
 
@@ -43,3 +43,19 @@ def test_too_few_results():
     sensitivity = check([1, 2], [1, 1], delta=0.4)
     assert [rest.sd for rest in sensitivity.leave_one_out] == [None, None]
     assert "does not exist" in render(sensitivity)
+
+
+@pytest.mark.parametrize("options", [{}, {"lower": -20}, {"model": "weighted", "doubt": "syst"}])
+def test_a_shared_error_hides_no_outlier(options):
+    found = check(INPUTS / "shared_errors" / "outlier.csv", shared="syst", **options).leave_one_out[3]
+    rest = exact([10, 10.1, 9.9], [0.1] * 3, model=options.get("model", "sceptical")).mu
+    assert found.difference == approx(1, abs=0.02)
+    assert found.difference_sd == approx((0.1**2 + rest.sd**2) ** 0.5, rel=0.01)
+
+
+@pytest.mark.parametrize("doubt", [(), "syst=0.001"])
+def test_the_sd_of_a_difference_under_a_prior_of_mu(doubt):
+    """The rest fix mu + the shift at 10 ± 0.1 / sqrt(3), and the prior pulls their mean away from there."""
+    options = {"shared": "syst", "model": "weighted", "mu_prior": (10.2, 0.5), "doubt": doubt}
+    found = check(INPUTS / "shared_errors" / "outlier.csv", **options).leave_one_out[3]
+    assert found.difference_sd == approx((0.01 + 0.01 / 3 + (found.mean - 10) ** 2) ** 0.5, rel=0.005)

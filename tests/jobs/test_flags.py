@@ -101,3 +101,30 @@ def test_very_asymmetric_errors_get_a_word_on_the_two_weighted_results():
     lopsided = exact([1, 1.2, 0.9], plus=[3, 3, 2], minus=[0.5, 0.4, 0.5], model="weighted")
     assert "two weighted results differ" in render(lopsided)
     assert "differ" not in render(exact(INPUTS / "plain.csv", model="weighted"))
+
+
+def with_shared_errors(name, **options):
+    matrix = INPUTS / "shared_errors" / f"{name}_R.csv"
+    options |= {"correlation": matrix} if matrix.exists() else {"shared": "syst"}
+    return combine(INPUTS / "shared_errors" / f"{name}.csv", engine="gibbs", **options)
+
+
+def test_a_mode_beyond_every_result_extrapolates():
+    result = with_shared_errors("beyond")
+    assert result.mu.median < -6 and result.flags == ["extrapolates"]
+    assert all(words in " ".join(render(result).split()) for words in ("blown-up shared error", "a budget"))
+    assert with_shared_errors("outlier", lower=12.5).flags == []  # the bound puts it there
+
+
+def test_an_outlier_does_not_hide_a_conflict():
+    assert with_shared_errors("outlier", lower=17).flags == ["conflict"]
+
+
+def test_scatter_is_judged_by_the_own_errors():
+    result = with_shared_errors("scatter")
+    assert result.flags == ["scatter"] and with_shared_errors("teams").flags == []
+    assert with_shared_errors("scatter", model="dark").mu.sd < result.mu.sd and "too small" not in render(result)
+
+
+def test_a_bound_far_from_the_results_makes_no_scatter():
+    assert exact([0, 0.5, -0.7, 1, -0.2, 0.3], [1] * 6, lower=30).flags == ["conflict"]

@@ -45,17 +45,18 @@ def difference_variance(model: LinearModel, i: int, rest: GibbsPosterior, mean: 
 
 
 def _mean_squares(model: LinearModel, loadings: np.ndarray, log_omega: np.ndarray, mean: float) -> np.ndarray:
-    """For each set of factors. It is written as a sum of squares, so that a huge shared error cancels exactly.
+    """Of the result's distance from the mean, for each set of factors, but for its own error.
 
-    Bounds or a prior of mu leave only a share of BLUE's variance, and the mean then follows BLUE by that share.
+    Its shared error is beta times that of BLUE, plus an independent part, so it is expected at
+    beta BLUE + (1 - beta) mu. Bounds and a prior act on mu alone. In this sum of squares a huge shift cancels exactly.
     """
     problem, fit = model.problem, model.fit(log_omega)
-    in_blue = model.covariance.errors(fit.r, fit.root, problem.design)[..., 0]
-    u2 = 1 / (in_blue**2).sum(1)
-    in_blue *= u2[:, None]  # how far each error moves BLUE
-    centre, sd = fit.mean[:, 0], fit.sd[:, 0]
+    ones, d = model.covariance.errors(fit.r, fit.root, np.column_stack([problem.design, problem.d])).transpose(2, 0, 1)
+    weights = ones / (ones**2).sum(1, keepdims=True)  # how far each error moves BLUE
+    errors, blue = loadings * fit.r, np.vecdot(weights, d)
+    beta = np.vecdot(errors, ones)
+    mu, sd = fit.mean[:, 0], fit.sd[:, 0]
     if problem.bounds:
-        centre, sd = truncated.mean_and_sd(problem, centre, sd)
-    share = np.minimum(sd**2 / u2, 1) if problem.bounds or problem.mu_prior else np.ones(len(sd))
-    moves = loadings * fit.r - share[:, None] * in_blue
-    return (moves**2).sum(1) + share * (1 - share) * u2 + (centre - mean) ** 2
+        mu, sd = truncated.mean_and_sd(problem, mu, sd)
+    independent = ((errors - beta[:, None] * weights) ** 2).sum(1)
+    return independent + ((1 - beta) * sd) ** 2 + (beta * blue + (1 - beta) * mu - mean) ** 2
