@@ -1,22 +1,34 @@
 """How often do the intervals hold the truth, on data drawn from the stated covariance? Prints a table for the docs.
 
-Usage: python benchmarks/correlated_coverage.py [SETS]. The aim is that each 95% interval holds at least 92%, and rows
-that miss it are marked. The paper's prior misses it on independent results too, so the run fails only where a marked
-row is also two standard errors below those.
+Usage: python benchmarks/correlated_coverage.py [--sets N] [--budgets FOLDER]. The folder holds pairs NAME.csv and
+NAME_correlations.csv, such as published top-mass combinations. The run fails if a budget's 95% interval holds under
+93%. The paper's prior holds less than that on independent results, so a matrix fails only where it is under 92% and
+also two standard errors below those. Rows under their aim are marked.
 """
 
 from __future__ import annotations
 
+import argparse
 import sys
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-import sceptical_cli
+from sceptical_cli.jobs.combination import combine
+from sceptical_cli.jobs.loading import load
 from sceptical_cli.process.workers import all_cores, parallel_map
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.settings import Settings
 
-LEAST = 0.92
-_PRIORS = ("paper", "cautious")
-_DRAWS = 200  # a Monte Carlo error of 0.02 sd is enough here
+ROOT = Path(__file__).resolve().parent.parent
+LEAST_FOR_MATRIX, LEAST_FOR_BUDGET = 0.92, 0.93
+_SETTINGS = Settings(engine="gibbs", draws=200)  # a Monte Carlo error of 0.02 sd is enough here
+Design = Callable[[np.random.Generator], Measurements]  # gives the uncertainties and the correlations
 
 
 def equal(n: int, rho: float) -> np.ndarray:
@@ -39,40 +51,64 @@ KINDS = {  # the correlations, and the ratio of the largest uncertainty to the s
 }
 
 
-def draw(correlation: np.ndarray, ratio: float, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Results of a true value 0."""
-    rng = np.random.default_rng(seed)
+def matrix_design(correlation: np.ndarray, ratio: float, rng: np.random.Generator) -> Measurements:
     s = ratio ** rng.random(len(correlation))
-    return s * (np.linalg.cholesky(correlation) @ rng.normal(size=len(s))), s
+    return load(0 * s, s, correlation=correlation)[0]
 
 
-def below_truth(d: np.ndarray, s: np.ndarray, correlation: np.ndarray, prior: str) -> float:
-    """P(mu < 0) under the sceptical model."""
-    mu = sceptical_cli.combine(d, s, correlation=correlation, prior=prior, engine="gibbs", draws=_DRAWS).mu
-    return float(mu.cdf(0.0))
+def budget_design(path: Path, **options: Any) -> Design:
+    data = load(path, budget=True, **options)[0]
+    return lambda rng: data
 
 
-def row(correlation: np.ndarray, ratio: float, count: int) -> list[float]:
-    """How often the paper's 68% and 95% intervals hold, and the cautious 95% one."""
-    sets = [draw(correlation, ratio, seed) for seed in range(count)]
-    below = parallel_map(lambda data, _: [below_truth(*data, correlation, x) for x in _PRIORS], sets, cores=all_cores())
-    paper, cautious = np.abs(np.transpose(below) - 0.5) * 2
-    return [float(np.mean(held)) for held in (paper < 0.6827, paper < 0.95, cautious < 0.95)]
+def budgets(folder: Path | None) -> dict[str, Design]:
+    found = {
+        "the example `budget`": budget_design(ROOT / "data/budget.csv"),
+        "a precise and a vague result, one systematic": budget_design(
+            ROOT / "tests/inputs/shared_errors/precise_and_vague.csv", shared="syst"
+        ),
+    }
+    for pairs in sorted(folder.glob("*_correlations.csv")) if folder else []:
+        name = pairs.name.removesuffix("_correlations.csv")
+        found[f"`{name}`"] = budget_design(pairs.with_name(f"{name}.csv"), correlation=pairs)
+    return found
 
 
-def main(count: int) -> bool:
-    print("| correlations | 68% holds | 95% holds | `cautious`: 95% holds |\n|---|---|---|---|")
-    shares = []
-    for title, kind in KINDS.items():
-        held = row(*kind, count)
-        shares.append(held[1])
-        cells = [f"{100 * p:.1f}" for p in held]
-        cells[1] = cells[1] if held[1] >= LEAST else f"**{cells[1]}**"
-        print(f"| {title} | {' | '.join(cells)} |", flush=True)
-    independent = shares[0]
+def below_truth(design: Design, seed: int) -> tuple[float, float]:
+    """P(mu < 0) under the sceptical model and with the shared bias, for honest results of a true value 0."""
+    rng = np.random.default_rng(seed)
+    data = design(rng)
+    s = np.array([float(row.plus) for row in data.rows])
+    d = s * rng.multivariate_normal(0 * s, np.eye(len(s)) if data.correlation is None else data.correlation)
+    rows = tuple(replace(row, value=Decimal(x)) for row, x in zip(data.rows, d.tolist(), strict=True))
+    result = combine(replace(data, rows=rows), _SETTINGS)
+    assert result.with_bias
+    return float(result.mu.cdf(0.0)), float(result.with_bias.cdf(0.0))
+
+
+def row(title: str, design: Design, count: int, least: float) -> float:
+    """Print how often the intervals hold, and return that of the 95% one."""
+    below = parallel_map(lambda seed, _: below_truth(design, seed), list(range(count)), cores=all_cores())
+    paper, with_bias = np.abs(np.transpose(below) - 0.5) * 2
+    held = [float(np.mean(inside)) for inside in (paper < 0.6827, paper < 0.95, with_bias < 0.95)]
+    cells = [f"{100 * p:.1f}" for p in held]
+    cells[1] = cells[1] if held[1] >= least else f"**{cells[1]}**"
+    print(f"| {title} | {' | '.join(cells)} |", flush=True)
+    return held[1]
+
+
+def main(count: int, folder: Path | None) -> bool:
+    print("| correlations or budget | 68% holds | 95% holds | with the bias: 95% holds |\n|---|---|---|---|")
+    matrices = [row(title, partial(matrix_design, *kind), count, LEAST_FOR_MATRIX) for title, kind in KINDS.items()]
+    by_source = [row(title, design, count, LEAST_FOR_BUDGET) for title, design in budgets(folder).items()]
+    independent = matrices[0]
     error = (2 * independent * (1 - independent) / count) ** 0.5  # of a difference
-    return min(shares) >= min(LEAST, independent - 2 * error)
+    return min(matrices) >= min(LEAST_FOR_MATRIX, independent - 2 * error) and min(by_source) >= LEAST_FOR_BUDGET
 
 
 if __name__ == "__main__":
-    sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sets", type=int, default=1000)
+    parser.add_argument("--budgets", type=Path)
+    arguments = parser.parse_args()
+    sys.exit(not main(arguments.sets, arguments.budgets))

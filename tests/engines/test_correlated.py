@@ -109,7 +109,7 @@ def test_a_shared_error_does_not_average_away(tmp_path):
     assert found["measurements"][0]["own_share"] == approx(1 - 0.917431) and found["cautious"] is None
     [block] = found["blocks"]  # of which the data say nothing, so that it keeps its prior
     assert block["rows"] == list(range(1, 21)) and (block["r"]["mean"], block["r"]["sd"]) == approx((1, 1), abs=0.05)
-    assert all(words in render(result) for words in ("own share", "error shared by", "--prior cautious"))
+    assert all(words in render(result) for words in ("own share", "error shared by", "with a shared bias"))
 
 
 def importance_sampled(d, parts, lower=-np.inf, mu_prior=(0, np.inf), count=400_000):

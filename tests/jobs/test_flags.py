@@ -1,4 +1,4 @@
-"""The cautious result beside the paper's, and the flags that say when a number claims too much."""
+"""The cautious result, and the flags that say when a number claims too much."""
 
 from pathlib import Path
 
@@ -23,12 +23,11 @@ def report_of(result):
     return report(result, Style(), {}, CrossChecks([], {}, None, []))
 
 
-def test_the_cautious_result_stands_beside_the_papers():
+def test_the_cautious_result_is_kept_for_programs():
     result, right = exact(example("kaon")), Quadrature(*arrays("kaon"), delta=0.75, lam=2).moments()
     found = as_json(result)
     assert (found["cautious"]["mean"], found["cautious"]["sd"]) == approx(right, abs=1e-7) and found["flags"] == []
     assert found["cautious"]["interval"] == as_json(exact(example("kaon"), prior="cautious"))["mu"]["interval"]
-    assert "493.670 ± 0.019" in render(result) and "gives 493.670 ± 0.019 MeV" in report_of(result)
     assert as_json(exact(example("kaon"), prior="calibrated"))["cautious"] is None
 
 
