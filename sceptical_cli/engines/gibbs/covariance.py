@@ -44,6 +44,10 @@ class ByResults:
         solved = _solve(root, x)
         return r[..., None] * np.concatenate([self.own[:, None] * solved, self.loadings.T @ solved], axis=1)
 
+    def whitened(self, r: np.ndarray, root: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """Columns y with yᵀy = xᵀ V⁻¹ x, which is all that least squares needs."""
+        return _solve(root, x, half=True)
+
     def measured(self, r: np.ndarray, root: np.ndarray) -> np.ndarray:
         """The share of each error's variance that the results would fix if mu were known: the diagonal of Bᵀ V⁻¹ B."""
         inverse = np.linalg.inv(root)
@@ -73,6 +77,8 @@ class BySharedErrors:
         shared = _solve(root, g.mT @ y)
         return np.concatenate([y - g @ shared, shared], axis=1)
 
+    whitened = errors
+
     def measured(self, r: np.ndarray, root: np.ndarray) -> np.ndarray:
         inverse = np.linalg.inv(root)
         return 1 - np.hstack([((self._g(r) @ inverse.mT) ** 2).sum(2), (inverse**2).sum(1)])
@@ -89,12 +95,15 @@ def _cholesky(matrix: np.ndarray, diagonal: np.ndarray | float) -> np.ndarray:
     return np.linalg.cholesky(matrix)
 
 
-def _solve(root: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """(root rootᵀ)⁻¹ x, by forward and back substitution. NumPy has no triangular solver for a stack of matrices."""
-    y = np.array(np.broadcast_to(x, (len(root), *x.shape[-2:])))
-    rows = range(root.shape[1])
-    for i in rows:
-        y[:, i] = (y[:, i] - (root[:, None, i, :i] @ y[:, :i])[:, 0]) / root[:, i, i, None]
-    for i in reversed(rows):
-        y[:, i] = (y[:, i] - (root[:, None, i + 1 :, i] @ y[:, i + 1 :])[:, 0]) / root[:, i, i, None]
-    return y
+def _solve(root: np.ndarray, x: np.ndarray, *, half: bool = False) -> np.ndarray:
+    """(root rootᵀ)⁻¹ x, or with `half` root⁻¹ x. NumPy has no triangular solver for a stack of matrices.
+
+    The substitution runs over the rows, with the stack as the last axis, where it is quickest.
+    """
+    y = np.array(np.moveaxis(np.broadcast_to(x, (len(root), *x.shape[-2:])), 0, -1), order="C")
+    lower = np.ascontiguousarray(np.moveaxis(root, 0, -1))
+    for i in range(len(lower)):
+        y[i] = (y[i] - np.einsum("js,jks->ks", lower[i, :i], y[:i])) / lower[i, i]
+    for i in () if half else reversed(range(len(lower))):
+        y[i] = (y[i] - np.einsum("js,jks->ks", lower[i + 1 :, i], y[i + 1 :])) / lower[i, i]
+    return np.ascontiguousarray(np.moveaxis(y, -1, 0))

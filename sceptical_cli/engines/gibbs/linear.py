@@ -104,7 +104,7 @@ class LinearModel:
         problem, inside = self.problem, np.clip(log_omega, *_LOG_OMEGA_RANGE)
         r = np.where(self.owner == FIXED, 1.0, np.exp(-inside / 2)[:, self.owner])
         root = self.covariance.root(r)
-        columns = self.covariance.errors(r, root, np.column_stack([problem.design, problem.d]))
+        columns = self.covariance.whitened(r, root, np.column_stack([problem.design, problem.d]))
         if problem.mu_prior:  # it counts as one more result
             row = np.array([1.0, problem.mu_prior[0]]) / problem.mu_prior[1]
             columns = np.concatenate([columns, np.tile(row, (len(r), 1, 1))], axis=1)
