@@ -29,7 +29,7 @@ false-alarms: $(VENV)/installed-test
 	$(BIN)/python benchmarks/false_alarms.py
 
 coverage: $(VENV)/installed-test
-	$(BIN)/python benchmarks/correlated_coverage.py
+	$(BIN)/python benchmarks/correlated_coverage.py $(if $(BUDGETS),--budgets "$(BUDGETS)")
 
 hindcast: $(VENV)/installed-test
 	$(BIN)/python benchmarks/hindcast.py $(if $(HISTORY),--history $(HISTORY) --plot docs/images/coverage.png) $(if $(CORES),--cores $(CORES))

@@ -14,7 +14,9 @@ METHODS = ("dark", "weighted", "power-moderated", "sceptical")  # those of jobs/
 
 @click.command(cls=options.Sectioned, short_help="A key comparison's degrees of equivalence.")
 @options.file
-@click.option("--method", type=click.Choice(METHODS), default="dark", help="Of the reference value.  [default: dark]")
+@click.option(
+    "--method", type=click.Choice(METHODS), default="dark", help="How the reference value is found.  [default: dark]"
+)
 @options.prior
 @options.knowledge
 @options.output
@@ -22,10 +24,20 @@ METHODS = ("dark", "weighted", "power-moderated", "sceptical")  # those of jobs/
 @click.option("--engine", type=click.Choice(["auto", "exact"]), help="Both are the same here: NUTS is not run.")
 @options.cores
 def equivalence(file: str, method: str, **given: Any) -> None:
-    """The reference value of the results in FILE (- is standard input), and each one's D, U and En.
+    """Evaluate a key comparison: the reference value of the results in FILE (- is standard input), and the degree of
+    equivalence of each laboratory and of each pair.
 
-    Results that are left out of the reference value (--exclude, or an include column) get theirs too. The bilateral
-    table is given for up to 100 results; as text or LaTeX, for up to 30. The prior is for --method sceptical.
+    D is a result less the reference value, U is the expanded uncertainty of D, and En = D / U. A result passes if
+    |En| is at most 1. One that is left out of the reference value (--exclude, or an include column) is tested too.
+    If FILE holds expanded uncertainties, give --coverage-factor.
+
+    \b
+    The choices of --method:
+      dark             adds an unknown scatter, tau, to every uncertainty
+      weighted         takes the uncertainties as stated; allows correlations
+      power-moderated  the BIPM's mean for radionuclides
+      sceptical        rescales each uncertainty; only it uses --prior,
+                       --delta, --lambda and --sigma-r
     """
     from sceptical_cli.commands.delivery import Delivery
     from sceptical_cli.jobs import equivalence as job
