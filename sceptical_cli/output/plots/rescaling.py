@@ -9,14 +9,14 @@ from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.canvas import BLUE, GREY, RED, ROW, Axes, Figure, figure
 from sceptical_cli.output.plots.forest import Line
-from sceptical_cli.output.views.blocks import briefly, source_title
+from sceptical_cli.output.views import blocks
 from sceptical_cli.output.views.combination import shown_rows
 
 
 def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:
     """Each label, r and colour. A doubted source stands above its own prior."""
     lines = [(Line.of_result(result.data.rows[k]).label, result.rescalings[k], BLUE) for k in shown_rows(result)]
-    lines += [(_title(result, block), result.variables[block], BLUE) for block in result.blocks]
+    lines += [(_title(result, block), result.variables[block], BLUE) for block in blocks.shown(result)]
     if "r" in result.variables:
         lines = [("all undoubted sources" if result.doubted else "all results", result.variables["r"], BLUE)]
     if not any(result.rescalings):
@@ -31,9 +31,11 @@ def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:
 
 
 def _title(result: Result, block: str) -> str:
-    if result.data.budget:
-        return f"{shorten(source_title(result, block), 16)}: {briefly(result, block)}"
-    return f"shared by {shorten(result.sharers(block), 22)}"
+    sharers, count = result.sharers(block), len(result.blocks[block])
+    if not result.data.budget:
+        return f"shared by {shorten(sharers, 22)}"
+    sharers = shorten(sharers, 22) if len(sharers) <= 22 or count == 1 else f"{count} results"
+    return f"{shorten(blocks.source_title(result, block), 16)}: {sharers}"
 
 
 def plot(result: Result) -> Figure:

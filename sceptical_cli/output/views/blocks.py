@@ -14,31 +14,32 @@ _STRAINED = 1.5  # a median r, in units of the prior's
 _HEADER = ["rescaling r", "95% of r"]
 
 
+def shown(result: Result) -> list[str]:
+    """All blocks or, of many, those with the highest r."""
+    names = list(result.blocks)
+    return [names[k] for k in shared.most_telling([result.variables[name].quantiles[0.5] for name in names])]
+
+
 def tables(result: Result, style: Style) -> list[Table]:
-    """With a budget the screen has the table by source instead."""
-    rows: list[list[Cell]] = [
-        [shorten(result.sharers(name), 48), *shared.summary_cells(result.variables[name], style)]
-        for name in result.blocks
-    ]
-    if not result.data.budget:
-        return [Table(["error shared by", *_HEADER], rows)] if rows else []
-    if all(len(names) == 1 for names in _by_source(result).values()):
+    """With a budget the screen has only the table by source."""
+    names, count = shown(result), len(result.blocks)
+    if not names:
         return []
-    rows = [[source_title(result, name), *row] for name, row in zip(result.blocks, rows, strict=True)]
-    return [Table(["source", "shared by", *_HEADER], rows, on_screen=Table(None, []))]
+    rows: list[list[Cell]] = [
+        [shorten(result.sharers(name), 48), *shared.summary_cells(result.variables[name], style)] for name in names
+    ]
+    notes = [f"Shown here and in the plot: the {len(names)} highest of {count:,}."] if len(names) < count else []
+    if not result.data.budget:
+        return [Table(["error shared by", *_HEADER], rows, notes)]
+    if all(len(numbers) == len(result.data.included) for numbers in result.blocks.values()):
+        return []
+    rows = [[source_title(result, name), *row] for name, row in zip(names, rows, strict=True)]
+    return [Table(["source", "shared by", *_HEADER], rows, notes, on_screen=Table(None, []))]
 
 
 def source_title(result: Result, block: str) -> str:
     names = result.block_sources[block]
     return names[0] if len(names) == 1 else f"{len(names)} pooled"
-
-
-def briefly(result: Result, block: str) -> str:
-    """Who shares it: by their labels, if those are short enough."""
-    count, labels = len(result.blocks[block]), result.sharers(block)
-    if count == len(result.data.included):
-        return "all"
-    return shorten(labels, 24) if len(labels) <= 24 or count == 1 else f"{count} results"
 
 
 def by_source(result: Result, style: Style) -> Factors | None:
@@ -50,22 +51,20 @@ def by_source(result: Result, style: Style) -> Factors | None:
     highest = {source: max(names, key=median.__getitem__) for source, names in blocks.items()}
     cells: dict[str, list[Cell]] = {}
     for source, name in highest.items():
-        sharers = briefly(result, name)
-        marks = ["pooled"] if len(result.block_sources[name]) > 1 else []
-        marks += [f"1 of {len(blocks[source])} teams"] if len(blocks[source]) > 1 else []
-        sharers += f" ({', '.join(marks)})" if marks else ""
-        cells[source] = [*shared.summary_cells(result.variables[name], style), sharers]
+        note = f"highest of {len(blocks[source])}" if len(blocks[source]) > 1 else ""
+        pooled = len(result.block_sources[name]) > 1
+        cells[source] = [*shared.summary_cells(result.variables[name], style), "pooled" if pooled else note]
     for source, r in result.source_rescalings.items():
         cells[source] = [*shared.summary_cells(r, style), "doubted"]
 
     remarks = ["r rescales what results share of a source; the rest of it is part of their own errors."]
     if any(len(names) > 1 for names in blocks.values()):
-        remarks.append("Where teams share a source apart from each other, each has an r; the highest is shown.")
-    if len(pooled := max(result.block_sources.values(), key=len)) > 1:
-        remarks.append(f"An indefinite source cannot be scaled alone, so these are pooled: {', '.join(pooled)}.")
+        remarks.append("Where teams share a source apart from each other, each has an r; the report lists them.")
+    if len(pool := max(result.block_sources.values(), key=len)) > 1:
+        remarks.append(f"An indefinite source cannot be scaled alone, so these are pooled: {', '.join(pool)}.")
     limit = _STRAINED * result.settings.prior.r.quantiles[0.5]
     strained = {source for source, name in highest.items() if median[name] > limit}
-    return Factors([*_HEADER, "shared by"], cells, strained | set(result.source_rescalings), remarks)
+    return Factors([*_HEADER, ""], cells, strained | set(result.source_rescalings), remarks)
 
 
 def _by_source(result: Result) -> dict[str, list[str]]:
