@@ -7,6 +7,7 @@
     matrices/     correlations and covariances of whole results
     budgets/      a column for each source of uncertainty, and each source's correlations
     assembly      runs these steps, and applies what the container states: units, descriptions, an index
+    dead_ends     what to say when no reading is found
     pdg_listings  the Particle Data Group's database -> a table of results
 
 The parts are imported on first use, because `sceptical --help` imports this package.
@@ -76,10 +77,12 @@ def read(
     """
     from sceptical_cli.reading.assembly import one_quantity
     from sceptical_cli.reading.columns.plan import Grouping
+    from sceptical_cli.reading.dead_ends import explained
     from sceptical_cli.reading.sources.formats import open_table
 
     grouping = Grouping.of("--group", group) if quantity is None else Grouping.of("--quantity", quantity)
-    return one_quantity(open_table(source, options), options, grouping, pairs)
+    with explained(open_table(source, options)) as table:
+        return one_quantity(table, options, grouping, pairs)
 
 
 @_no_garbage_collection()
@@ -88,9 +91,11 @@ def read_groups(
 ) -> list[tuple[str, Measurements | UserError]]:
     """Read many quantities, told apart by the column or columns `by`. A bad row spoils only its own group."""
     from sceptical_cli.reading.assembly import each_quantity
+    from sceptical_cli.reading.dead_ends import explained
     from sceptical_cli.reading.sources.formats import open_table
 
-    return each_quantity(open_table(source, options), options, by)
+    with explained(open_table(source, options)) as table:
+        return each_quantity(table, options, by)
 
 
 def from_arrays(

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
 from sceptical_cli.errors import UserError
 
 SAMPLE = 100  # the layout is judged from this many rows; every row is then held to it
+_HEPDATA_KEY = re.compile(r": ?(?:name|description|table_doi|data_file|keyword [a-z]+):")
 UNCALCULATED = "=0?"  # a formula without its result: it holds the place of a number, but cannot be read as one
 
 
@@ -44,6 +46,8 @@ class Table:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.sha256: str | None = None
+        self.reopen: Callable[[str | None], Table] | None = None  # a file's table afresh, as under this --lines
+        self.first_lines: list[str] = []  # of plain text
         # What some containers state beside the cells. Columns count from 0.
         self.units: dict[int, str] = {}
         self.descriptions: dict[int, str] = {}
@@ -76,7 +80,7 @@ class Table:
 
     @property
     def is_hepdata(self) -> bool:
-        return any(row.commented and row.cells[0].startswith(":") for row in self.remarks[:SAMPLE])
+        return any(row.commented and _HEPDATA_KEY.match(row.cells[0]) for row in self.remarks[:SAMPLE])
 
 
 def filled_width(cells: list[str]) -> int:

@@ -236,9 +236,9 @@ def test_an_error_in_another_unit_is_still_refused(read_text):
 def test_hints(read_text):
     with pytest.raises(UserError, match="Choose with --value"):
         read_text(table("age=V|2σ=2S|mean depth=x|2σ=e"))
-    with pytest.raises(UserError, match=r"give --value smd$"):
+    with pytest.raises(UserError, match=r"give --value smd\n"):
         read_text(table("quality=int|weeks=x|smd=V|se=S"))
-    with pytest.raises(UserError, match=r"Ta \(41.2\), Tb \(12.3\)\. Choose with --value\.$"):
+    with pytest.raises(UserError, match=r"Ta \(41.2\), Tb \(12.3\)\. Choose with --value\.\n"):
         read_text(table("Ta=V|2σ=2S|Tb=x|2σ=e"))
     with pytest.raises(UserError, match=r"1 \(12.3\), 2 \(41.2\), 3 \(0.5\)\."):
         read_text("12.3 41.2 0.5\n12.9 40.6 1.0\n")
@@ -247,7 +247,7 @@ def test_hints(read_text):
     with pytest.raises(UserError, match=r"values: 1 \(41.2\), 2 \(0.5\), 3 \(12.3\)\. Choose"):
         read_text(table("Data taken in March=V|by our team=S|at night=x"))
     bounds = table("var=text|corr=V|hl=HI|ll=LO|batch=int")
-    with pytest.raises(UserError, match=r"give --value corr$"):
+    with pytest.raises(UserError, match=r"give --value corr\n"):
         read_text(bounds)
     with pytest.raises(UserError, match="--interval ll hl"):
         read_text(bounds, value="corr")
@@ -261,7 +261,7 @@ def test_prose_names_no_columns(read_text, prose):
     content = prose + "\n41.2 0.5 0.9\n40.6 1.0 1.2\n42.1 1.5 0.7\n"
     with pytest.raises(UserError, match="no header") as refusal:
         read_text(content)
-    assert prose.split()[-1] not in str(refusal.value)
+    assert prose.split()[-1] not in str(refusal.value).partition("\n")[0]
     assert numbers(read_text(content, value=1, uncertainty=2)) == RIGHT
 
 

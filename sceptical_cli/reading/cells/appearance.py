@@ -56,6 +56,19 @@ def kind_of(cell: str) -> Kind:
     return Kind.TEXT if _NAME_LIKE.match(cell[:MAX_NUMBER]) or not _NUMBER_LIKE.match(cell) else Kind.GARBLED
 
 
+def number_before_words(cell: str) -> str | None:
+    """
+    >>> number_before_words("1.34(3) (Smith 2019)"), number_before_words("1.34 MeV"), number_before_words("2019 run")
+    ('1.34(3)', None, None)
+    """
+    words = re.split(r"(?=[ \[*†]|\\cite)", cell[:MAX_NUMBER]) if kind_of(cell) in (Kind.TEXT, Kind.GARBLED) else []
+    for end in reversed(range(1, len(words))):
+        start = "".join(words[:end]).rstrip(" ,;")
+        if kind_of(start) >= Kind.NUMBER:
+            return start if not start.isdigit() and re.search(r"[^\W\d]|[\[*†]", "".join(words[end:])) else None
+    return None
+
+
 def holds_measurement(cells: Sequence[str]) -> bool:
     kinds = [kind_of(cell) for cell in cells]
     return Kind.RESULT in kinds or kinds.count(Kind.NUMBER) >= 2

@@ -4,13 +4,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.cells.appearance import rough_numbers
+from sceptical_cli.reading.cells.numbers import PLAIN, last_place
 from sceptical_cli.reading.cells.units import RELATIVE, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.table import quote
+
+
+def _crossed(error: Column, by_place: Column, by_name: Column) -> UserError:
+    return UserError(
+        f"{error.place}: by its place this belongs to {quote(by_place.name)}, but by its name to "
+        f"{quote(by_name.name)}. Name the columns with --value and --uncertainty."
+    )
+
+
+def _last_digit(column: Column) -> float:
+    return min((10.0 ** last_place(Decimal(cell)) for cell in column.filled if PLAIN.fullmatch(cell)), default=0)
 
 
 class Pairing:
@@ -133,16 +147,25 @@ class Pairing:
         """Names that say one thing and places another: a, b_err, b, a_err; or value, stat, syst_T, T."""
         for error in self.errors:
             other = error.subject
+            if other is value and not near and error is named[0] and self._fits_neighbour(error, value):
+                raise _crossed(error, self.beside[error], value)
             if other is None or other is value or self.beside[error] is not value:
                 continue
             swapped = error.index == value.index + 1 and [own.index for own in named] == [other.index + 1]
             among_parts = error.title.has(v.COMPONENT) and any(own.title.has(v.COMPONENT) for own in near)
             if swapped or among_parts:
-                raise UserError(
-                    f"{value.table.place(value.table.header, error.index)}: by its place this belongs to "
-                    f"{quote(value.name)}, but by its name to {quote(other.name)}. "
-                    "Name each column of the uncertainty with --uncertainty."
-                )
+                raise _crossed(error, value, other)
+
+    def _fits_neighbour(self, error: Column, value: Column) -> bool:
+        """As SrError does in Sr, 87Sr/86Sr, SrError: it follows a quantity that has no other uncertainty, and that
+        either has the same name in its title or, unlike the value, is printed to enough digits for it."""
+        other = self.beside[error]
+        if other is value or other.index != error.index - 1 or other in self.owners():
+            return False
+        sizes = [abs(size) for size in rough_numbers(error.filled)]
+        value_digit, other_digit = (_last_digit(column) for column in (value, other))
+        in_title = re.search(rf"{re.escape(value.title.name)}(?![a-z])", other.text)
+        return bool(in_title) or other_digit <= max(sizes, default=0) < value_digit / 10
 
     def companions(self, value: Column, columns: list[Column], kind: frozenset[str]) -> list[Column]:
         """Those of some columns of one kind, such as units, that belong to the value. `kind` are the words for it."""

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from sceptical_cli.reading.cells.appearance import Kind, kind_of
+from sceptical_cli.reading.cells.appearance import Kind, kind_of, rough_numbers
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.titles import Role, parse_title, words_of
@@ -20,6 +20,8 @@ _LONGEST_MARK = 24  # characters that a title may add to its subject's, as in "_
 
 def describe_columns(table: Table) -> list[Column]:
     columns = [Column(table, index) for index in range(table.width)]
+    _name_numbered_sides(columns)
+    _free_symbols(columns)
     by_text: dict[str, list[Column]] = {}
     by_words: dict[tuple[str, ...], list[Column]] = {}
     for column in columns:
@@ -35,6 +37,35 @@ def describe_columns(table: Table) -> list[Column]:
             _link_affix(column, by_text)
     _revise_roles(columns)
     return columns
+
+
+def _name_numbered_sides(columns: list[Column]) -> None:
+    """Archives give X_err1 and X_err2, and show by the signs that these are the upward and the downward error."""
+    for pair in pairwise(columns):
+        first, second = (re.fullmatch(r"(?i)(.*(?:err(?:or)?|unc)[_ ]?)([12])(\W.*|)", column.text) for column in pair)
+        if first and second and first[1] == second[1] and first[2] != second[2]:
+            totals = [sum(rough_numbers(column.filled)) for column in pair]
+            for column, total in zip(pair, totals, strict=True) if min(totals) < 0 < max(totals) else ():
+                column.text = f"{first[1]}_{'plus' if total > 0 else 'minus'}{first[3]}"
+                column.title = parse_title(column.text)
+
+
+def _free_symbols(columns: list[Column]) -> None:
+    """S8, sigma8 or u is the quantity where an uncertainty follows it, and no column before could be its own."""
+    numeric = [column for column in columns if column.numeric and column.role is not Role.LABEL]
+    for k, (column, following) in enumerate(pairwise(numeric)):
+        symbol = re.fullmatch(r"(?i)(s|u|e|sigma|σ)[_ ]?\{?([0-9]*)\}?", column.title.name)
+        if not symbol or column.role is not Role.UNCERTAINTY or column.title.sigmas or column.title.squared:
+            continue
+        has_error = following.title.has(v.UNCERTAINTY | v.STANDARD | v.COMPONENT | {*v.SIDES})
+        has_error = has_error or following.text.casefold() in (
+            f"{d}{symbol[0]}".casefold() for d in ("d", "δ", "e_", "u_")
+        )
+        is_numbered_alike = re.fullmatch(rf"(?i){symbol[1]}[_ ]?[0-9]+", following.title.name)
+        before = [other for other in numeric[:k] if other.is_quantity]
+        is_named = int(symbol[2] or 0) > 4 and not any(other.is_plain_value for other in before)  # not the 2 of 2σ
+        if has_error and not is_numbered_alike and (is_named or not before):
+            column.role, column.title = Role.UNKNOWN, column.title._replace(role=Role.UNKNOWN, expanded=False)
 
 
 def _drop_serial_number(column: Column, earlier: dict[str, list[Column]]) -> None:

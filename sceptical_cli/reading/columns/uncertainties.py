@@ -118,7 +118,8 @@ def _distinct(table: Table, parts: list[Term], value: Column) -> list[Term]:
             inside = name <= set(_name(other.plus)) or (
                 term.plus.title.has(v.TOTAL) and not other.plus.title.has(v.STATISTICAL)
             )
-            if other is not term and inside and (term.plus.title.has(v.TOTAL) or not table.is_hepdata):
+            is_separate = table.is_hepdata and term.plus is not term.minus and not term.plus.title.has(v.TOTAL)
+            if other is not term and inside and not is_separate:  # HEPData's "sys +" does not hold "sys,lumi +"
                 raise UserError(
                     f"{table.place(table.header)}: {quote(term.plus.name)} may already include "
                     f"{quote(other.plus.name)}. Name each column to add with --uncertainty."

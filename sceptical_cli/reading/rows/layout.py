@@ -9,9 +9,10 @@ from itertools import islice, pairwise, takewhile, zip_longest
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import BLANKS, MISSING, Kind, holds_measurement, kind_of, rough_numbers
-from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
+from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
+from sceptical_cli.reading.columns.warning_signs import warn_of_titles_above
 from sceptical_cli.reading.rows.header_signs import (
     has_numbers_for_titles,
     has_row_names,
@@ -86,16 +87,8 @@ def _keep_lines(table: Table, options: ReadOptions) -> None:
         return
     table.width = max(len(row.cells) for row in live)
     table.prose = []
-    for row in heading[-3:]:
-        for cell in (row.cells[int(name) - 1 :][:1] for name in options.error_columns):
-            title = parse_title("".join(cell))
-            if (title.expanded or title.squared or title.unit in RELATIVE) and not (
-                options.coverage_factor or options.uncertainty_as
-            ):
-                table.warnings.append(
-                    f"{table.place(row)}: {quote(cell[0])} stands above the uncertainties, but is outside --lines, so "
-                    "they are taken as they are. Give --coverage-factor or --uncertainty-as if it is their title."
-                )
+    if not (options.coverage_factor or options.uncertainty_as):
+        warn_of_titles_above(table, heading, [int(name) - 1 for name in options.error_columns])
 
 
 def no_rows(table: Table) -> UserError:

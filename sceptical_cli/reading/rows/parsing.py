@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import BLANKS, MISSING, Kind, are_years, kind_of, rough_numbers
+from sceptical_cli.reading.cells.appearance import (
+    BLANKS,
+    MISSING,
+    Kind,
+    are_years,
+    kind_of,
+    number_before_words,
+    rough_numbers,
+)
 from sceptical_cli.reading.cells.numbers import PLAIN, POINT, CellError, find_marks, in_range, last_place
 from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
@@ -199,7 +207,14 @@ class RowReader:
             raise IncompleteError(f"the value is missing{f' ({quote(text)})' if text else ''}.")
         if self.options.uncertainty_as == "last-digits" and not self.plan.budgets and " " in text:
             text = re.sub(r"^(\S+)(?: ([^\W\d]\S*))? +([0-9]{1,3}|\+[0-9]+-[0-9]+)$", r"\1(\3) \2", text)
-        cell = parse_cell(text, self.marks, concise=self._concise or self.options.uncertainty_as == "last-digits")
+        try:
+            cell = parse_cell(text, self.marks, concise=self._concise or self.options.uncertainty_as == "last-digits")
+        except CellError as error:
+            if start := number_before_words(text):
+                raise CellError(
+                    f"{quote(text)} is not a number: words follow {start}. Remove them; {_LEAVE_OUT}"
+                ) from None
+            raise NoReadingError(str(error)) if kind_of(text) is Kind.TEXT else error from None
         if self.options.log and cell.value <= 0:
             raise CellError(f"{quote(text)} is not positive, so it has no logarithm. Leave out --log; or, {_LEAVE_OUT}")
         return cell

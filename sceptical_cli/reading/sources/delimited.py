@@ -50,7 +50,7 @@ def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions
     ):
         raise too_many_cells(name)
     table = Table(name, [], delimiter=" " if delimiter in ALIGNED else delimiter)
-    cells = 0
+    table.first_lines, cells = lines[start : start + SAMPLE], 0
     for row in _rows(name, lines, delimiter):
         table.rows.append(row)
         cells += len(row.cells)

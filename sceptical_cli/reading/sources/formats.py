@@ -9,11 +9,14 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
+from sceptical_cli.reading.sources import delimited
 from sceptical_cli.reading.sources.decode import load
 from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Table
@@ -75,6 +78,7 @@ FORMATS = (  # the first that fits is taken; those known by their bytes come fir
     Format("science.avelib:read", _is_avelib, has_sheets=True),
     Format("delimited:read", lambda file: True),
 )
+_FIRST_TEXT = 3
 
 
 def open_table(source: Any, options: ReadOptions) -> Table:
@@ -82,11 +86,23 @@ def open_table(source: Any, options: ReadOptions) -> Table:
         from sceptical_cli.reading.sources.objects.frames import frame_table
 
         return frame_table(source)
-    file = File(*load(source), options)
+    return _open_file(*load(source), options)
+
+
+def _open_file(name: str, data: bytes, options: ReadOptions) -> Table:
+    file = File(name, data, options)
     found = next(one for one in FORMATS if one.fits(file))
     if options.sheet is not None and not found.has_sheets:
-        raise UserError(f"{file.name} is not a workbook, so it has no sheets. Leave out --sheet.")
-    table: Table = resolve_name(f"{__package__}.{found.reader}")(file)
+        raise UserError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
+    may_be_plain = options.by_place and FORMATS.index(found) >= _FIRST_TEXT  # then the lines are read all the same
+    table: Table | None = None
+    with suppress(UserError) if may_be_plain else nullcontext():
+        table = resolve_name(f"{__package__}.{found.reader}")(file)
+    if table is None or (may_be_plain and not any(row.line in options.line_range for row in table.rows)):
+        table = delimited.read(file)
     table.notes += file.notes
-    table.sha256 = hashlib.sha256(file.data).hexdigest()
+    table.sha256 = hashlib.sha256(data).hexdigest()
+    table.reopen = lambda lines: _open_file(
+        name, data, replace(options, lines=lines, value=None if lines else options.value)
+    )
     return table

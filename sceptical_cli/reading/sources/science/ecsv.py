@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import takewhile
 
 from sceptical_cli.errors import UserError
@@ -16,11 +17,14 @@ from sceptical_cli.reading.table import Row, Table
 def read(file: File) -> Table:
     lines = file.text.split("\n")
     head = list(takewhile(lambda line: line.startswith("#"), lines))
-    # The free part, `meta`, may hold any of astropy's objects, so it is not parsed.
-    end = next((i for i, line in enumerate(head) if line.startswith("# meta:")), len(head))
+    keys = [i for i, line in enumerate(head) if re.match(r"# \w+:", line)]
+    # The free part, `meta`, is not parsed unless the columns follow it: they may then refer to it.
+    start = next((i for i in keys if head[i].startswith("# meta:")), len(head))
+    stop = next((i for i in keys if i > start), len(head))
+    end = start if any(line.startswith("# datatype:") for line in head[:start]) else len(head)
     text = "\n".join("" if line.startswith(("##", "# %")) else line[2:] for line in head[:end])
     try:
-        [header] = load_documents(file.name, text)
+        [header] = load_documents(file.name, text, any_tags=True)
         fields = [
             Field(*(one.get(key, "").strip() for key in ("name", "unit", "description"))) for one in header["datatype"]
         ]
@@ -42,5 +46,5 @@ def read(file: File) -> Table:
                     row.cells[i], row.cells[mask] = "" if row.cells[mask] == "True" else row.cells[i], ""
             fields[mask] = Field("")
     table = described_table(file.name, fields, rows, "line")
-    table.remarks = [Row(number, [line.lstrip("#- ")], True) for number, line in enumerate(head[end:], end + 1)]
+    table.remarks = [Row(number, [line.lstrip("#- ")], True) for number, line in enumerate(head[start:stop], start + 1)]
     return table

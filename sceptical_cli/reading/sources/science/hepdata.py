@@ -53,7 +53,7 @@ def _table(name: str, document: Any, variable: Any) -> Table:
         sides = [side for label in labels for side in errors[i].get(label, ("", ""))]
         rows.append(Row(i + 1, [*(_place(axis["values"][i]) for axis in axes), point["value"].strip(), *sides]))
     table = described_table(name, fields, rows, "entry")
-    table.remarks = [Row(0, [":"], True)]  # marks the table as HEPData's
+    table.remarks = [Row(0, [": name:"], True)]  # marks the table as HEPData's
     table.remarks += [Row(0, [f"{one['name']}: {one['value']}"], True) for one in variable.get("qualifiers") or ()]
     table.implied = {"value": len(axes) + 1, "uncertainty_as": "absolute"} | ({"label": 1} if axes else {})
     if labels and not any(re.search(r"(?i)(?<![a-z])tot(?:al)?(?![a-z])", label) for label in labels):

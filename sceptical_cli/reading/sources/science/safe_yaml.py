@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import yaml
@@ -9,18 +10,25 @@ import yaml
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES
 
+_NULL = "tag:yaml.org,2002:null"
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _Loader(_SafeLoader):
-    yaml_implicit_resolvers = {"<": yaml.SafeLoader.yaml_implicit_resolvers["<"]}  # noqa: RUF012  # only <<, to merge
+    """It resolves only <<, which merges, and null. A tag builds nothing: its node is read as it stands."""
+
+    yaml_implicit_resolvers = {"<": yaml.SafeLoader.yaml_implicit_resolvers["<"]}  # noqa: RUF012
+    yaml_constructors = {_NULL: lambda loader, node: ""}  # noqa: RUF012
 
 
-def load_documents(name: str, text: str) -> list[Any]:
+_Loader.add_implicit_resolver(_NULL, re.compile("(?:~|null|Null|NULL)$"), list("~nN"))
+
+
+def load_documents(name: str, text: str, *, any_tags: bool = False) -> list[Any]:
     if len(text) > MAX_YAML_BYTES:
         raise UserError(f"{name} is over the limit of {MAX_YAML_BYTES // 10**6} MB for YAML. Save the table as CSV.")
     try:
-        _check_size(name, text)
+        _check_size(name, text, any_tags)
         return list(yaml.load_all(text, _Loader))
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
@@ -28,19 +36,20 @@ def load_documents(name: str, text: str) -> list[Any]:
         raise UserError(f"{place}: this is not plain YAML ({getattr(error, 'problem', error)}). Correct it.") from None
 
 
-def _check_size(name: str, text: str) -> None:
+def _check_size(name: str, text: str, any_tags: bool) -> None:
     """Count before anything is built. An alias counts as all that it stands for."""
     total = 0
     sizes: dict[str | None, int] = {}
     inside: list[tuple[str | None, int]] = []
     for event in yaml.parse(text, _Loader):
+        tag = getattr(event, "tag", None) or "!"
+        if not (any_tags or re.fullmatch("!|tag:yaml.org,2002:(?:str|null|seq|map)", tag)):
+            raise UserError(f"{name}: this is not plain YAML, for the tag {tag} is not read. Remove it.")
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in sizes:
                 raise UserError(f"{name}: the alias *{event.anchor} stands for nothing, or for itself. Write it out.")
             total += sizes[event.anchor]
         elif isinstance(event, yaml.ScalarEvent):
-            if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
-                raise UserError(f"{name}: the YAML tag {event.tag} is not read. Remove it.")
             sizes[event.anchor] = 1 + len(event.value) // 100
             total += sizes[event.anchor]
         elif isinstance(event, yaml.CollectionStartEvent):

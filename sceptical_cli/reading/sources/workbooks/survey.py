@@ -40,7 +40,8 @@ class Survey:
 
 
 def shows_percent(number_format: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+    """Quoted or escaped it is only text; after _ or * it only pads; in brackets it is a currency's name."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", number_format).partition(";")[0]
 
 
 def survey(name: str, data: bytes) -> dict[str, Survey]:

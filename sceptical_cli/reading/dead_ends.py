@@ -1,0 +1,95 @@
+"""When no reading is found: say what the file seems to be, or show its lines and the options that always work."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import groupby
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of, number_before_words
+from sceptical_cli.reading.table import SAMPLE, NoReadingError, Row, Table, quote, shorten
+
+_KEY = r"""["']?[^\s:,"'][^:,"']*["']?:"""
+_YAML = re.compile(rf"(?:- )?{_KEY}(?: .*)?|- .*")
+_NESTED = re.compile(rf"{_KEY}(?: [\[{{].*)?|- \{{?{_KEY}.*")
+_MOST_COLUMNS = 20
+
+
+@contextmanager
+def explained(table: Table) -> Iterator[Table]:
+    try:
+        yield table
+    except UserError as error:
+        if table.reopen is None:
+            raise
+        message = _other_format(table)
+        if isinstance(error, NoReadingError) and not message:
+            whole = table.reopen(None)
+            message = _other_layout(whole) or f"{error}{_way_out(whole)}"
+        raise UserError(message or str(error)) from None
+
+
+def _other_format(table: Table) -> str | None:
+    lines = [line for line in map(str.strip, table.first_lines) if line and not line.startswith(("#", "---"))]
+    if lines and re.match(r'\[?\s*\{\s*"|\[\s*\[', " ".join(lines[:3])):
+        kind = "JSON"
+    elif any(map(_NESTED.fullmatch, lines)) and sum(bool(_YAML.fullmatch(line)) for line in lines) > 0.8 * len(lines):
+        kind = "YAML"
+    else:
+        return None
+    return (
+        f"{table.name} seems to be {kind}, but not a HEPData table, which is the only {kind} that is read. "
+        "Save the results as CSV, one on each line: label,value,uncertainty."
+    )
+
+
+def _other_layout(table: Table) -> str | None:
+    rows = [row for row in table.rows[:SAMPLE] if not row.commented]
+    results = [row for row in rows if holds_measurement(row.cells)]
+    for row in results if len(results) == 1 else ():
+        if (found := sum(kind_of(cell) is Kind.RESULT for cell in row.cells)) > 1:
+            return (
+                f"{table.place(row)}: {found} results seem to run across this one row. Transpose the table, so that "
+                "each has a line; or, if they are of different quantities, choose one with --value."
+            )
+    worded = [(row, cell, start) for row in rows for cell in row.cells if (start := number_before_words(cell))]
+    if worded and len({row.line for row, _, _ in worded}) > max(len(results), len(rows) / 2 - 1):
+        row, cell, start = worded[0]
+        return (
+            f"{table.place(row)}: in {quote(cell)} words follow the number {start}, and may change what it means. "
+            "Remove them from each such cell, or move them to a column of their own."
+        )
+    return None
+
+
+def _way_out(table: Table) -> str:
+    """The lines are split as they will be under the --lines that is offered: the longest run of rows of numbers."""
+    live = [row for row in table.rows[: 100 * SAMPLE] if not row.commented]
+    runs = [list(run) for is_data, run in groupby(live, lambda row: holds_measurement(row.cells)) if is_data]
+    lines, start = "FIRST-LAST", 0
+    if runs and table.reopen:
+        run = max(runs, key=len)
+        start, last = run[0].line, "" if table.rows[100 * SAMPLE :] else run[-1].line
+        lines = f"{start}-{last}"
+        with suppress(UserError):
+            table = table.reopen(lines)
+    shown = [row for row in table.rows if row.line < start][-6:] + [row for row in table.rows if row.line >= start][:5]
+    if not shown:
+        return ""
+    return (
+        f"\n\n{_grid(table, shown)}\n\nTo take the numbers by their place, whatever stands around them, give "
+        f"--lines {lines} --value COL --uncertainty COL, with the numbers of the {table.row_word}s and columns that "
+        "hold the results."
+    )
+
+
+def _grid(table: Table, rows: list[Row]) -> str:
+    width = min(max(len(row.cells) for row in rows), _MOST_COLUMNS)
+    grid = [[table.row_word, *(f"[{i + 1}]" for i in range(width))]]
+    for row in rows:
+        cells = [shorten(cell, 16) for cell in row.cells[:width]]
+        grid.append([f"{row.line}{' #' if row.commented else ''}", *cells, *[""] * (width - len(cells))])
+    sizes = [max(map(len, column)) for column in zip(*grid, strict=True)]
+    return "\n".join("  " + "  ".join(map(str.ljust, cells, sizes)).rstrip() for cells in grid)

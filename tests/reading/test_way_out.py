@@ -1,0 +1,167 @@
+"""--lines, named columns and --skip-incomplete, and what is said when no reading is found."""
+
+import re
+
+import openpyxl
+import pytest
+
+from sceptical_cli.errors import UserError
+from sceptical_cli.reading import ReadOptions, read
+
+RIGHT = [(12.31, 0.08), (12.44, 0.05), (12.38, 0.11)]
+
+
+def pairs(data):
+    return [(float(row.value), float(row.plus)) for row in data.included]
+
+
+@pytest.mark.parametrize(
+    ("content", "lines", "value"),
+    [
+        ('Run "7\nx,T,dT\n,a,b\n,c,d\nA,12.31,0.08\nB,12.44,0.05,,late,3\nC,12.38,0.11,1\nsum,1,2,3', "5-7", 2),
+        ("x;y\n1,5;2,5\n3,5;4,5\n\nT dT\n12.31 0.08\n12.44 0.05 redone\n12.38 0.11 7 8\n", "6-", 1),
+        ("NAME = x\n& 12.31  0.08  1999\n& 12.44  0.05  2004\n& 12.38  0.11  2011\nEND", "2-4", 2),
+        ("Ash 1999  12.31  0.08\nElm 2004  12.44  0.05\nOak 2011  12.38  0.11", "1-3", 2),
+        ("Ash 1999  12.31  0.08\nElm 2004  12.44  0.05\nOak 2011  12.38  0.11", "1-3", 3),
+        ("|a|b|\n|-|-|\n|1.0|2.0|\n\n|T|u|\n|-|-|\n|**12.31**|0.08|\n|12.44|0.05|\n|12.38|0.11|", "7-9", 1),
+        ("|a|b|\n|-|-|\n|1.0|2.0|\n\nAs measured:\n\n12.31 0.08\n12.44 0.05\n12.38 0.11", "7-9", 1),
+        ("\\begin{tabular}{lcc}\n\\multicolumn{3}{c}{T}\\\\\nA & 12.31 & 0.08\\\\\nB & 12.44 & 0.05\\\\\n"
+         "C & 12.38 & 0.11\\\\\nD & 1 & 2\\\\\n\\end{tabular}", "3-5", 2),
+        ("T\tu\n12,31\t0,08\n12,44\t0,05\tx\n12,38\t0,11", (1, 4), 1),
+    ],
+)  # fmt: skip
+def test_lines_and_numbers_always_work(read_text, content, lines, value):
+    assert pairs(read_text(content, lines=lines, value=value, uncertainty=value + 1)) == RIGHT
+
+
+BLOCKS = (
+    "lab,mass,error\nA,1.0,0.1\nB,1.1,0.1\n\nlab,T (K),2σ\nZ,,\nY,9,1\nA,12.31,0.16\nB,12.44,0.10\nC,12.38,0.22\nX,7,1"
+)
+
+
+@pytest.mark.parametrize("options", [{}, {"value": "T"}, {"value": 2, "uncertainty": "2σ"}])
+def test_the_nearest_header_keeps_its_meaning(read_text, options):
+    data = read_text(BLOCKS, lines="8-10", **options)
+    assert pairs(data) == RIGHT and data.unit == "K"
+
+
+@pytest.mark.parametrize("above", ["T,2σ", "T,error\n,(%)", "# errors are 2 sigma"])
+def test_a_title_outside_the_lines_gives_a_warning(read_text, above):
+    line = above.count("\n") + 2
+    data = read_text(f"{above}\n12.31,0.08", lines=f"{line}-{line}", value=1, uncertainty=2)
+    assert pairs(data) == RIGHT[:1] and "outside --lines" in data.source.warnings[0]
+
+
+@pytest.mark.parametrize("lines", ["0-3", "5-3", "3", "a-b", "-4", "90-99"])
+def test_bad_lines(read_text, lines):
+    with pytest.raises(UserError, match="--lines"):
+        read_text(BLOCKS, lines=lines)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lab,T,u\nA,12.31,0.08,3.5,x\nB,12.44,0.05,4.5,y\nC,12.38,0.11,1.5,z",
+        "lab,T,u\nA,12.31,0.08,3.5\nB,12.44,0.05,4.5\nC,12.38,0.11,1.5",
+        "x,T,u,a,b\n0.5,12.31,0.08\n0.6,12.44,0.05,1,2,3\n0.7,12.38,0.11,1",
+        "lab T u note\nA 12.31 0.08\nB 12.44 0.05 see page 3\nC 12.38 0.11 ok",
+    ],
+)
+def test_cells_beyond_the_named_columns_do_not_matter(read_text, content):
+    for names in (("T", "u"), (2, 3)):
+        assert pairs(read_text(content, value=names[0], uncertainty=names[1])) == RIGHT
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lab,T,u\nA,12.31,0.08\nSmith, 2019,12.44,0.05",
+        "lab T u\nAsh 1999 12.31 0.08\nElm 2004 12.44 0.05",
+        "T,u\n12,31,1,08\n12,44,1,05",
+        "lab T u year\nA 12.31 0.08 1999\nB 12.31 0.08 1999\n12.44 0.05 2004",
+    ],
+)
+def test_cells_that_shifted_are_still_refused(read_text, content):
+    with pytest.raises(UserError, match="cells but"):
+        read_text(content, value="T", uncertainty="u")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Spot,U,age,+/-\n,ppm,238U,Ma\n,,,abs\nA,212,12.31,0.08\nB,95,12.44,0.05\nC,340,12.38,0.11\n,note",
+        "*TITLE a, b\n*UNIT min\n& 7 12.31  0.08  Ash\n& 9 12.44  0.05  Beech (new)\n& 3 12.38  0.11  Cedar",
+        "a,b,c,d\n1.5,2.5,12.31,0.08\n1.5,2.5,12.44,0.05\n1.5,2.5,12.38,0.11\n\na,b,c,d\n1,2,3,4",
+    ],
+)
+def test_the_command_that_is_shown_works(read_text, content):
+    with pytest.raises(UserError) as refusal:
+        read_text(content)
+    shown = str(refusal.value).splitlines()
+    heading, row = (next(line for line in shown if text in line) for text in ("[1]", "12.31  0.08"))
+    value = int(heading[row.index("12.31") + 1])
+    lines = re.search(r"--lines (\S+) --value", shown[-1])[1]
+    assert pairs(read_text(content, lines=lines, value=value, uncertainty=value + 1)) == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("- name: A\n  value: 1.2\n  error: 0.1\n- name: B\n  value: 1.3\n  error: 0.2", "YAML, but not a HEPData"),
+        ("results:\n  - {name: A, value: 1.2, error: 0.1}\n  - {name: B, value: 1.3, error: 0.2}", "YAML"),
+        ("value: [1.2, 1.3, 1.4]\nerror: [0.1, 0.2, 0.1]", "YAML"),
+        ("north: [1.2, 0.1]\nsouth: [1.3, 0.2]", "YAML"),
+        ("data:\n  - [1.2, 0.1]\n  - [1.3, 0.2]", "YAML"),
+        ('[{"value": 1.2, "error": 0.1},\n {"value": 1.3, "error": 0.2}]', "JSON"),
+        ("Ann,Bo,Cy\n2.14(4),2.09(6),2.17(5)", "line 2: 3 results .* across"),
+        ("2.14 ± 0.04; 2.09 ± 0.06", "line 1: 2 results .* across"),
+        ("g,9.81 ± 0.02,9.79 ± 0.03", "across"),
+        ("lab,x\nA,1.2 ± 0.1 (preliminary)\nB,1.3 ± 0.1 see text", "line 2.*words follow.* 1.2 ± 0.1"),
+        ("lab,x,u\nA,1.25 approx,0.1\nB,1.35 approx,0.1", "line 2.*words follow.* 1.25"),
+        ("lab,x\nA,1.2 ± 0.1\nB,1.3 ± 0.1\nC,1.4 ± 0.1 [12]", "line 4.*words follow 1.4 ± 0.1"),
+    ],
+)
+def test_a_file_that_is_not_read_is_told_for_what_it_is(read_text, content, words):
+    with pytest.raises(UserError, match=words):
+        read_text(content)
+
+
+def test_no_column_is_offered_alone_if_others_have_an_uncertainty(read_text):
+    for header in ("auc,se.auc,mean.age,sd.age", "r.index,se,mean age,sd", "n.eff,n.eff.se,mean.age,sd.age"):
+        with pytest.raises(UserError) as refusal:
+            read_text(f"{header}\n0.74,0.02,61.2,9.8\n0.79,0.03,66.0,11.4")
+        message = str(refusal.value).partition("\n")[0]
+        assert header.partition(",")[0] in message and "Only" not in message
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lab,x,u\nP,5.2,\nA,12.31,0.08\nQ,NA,0.1\nB,12.44,0.05\nR,5.6,0\nC,12.38,0.11",
+        "lab,x,u\nP,5.2,?\nA,12.31,0.08\nQ,n.d.,0.1\nB,12.44,0.05\nR,5.6\nC,12.38,0.11",
+        "lab x u\nP 5.2\nA 12.31 0.08\nQ - 0.1\nB 12.44 0.05\nR 5.6 0.00\nC 12.38 0.11",
+        "lab,x\nP,5.2\nA,12.31(8)\nQ,7\nB,12.44(5)\nR,5.6(0)\nC,12.38(11)",
+        "lab,x,plus,minus\nP,5.2,1,\nA,12.31,0.08,0.08\nQ,1,,\nB,12.44,0.05,0.05\nR,5.6,0,0\nC,12.38,0.11,0.11",
+    ],
+)
+def test_incomplete_rows_are_named_together(read_text, content):
+    names = "P (line 2), Q (line 4), R (line 6)"
+    with pytest.raises(UserError, match=re.escape(names) + ".*--skip-incomplete"):
+        read_text(content)
+    data = read_text(content, skip_incomplete=True)
+    assert pairs(data) == RIGHT and names in data.source.notes[-1]
+
+
+def test_skipping_hides_no_other_fault_and_keeps_a_budget_in_step(read_text):
+    with pytest.raises(UserError, match=r"line 3.*not a number"):
+        read_text("x,u\n1.0,\n1.O,0.1\n1.2,0.1", skip_incomplete=True)
+    data = read_text("x,stat,syst\n1,3,4\n,1,1\n2,4,3", skip_incomplete=True, shared="syst")
+    assert data.correlation[0, 1] == pytest.approx(12 / 25)
+
+
+def test_lines_are_the_rows_of_a_sheet(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["Run", 7], ["T", "+/-"], ["238U", "x"], *RIGHT, [], ["other", 1, 2]]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert pairs(read(tmp_path / "a.xlsx", ReadOptions(lines="4-6", value=1, uncertainty=2))) == RIGHT
