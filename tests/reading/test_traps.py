@@ -85,7 +85,7 @@ def test_a_comment_does_not_switch_off_the_guard_on_sums(read_text, comment):
     [
         "sigma8,error\n0.75,0.02", "sigma_8,sigma_8_err\n0.75,0.02", "survey,S_8,err_plus,err_minus\nA,0.75,0.02,0.02",
         "σ8,σ\n0.75,0.02", "survey,year,S8,sigma\nA,2020,0.75,0.02", "S8,dS8\n0.75,0.02", "sigma (pb),error\n0.75,0.02",
-        "S8,S8_err\n0.75,0.02", "survey,$\\sigma_8$,stat\nA,0.75,0.02",
+        "error,S8\n0.02,0.75", "S8,S8_err\n0.75,0.02", "survey,$\\sigma_8$,stat\nA,0.75,0.02",
         "pl_rad,pl_raderr1,pl_raderr2\n0.75,0.02,-0.02", "x,x_err2,x_err1\n0.75,-0.02,0.02",
         "x,err1,err2\n0.75,0.02,-0.02",
     ],

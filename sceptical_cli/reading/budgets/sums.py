@@ -45,7 +45,7 @@ def without_sums(plan: Plan, options: ReadOptions, claimed: Collection[int]) -> 
             if chance is not None and (words & _TOTAL or chance < (0.2 if titled else limit)):
                 summed = listing(terms[i].plus for i in members)
                 break
-        place = table.place(table.header, column.index)
+        place = column.place
         if summed and titled:
             kept.remove(k)
             table.notes.append(f"The column {column} is not a source: it is the sum in quadrature of {summed}.")

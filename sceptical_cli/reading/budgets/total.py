@@ -70,8 +70,7 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     notes.append(_describe(len(budget), shared))
     if indefinite:
         notes.append(
-            f"Taken alone, the correlations of {listing(indefinite, 30)} are not possible (indefinite), so their parts "
-            "of the variance may be negative. The total is positive definite."
+            f"Taken alone, the correlations of {listing(indefinite, 3)} are not possible (indefinite); their total is."
         )
     source = replace(data.source, notes=(*data.source.notes, *notes))
     if stated.pairs is not None:
@@ -146,5 +145,5 @@ def _describe(sources: int, shared: dict[str, np.ndarray]) -> str:
         pairs = rho[np.triu_indices(len(rho), 1)]
         return f"{pairs[0]:g}" if pairs.min() == pairs.max() else f"{pairs.min():g} to {pairs.max():g}"
 
-    each = listing(f"{name} (rho {size(rho)})" for name, rho in shared.items())
+    each = listing((f"{name} (rho {size(rho)})" for name, rho in shared.items()), 5 if len(shared) <= 5 else 2)
     return f"A budget of {count(sources, 'source')}, {len(shared)} of them correlated: {each}."

@@ -41,13 +41,9 @@ def interpret(
     is_part = is_source or len(options.uncertainty) > 1
     readings = {(_form(one, value, options, is_part), _factor(one, value, factors, options)) for one in term.columns}
     if len(readings) > 1:
-        raise UserError(f"{_place(term.plus)} and {quote(term.minus.name)} differ in kind. Give both in the same way.")
+        raise UserError(f"{term.plus.place} and {quote(term.minus.name)} differ in kind. Give both in the same way.")
     form, factor = readings.pop()
     return term._replace(form="ends" if term.form == "ends" else form, factor=factor)
-
-
-def _place(column: Column) -> str:
-    return column.table.place(column.table.header, column.index)
 
 
 def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) -> str:
@@ -63,7 +59,7 @@ def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) ->
         own += [word for word in re.findall("log|ln", unit.lower()) if word not in value.name.lower()]
     if _is_transformed(column, own, options, is_part):
         raise UserError(
-            f"{_place(column)}: the title leaves open what the numbers are. If they are standard uncertainties, use "
+            f"{column.place}: the title leaves open what the numbers are. If they are standard uncertainties, use "
             "--uncertainty-as absolute; else give their form there, or give --coverage-factor."
         )
     if "digit" in own or "digits" in own:
@@ -72,7 +68,7 @@ def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) ->
         return _relative_form(column)
     if unit in FORM_OF_UNIT and unit not in (value_unit, options.unit) and "abs" not in own and "absolute" not in own:
         if title.squared:
-            raise UserError(f"{_place(column)}: a relative variance cannot be read. Give standard uncertainties.")
+            raise UserError(f"{column.place}: a relative variance cannot be read. Give standard uncertainties.")
         return FORM_OF_UNIT[unit]
     if unit and title.squared:
         unit = re.sub(r"\^?\{?2\}?$", "", unit).strip("()")
@@ -82,7 +78,7 @@ def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) ->
     scaled = unit in ("dex", "ppt", "dB") or bool(unit and not is_unit(unit) and re.search("[0-9]", unit))
     if unit and (not same_unit(unit, value_unit) if value_unit else scaled):
         raise UserError(
-            f"{_place(column)}: its unit, {unit}, is not that of the values ({value_unit or 'none'}). "
+            f"{column.place}: its unit, {unit}, is not that of the values ({value_unit or 'none'}). "
             "Convert one column; or, if the units are the same, use --uncertainty-as absolute."
         )
     return "variance" if title.squared else "absolute"
@@ -117,7 +113,7 @@ def _relative_form(column: Column) -> str:
         if not unit and all(cell.endswith(tuple(RELATIVE)) for cell in column.filled):
             return "fraction"  # each cell then gives its own scale
     raise UserError(
-        f"{_place(column)}: these are relative uncertainties, on a scale that is not clear. "
+        f"{column.place}: these are relative uncertainties, on a scale that is not clear. "
         "Use --uncertainty-as fraction, percent or ppm."
     )
 
@@ -127,19 +123,19 @@ def _factor(column: Column, value: Column, factors: list[Column], options: ReadO
     stated = title.sigmas
     if options.coverage_factor:
         if stated and stated != options.coverage_factor:
-            warning = f"{_place(column)}: --coverage-factor {options.coverage_factor} overrides the title's {stated}."
+            warning = f"{column.place}: --coverage-factor {options.coverage_factor} overrides the title's {stated}."
             column.table.warnings.append(warning)
         return options.coverage_factor
     if column is not value and value.title.sigmas not in (None, 1) and not re.search("σ|sigma|=", column.name):
         raise UserError(
-            f"{_place(value)}: the title may say that {quote(column.name)} is not a standard uncertainty. "
+            f"{value.place}: the title may say that {quote(column.name)} is not a standard uncertainty. "
             f"Give --coverage-factor {value.title.sigmas} if so, else --coverage-factor 1."
         )
     if stated and not factors:
         return stated
     if title.has(v.PROBABLE) or title.words == ("p", "e"):
         raise UserError(
-            f"{_place(column)}: a probable error is not a standard uncertainty. "
+            f"{column.place}: a probable error is not a standard uncertainty. "
             "If it is the half-width of a 50% interval, use --coverage-factor 0.6745."
         )
     generic = "standard" not in title.words and (column is value or not title.has(v.STANDARD | v.SYMBOLS | v.COMPONENT))
@@ -147,12 +143,12 @@ def _factor(column: Column, value: Column, factors: list[Column], options: ReadO
         return factors[0]
     if title.expanded and (column is not value or title.has(v.UNCERTAINTY | {"ci"})):
         raise UserError(
-            f"{_place(column)}: these are expanded uncertainties, and the file does not give one coverage factor. "
+            f"{column.place}: these are expanded uncertainties, and the file does not give one coverage factor. "
             "Use --coverage-factor: often 2, or 1.96 for a Gaussian 95%; 1 if they are standard uncertainties."
         )
     if factors and "standard" not in title.words and not stated and set(factors[0].sample) != {"1"}:
         raise UserError(
-            f"{_place(column)}: the title means a standard uncertainty, but the column {quote(factors[0].name)} holds "
+            f"{column.place}: the title means a standard uncertainty, but the column {quote(factors[0].name)} holds "
             "coverage factors. Use --coverage-factor 1 to take it as it is, or rename it U to divide it by them."
         )
     return stated

@@ -40,6 +40,10 @@ def _answer(cell: str) -> str:
     return number[1] if number else cell.lower()
 
 
+def is_binary(column: Column) -> bool:
+    return column.numeric and {"0", "1"}.issuperset(map(_answer, column.filled))
+
+
 def flag_of(column: Column) -> Flag:
     keeps = column.title.has(v.EXCLUDE) == column.title.has(frozenset({"not"}))
     return Flag(column, keeps, not keeps or (bool(column.sample) and _TICKS.issuperset(map(str.lower, column.sample))))
@@ -59,7 +63,7 @@ def find_flags(table: Table, free: list[Column]) -> list[Flag]:
                 flags.append(flag_of(column))
         elif (named or title.has(v.FLAG)) and ((answers and mixed) or cells <= _TICKS or cells & v.EXCLUDE):
             raise UserError(
-                f"{table.place(table.header, column.index)}: this may say which rows to use. To use the rows marked "
+                f"{column.place}: this may say which rows to use. To use the rows marked "
                 f"yes or 1, give --include {column.key}; to use every row, give --include all."
             )
         elif answers and mixed and column.role is Role.UNKNOWN and column.index:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import are_row_numbers, rough_numbers
+from sceptical_cli.reading.cells.appearance import are_row_numbers
 from sceptical_cli.reading.columns import ratios, sources, warning_signs
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.choice import choose_dof, choose_label, choose_value, distinct_label, find_column
@@ -15,7 +15,7 @@ from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.error_meaning import Term, interpret
 from sceptical_cli.reading.columns.headerless import assign_roles
 from sceptical_cli.reading.columns.hints import missing_uncertainty
-from sceptical_cli.reading.columns.include_flags import Flag, find_flags, flag_of
+from sceptical_cli.reading.columns.include_flags import Flag, find_flags, flag_of, is_binary
 from sceptical_cli.reading.columns.pairing import Pairing
 from sceptical_cli.reading.columns.source_meaning import with_meanings
 from sceptical_cli.reading.columns.subjects import describe_columns
@@ -191,7 +191,7 @@ def _take_flags(
     """The flags, and the columns that remain. In a budget, a column of numbers needs both the title and the cells."""
     titled = [column for column in free if column.title.has(v.INCLUDE | v.EXCLUDE | v.FLAG)]
     if is_budget:
-        aside = [column for column in titled if column.numeric and set(rough_numbers(column.filled)) <= {0, 1}]
+        aside = [column for column in titled if is_binary(column)]
     else:
         aside = [column for column in titled if options.include is not None and column.role is Role.UNKNOWN]
     possible = [column for column in free if not (is_budget and column.numeric) or column in aside]
@@ -259,7 +259,7 @@ def _refuse_unnamed_numbers(table: Table, free: list[Column], value: Column, pai
         unnamed = table.header and not table.title(column.index) and column.role is Role.UNKNOWN
         if unnamed and value.index < column.index < end and column.numeric:
             raise NoReadingError(
-                f"{table.place(table.header, column.index)}: this column holds numbers but has no title. Give it one, "
+                f"{column.place}: this column holds numbers but has no title. Give it one, "
                 "or name the columns to use with --value and --uncertainty."
             )
 

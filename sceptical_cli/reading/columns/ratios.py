@@ -30,7 +30,7 @@ _USUAL_FACTORS = (1, 1.645, 1.96, 2.576)
 
 
 def check_title(value: Column, options: ReadOptions) -> None:
-    place, unit = value.table.place(value.table.header, value.index), value.title.unit
+    place, unit = value.place, value.title.unit
     if value.is_logarithm and options.log:
         raise UserError(f"{place}: these seem to be logarithms already. Leave out --log.")
     if options.log is not None or value.is_logarithm or (unit and (is_unit(unit) or unit == "bpm")):
@@ -91,7 +91,7 @@ def on_log_scale(term: Term, value: Column, ends: Ends | None) -> Term:
                 value.table.notes.append(f"The intervals ({listing(ends)}) show that {column} is that of {whose}.")
                 return term._replace(form=form)
     raise UserError(
-        f"{value.table.place(value.table.header, column.index)}: this may be the uncertainty of {quote(value.name)} "
+        f"{column.place}: this may be the uncertainty of {quote(value.name)} "
         f"or of its natural logarithm. Give --uncertainty-as log if it is the logarithm's, as the SE of a regression "
         f"is; else --uncertainty-as {term.form}."
     )

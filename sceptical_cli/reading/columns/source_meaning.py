@@ -25,9 +25,9 @@ def with_meanings(terms: list[Term], value: Column, options: ReadOptions) -> lis
             doubts.append((term.plus, error))
     if doubts and understood:
         column, refusal = doubts[0]
-        place = column.table.place(column.table.header, column.index)
+        problem = str(refusal).removeprefix(column.place).partition(". ")[0]
         raise UserError(
-            f"{place}{str(refusal).removeprefix(place).partition('. ')[0]}. Give standard uncertainties in the unit "
+            f"{column.place}{problem}. Give standard uncertainties in the unit "
             'of the values, under a plain name; or say what they are, as in "JES (%)", "JES (k=2)" or "JES variance".'
         )
     if doubts:
@@ -40,7 +40,7 @@ def with_meanings(terms: list[Term], value: Column, options: ReadOptions) -> lis
 
 
 def _refuse_open_title(column: Column, options: ReadOptions) -> None:
-    place = column.table.place(column.table.header, column.index)
+    place = column.place
     if re.search(_SQUARED, column.title.name) and not options.uncertainty_as:
         raise UserError(f"{place}: these may be variances. Give --uncertainty-as variance, or absolute.")
     if re.search(_LEVEL, column.text) and not (column.title.sigmas or options.coverage_factor):

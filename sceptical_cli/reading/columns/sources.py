@@ -141,9 +141,8 @@ def _is_source(column: Column, decimals: bool, options: ReadOptions) -> bool:
 
 
 def _doubt(column: Column, advice: str) -> UserError:
-    table = column.table
     return UserError(
-        f"{table.place(table.header, column.index)}: these numbers may be {advice}; if it is a source, give it a "
+        f"{column.place}: these numbers may be {advice}; if it is a source, give it a "
         f"correlation, as in --shared {column.key}=0."
     )
 
@@ -156,8 +155,7 @@ def pair_sides(columns: list[Column]) -> list[Term]:
             stems.setdefault(_without_side(column.title.name).casefold(), []).append(column)
     terms, paired = [], set()
     for group in stems.values():
-        table, last = group[0].table, group[0].title.words[-1]
-        place = table.place(table.header, group[0].index)
+        place, last = group[0].place, group[0].title.words[-1]
         if sorted(column.title.side for column in group) == [-1, 1]:
             down, up = sorted(group, key=lambda column: column.title.side)
             if not (up.title.has(frozenset(v.SIDES)) or up.role is Role.UNCERTAINTY):

@@ -13,6 +13,7 @@ from sceptical_cli.reading.columns.titles import Role, parse_title, words_of
 from sceptical_cli.reading.table import Table
 
 _ALSO_QUANTITIES = {("sigma",), ("σ",), ("u",), ("s",), ("var",), ("variance",)}
+_OF_AN_ERROR = v.UNCERTAINTY | v.STANDARD | v.COMPONENT | {*v.SIDES}
 _SUFFIXES = frozenset({"u", "s", "e", "plus", "minus", "up", "down"})
 _BRACKET = re.compile(r"\[([^\[\]]+)\]|\(([^()]+)\)")
 _LONGEST_MARK = 24  # characters that a title may add to its subject's, as in "_standard_uncertainty"
@@ -51,20 +52,19 @@ def _name_numbered_sides(columns: list[Column]) -> None:
 
 
 def _free_symbols(columns: list[Column]) -> None:
-    """S8, sigma8 or u is the quantity where an uncertainty follows it, and no column before could be its own."""
+    """S8 and sigma8 are quantities beside an uncertainty; so are sigma and u before one, if no quantity precedes."""
     numeric = [column for column in columns if column.numeric and column.role is not Role.LABEL]
-    for k, (column, following) in enumerate(pairwise(numeric)):
+    for k, column in enumerate(numeric):
         symbol = re.fullmatch(r"(?i)(s|u|e|sigma|σ)[_ ]?\{?([0-9]*)\}?", column.title.name)
         if not symbol or column.role is not Role.UNCERTAINTY or column.title.sigmas or column.title.squared:
             continue
-        has_error = following.title.has(v.UNCERTAINTY | v.STANDARD | v.COMPONENT | {*v.SIDES})
-        has_error = has_error or following.text.casefold() in (
-            f"{d}{symbol[0]}".casefold() for d in ("d", "δ", "e_", "u_")
-        )
-        is_numbered_alike = re.fullmatch(rf"(?i){symbol[1]}[_ ]?[0-9]+", following.title.name)
-        before = [other for other in numeric[:k] if other.is_quantity]
-        is_named = int(symbol[2] or 0) > 4 and not any(other.is_plain_value for other in before)  # not the 2 of 2σ
-        if has_error and not is_numbered_alike and (is_named or not before):
+        others = numeric[:k] + numeric[k + 1 :]
+        if any(re.fullmatch(rf"(?i){symbol[1]}[_ ]?[0-9]+", other.title.name) for other in others):
+            continue  # u1, u2, ... are numbered components
+        if int(symbol[2] or 0) < 5 or any(other.is_plain_value for other in others):  # the 2 may be that of 2σ
+            others = [] if any(other.is_quantity for other in numeric[:k]) else numeric[k + 1 : k + 2]
+        marked = [f"{mark}{symbol[0]}".casefold() for mark in ("d", "δ", "e_", "u_")]
+        if any(other.title.has(_OF_AN_ERROR) or other.text.casefold() in marked for other in others):
             column.role, column.title = Role.UNKNOWN, column.title._replace(role=Role.UNKNOWN, expanded=False)
 
 

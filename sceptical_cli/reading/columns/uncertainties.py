@@ -37,9 +37,8 @@ def pair_up(columns: list[Column], named: bool = False) -> list[Term]:
         elif named and len(columns) == 1:
             terms.append(Term(group[0], group[0]))
         else:
-            table = group[0].table
             raise UserError(
-                f"{table.place(table.header, group[0].index)}: this is one side of an error, and the other side was "
+                f"{group[0].place}: this is one side of an error, and the other side was "
                 "not found. Name both with --plus and --minus."
             )
     return sorted(terms, key=lambda term: term.plus.index)
@@ -202,7 +201,7 @@ def _refuse_sample_deviation(table: Table, free: list[Column], column: Column) -
     sizes = [other for other in free if other.role is Role.OTHER and other.title.has(v.COUNT) and other.index]
     if sizes and column.title.has(v.DEVIATION) and not column.title.has(v.UNCERTAINTY | {"mean"}):
         raise UserError(
-            f"{table.place(table.header, column.index)}: beside the sample size {quote(sizes[0].name)}, this may be "
+            f"{column.place}: beside the sample size {quote(sizes[0].name)}, this may be "
             "the spread of the sample and not the uncertainty of its mean. Divide it by √n; or, to take it as it is, "
             f"use --uncertainty {column.key}."
         )

@@ -170,7 +170,7 @@ def check_row_scales(table: Table, free: list[Column], grouped: bool) -> None:
         title = " ".join(column.title.words)
         if title in v.POWER_OF_TEN and not column.title.unit and len(set(column.sample)) > 1:
             raise UserError(
-                f"{table.place(table.header, column.index)}: this seems to scale each row, and is not applied. "
+                f"{column.place}: this seems to scale each row, and is not applied. "
                 "Write the power of ten in the cells, as in 6.5e-3; or rename the column if it means something else."
             )
         if title in v.QUANTITY and not grouped and not column.numeric and len(set(column.sample)) > 1:

@@ -202,7 +202,7 @@ class Collector:
         if names and not (self.options.skip_incomplete and found):
             more = f" In all, {len(names):,} rows are incomplete: {listing(names, _MOST_NAMED)}." if names[1:] else ""
             if not found:
-                raise NoReadingError(f"{incomplete[0][1]} No row is complete: fill in what is missing.")
+                raise NoReadingError(f"{incomplete[0][1]}{more} That leaves none for --skip-incomplete: fill them in.")
             raise UserError(
                 f"{incomplete[0][1]}{more} Give each row a value and a positive uncertainty; or leave rows out, "
                 "with --skip-incomplete or by starting them with #."

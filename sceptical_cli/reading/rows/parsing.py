@@ -170,7 +170,8 @@ class RowReader:
                 first, second = (" ⊕ ".join(map(str, one)) for one in (found[0][0], budget))
                 raise CellError(
                     f"{first} and {second} give different uncertainties. "
-                    "Choose one with --uncertainty, or repeat it to add several in quadrature."
+                    "Choose one with --uncertainty, or repeat it to add several in quadrature; for the two sides of "
+                    "one error give --plus and --minus."
                 )
         if inline and found and self.plan.adds_to_inline:
             inline = in_quadrature([inline, found[0][1]])

@@ -74,7 +74,9 @@ def _by_numbers(reader: RowReader, included: list[Found], quantities: int) -> Fo
     for found in [*hinted, min(included, key=lambda found: found[1].plus)]:
         row, result, _ = found
         others = [other[1] for other in included if other is not found and not (found in hinted and other in hinted)]
-        shift, u, _ = weighted_mean(others, result.value)
+        if found not in hinted and sum((float(result.plus) / float(other.plus)) ** 2 for other in others) < 0.5:
+            continue  # far more precise than their mean
+        shift, u, chi2 = weighted_mean(others, result.value)
         own, digit = float(result.plus + result.minus) / 2, reader.last_digit(row)
         if found in hinted:
             plain = sum(float(EXACT.subtract(other.value, result.value)) for other in others) / len(others)
@@ -84,8 +86,10 @@ def _by_numbers(reader: RowReader, included: list[Found], quantities: int) -> Fo
                 return found
         own_digit = 10.0 ** last_place(result.plus) if len(result.plus.as_tuple().digits) < 15 else digit
         slack, own_slack = max(0.75 * digit, 0.01 * u), max(0.75 * own_digit, 0.005 * u)
-        chance = slack / (math.sqrt(math.pi) * u) * own_slack / u  # of a result's falling into both windows
-        if abs(shift) <= slack and abs(own - u) <= own_slack and chance * quantities < _BY_CHANCE:
+        scatter = u * math.sqrt(min(1, (chi2 + 0.5) / (len(others) - 0.5)))
+        chance = slack / (math.sqrt(math.pi) * scatter) * own_slack / u  # of a result's falling into both windows
+        fits = abs(shift) <= slack and abs(own - u) <= own_slack and chance * quantities < _BY_CHANCE
+        if fits and not any((other.value, other.plus) == (result.value, result.plus) for other in others):
             return found
     return None
 
