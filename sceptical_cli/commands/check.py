@@ -22,7 +22,8 @@ from sceptical_cli.commands.reading_options import reading_options
 def check(file: str, **given: Any) -> None:
     """Combine the results in FILE (- is standard input) without each in turn, and under other priors.
 
-    Each line comes from exact integration or, for correlated results, from Gibbs sampling.
+    It shows how far each result moves the combination, how far each lies from the rest, and how much the prior
+    matters. No line here allows for a bias that all results share: `sceptical combine` gives that.
     """
     from sceptical_cli.commands.delivery import Delivery
     from sceptical_cli.jobs import sensitivity

@@ -62,38 +62,63 @@ model = click.option(
     "--model",
     metavar="NAME|FILE.py",
     shell_complete=lambda ctx, param, start: [name for name in bundled.models() if name.startswith(start)],
-    help=f"{', '.join(bundled.models())}, or your own model file, which is run as code.  [default: sceptical]",
+    help="sceptical: each uncertainty may be off by its own factor r. common: all by the same factor. weighted: none "
+    "is. dark: all results have an unknown scatter added. Or your own PyMC model, which is run as code.  "
+    "[default: sceptical]",
 )
 
 prior = _all(
     click.option(
-        "--prior", type=click.Choice(defaults.PRIORS), help="The prior of the r_i, by name.  [default: paper]"
+        "--prior",
+        type=click.Choice(defaults.PRIORS),
+        help="The prior of r, the factor by which a stated uncertainty may be off; `sceptical prior` shows each.  "
+        "[default: paper]",
     ),
-    click.option("--delta", type=float, metavar="D", help="The shape of the gamma prior.  [default: 1.3]"),
-    click.option("--lambda", "lambda_", type=float, metavar="L", help="Its rate.  [default: 0.6]"),
-    click.option("--sigma-r", type=float, metavar="S", help="The prior with E[r] = 1 and sd(r) = S."),
+    click.option(
+        "--delta",
+        type=float,
+        metavar="D",
+        help="Your own prior: the shape of the gamma distribution of 1/r².  [default: 1.3]",
+    ),
+    click.option("--lambda", "lambda_", type=float, metavar="L", help="The rate of that distribution.  [default: 0.6]"),
+    click.option("--sigma-r", type=float, metavar="S", help="Your own prior, in which r has the mean 1 and the sd S."),
 )
 
 bias = click.option(
     "--bias",
     metavar="SIZE",
-    help="The typical size of a bias that all results may share, in their unit; 0 leaves that line out.  "
+    help="The typical size of a bias that all results may share, in their unit (with --log, of the logarithm: "
+    "0.1 is about 10%). Gives the line with a shared bias for any model or prior; 0 leaves it out.  "
     "[default: the smallest uncertainty]",
 )
 
 knowledge = _all(
-    click.option("--lower", metavar="X", help="mu is above X; also gives a one-sided upper limit."),
-    click.option("--upper", metavar="X", help="mu is below X; also gives a one-sided lower limit."),
-    click.option("--mu-prior", nargs=2, metavar="MEAN SD", help="A Gaussian prior for mu, in place of the flat one."),
+    click.option(
+        "--lower",
+        metavar="X",
+        help="The true value, mu, is known to be above X; also gives a one-sided upper limit. "
+        "With --log, X is a ratio.",
+    ),
+    click.option("--upper", metavar="X", help="mu is known to be below X; also gives a one-sided lower limit."),
+    click.option(
+        "--mu-prior",
+        nargs=2,
+        metavar="MEAN SD",
+        help="A Gaussian prior for mu, in place of the flat one. With --log, both numbers are of the logarithm.",
+    ),
     click.option(
         "--correlation",
         type=_PATH,
         metavar="FILE",
-        help="The results' correlation matrix, or pairs; for a budget, rows of source,label,label,rho.",
+        help="The correlations of the results: a matrix, or rows of label,label,rho. For a budget, rows of "
+        "source,label,label,rho.",
     ),
-    click.option("--covariance", type=_PATH, metavar="FILE", help="Their covariance matrix."),
+    click.option("--covariance", type=_PATH, metavar="FILE", help="The covariance matrix of the results."),
     click.option(
-        "--level", type=float, metavar="P", help=f"The probability of intervals.  [default: {defaults.LEVEL}]"
+        "--level",
+        type=float,
+        metavar="P",
+        help=f"The probability of intervals and limits, as a fraction.  [default: {defaults.LEVEL}]",
     ),
 )
 
@@ -101,7 +126,8 @@ doubt = click.option(
     "--doubt",
     multiple=True,
     metavar="SOURCE[=EPS]",
-    help="Give this source a factor of its own, by the prior or by an error on the error such as 0.3; repeatable.",
+    help="Let the size of this source of a budget be off by one factor, in all results. EPS is its relative "
+    "uncertainty, such as 0.3; without EPS the prior of r is used. Repeatable.",
 )
 
 cores = click.option(
@@ -109,28 +135,49 @@ cores = click.option(
 )
 
 sampling = _all(
-    click.option("--engine", type=click.Choice(defaults.ENGINES), help="Where the numbers come from.  [default: auto]"),
-    click.option("--seed", type=int, metavar="N", help=f"For NUTS.  [default: {defaults.SEED}]"),
-    click.option("--draws", type=int, metavar="N", help=f"Draws in each chain.  [default: {defaults.DRAWS}]"),
-    click.option("--tune", type=int, metavar="N", help=f"Tuning steps before them.  [default: {defaults.TUNE}]"),
-    click.option("--chains", type=int, metavar="N", help=f"Chains.  [default: {defaults.CHAINS}]"),
+    click.option(
+        "--engine",
+        type=click.Choice(defaults.ENGINES),
+        help="auto: exact integration or, for correlated results, Gibbs sampling, and then NUTS as a check. "
+        "exact and gibbs skip the check; nuts quotes its own draws.  [default: auto]",
+    ),
+    click.option("--seed", type=int, metavar="N", help=f"For the samplers.  [default: {defaults.SEED}]"),
+    click.option(
+        "--draws",
+        type=int,
+        metavar="N",
+        help=f"NUTS draws in each chain; more also lengthens a Gibbs run.  [default: {defaults.DRAWS}]",
+    ),
+    click.option("--tune", type=int, metavar="N", help=f"Tuning steps before the draws.  [default: {defaults.TUNE}]"),
+    click.option("--chains", type=int, metavar="N", help=f"The number of NUTS chains.  [default: {defaults.CHAINS}]"),
     click.option(
         "--target-accept",
         type=float,
         metavar="P",
-        help=f"Raise it against divergences.  [default: {defaults.TARGET_ACCEPT}]",
+        help=f"The acceptance rate of NUTS; raise it against divergences.  [default: {defaults.TARGET_ACCEPT}]",
     ),
-    click.option("--jump/--no-jump", default=None, help="Jump between modes after each NUTS step.  [default: jump]"),
+    click.option(
+        "--jump/--no-jump", default=None, help="Let the samplers jump between separate modes.  [default: jump]"
+    ),
     cores,
 )
 
 output = _all(
     click.option(
-        "--format", type=click.Choice(defaults.FORMATS), default="text", help="Of standard output.  [default: text]"
+        "--format", type=click.Choice(defaults.FORMATS), default="text", help="What is printed.  [default: text]"
     ),
-    click.option("--digits", default="2", metavar="N|pdg", help="Digits of an uncertainty in text.  [default: 2]"),
-    click.option("--out", type=_PATH, metavar="DIR", help="The folder; by default x-results for x.csv."),
+    click.option(
+        "--digits",
+        default="2",
+        metavar="N|pdg",
+        help="Significant digits of a printed uncertainty, or the PDG's rule.  [default: 2]",
+    ),
+    click.option(
+        "--out", type=_PATH, metavar="DIR", help="The folder for the files and plots; by default x-results for x.csv."
+    ),
     click.option("--no-files", is_flag=True, help="Write no folder."),
-    click.option("--plot-format", type=click.Choice(defaults.PLOT_FORMATS), help="Of the plots.  [default: png]"),
+    click.option(
+        "--plot-format", type=click.Choice(defaults.PLOT_FORMATS), help="The file type of the plots.  [default: png]"
+    ),
     click.option("--quiet", "-q", is_flag=True, help="No notes and no progress on standard error."),
 )

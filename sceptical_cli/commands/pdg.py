@@ -15,10 +15,16 @@ _MOST_MATCHES = 25
 @click.command(short_help="Print a PDG listing as CSV, or find one.")
 @click.argument("words", nargs=-1, required=True, metavar="ID...|WORDS")
 @click.option("--search", is_flag=True, help="List the IDs whose description has these words.")
-@click.option("--all", "everything", is_flag=True, help="Also what the PDG does not average, flagged as left out.")
-@click.option("--column", metavar="NAME", help="For a listing with several, such as MODULUS and PHASE.")
+@click.option(
+    "--all", "everything", is_flag=True, help="Add the results that the PDG does not average, marked as left out."
+)
+@click.option(
+    "--column", metavar="NAME", help="Which quantity, where a listing has several, such as MODULUS and PHASE."
+)
 def pdg(words: tuple[str, ...], search: bool, everything: bool, column: str | None) -> None:
-    """Print the measurements that the Particle Data Group averages under ID, as CSV. Needs the extra [pdg].
+    """Print the measurements that the Particle Data Group averages under ID, as CSV.
+
+    It needs their package, which works offline: pip install pdg.
 
     \b
       sceptical pdg --search neutron mean life

@@ -13,9 +13,9 @@ from sceptical_cli.commands import options
 @options.prior
 @options.output
 def prior(**given: Any) -> None:
-    """Moments, quantiles and a plot of omega ~ Gamma(delta, lambda) and of r = omega^(-1/2).
+    """Show how far a prior lets a stated uncertainty be off: moments, quantiles and a plot.
 
-    r is the factor by which a stated uncertainty may be off.
+    The true uncertainty is r times the stated one, and omega = 1/r² has the distribution Gamma(delta, lambda).
     """
     from sceptical_cli.commands.delivery import Delivery
     from sceptical_cli.question.prior import Prior, choose_prior
