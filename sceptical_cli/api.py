@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar, Unpack
 
 from sceptical_cli import reading
@@ -42,7 +42,7 @@ def compare(
     values: Any,
     uncertainties: Any = None,
     *,
-    group: str | None = None,
+    group: str | Sequence[str] | None = None,
     method: str | Iterable[str] | None = None,
     **options: Unpack[Keywords],
 ) -> Comparison:
@@ -77,8 +77,11 @@ def equivalence(
 
 @spelt_out
 @usual_arithmetic()
-def combine_groups(table: Any, by: str, **options: Unpack[Keywords]) -> Combinations:
-    """One combination for each value of the column `by`. A group that cannot be combined has its error instead."""
+def combine_groups(table: Any, by: str | Sequence[str], **options: Unpack[Keywords]) -> Combinations:
+    """One combination for each value of the column or columns `by`.
+
+    A group that cannot be combined has its error instead.
+    """
     settings = settings_from(**options)
     groups = reading.read_groups(table, by, settings.reading)
     results = Combinations(by, settings, dict(groups))

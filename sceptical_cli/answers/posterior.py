@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sceptical_cli.answers.ratio import Ratio, exp_of
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.errors import UserError
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
@@ -101,6 +102,15 @@ class Posterior:
     def lower_limit(self) -> float | None:
         """One-sided, where mu has an upper bound."""
         return self.quantile(1 - self.level) if math.isfinite(self.problem.upper) else None
+
+    @cached_property
+    def ratio(self) -> Ratio | None:
+        """exp(mu), where mu is the logarithm of a ratio."""
+        if not self.problem.log:
+            return None
+        median, low, high = (exp_of(x, self.width) for x in (self.median, *self.interval))
+        limits = (None if x is None else exp_of(x, self.width) for x in (self.upper_limit, self.lower_limit))
+        return Ratio(median, (low, high), self.level, *limits)
 
     @cached_property
     @usual_arithmetic()

@@ -15,6 +15,7 @@ from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.budget import Blue, Contribution
 from sceptical_cli.answers.lazy import Lazy
 from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.engines.distribution import Nuisance
 from sceptical_cli.engines.draws import Draws
@@ -43,8 +44,12 @@ class Chance(NamedTuple):
 
 def chances(mu: Posterior, settings: Settings) -> list[Chance]:
     """What --above and --below ask for."""
-    above = [Chance("above", x, mu.above(x), mu.below(x)) for x in settings.above]
-    return above + [Chance("below", x, mu.below(x), mu.above(x)) for x in settings.below]
+    found = []
+    for side, thresholds in ("above", settings.above), ("below", settings.below):
+        for x in thresholds:
+            above, below = mu.above(settings.as_mu(x)), mu.below(settings.as_mu(x))
+            found.append(Chance(side, x, above, below) if side == "above" else Chance(side, x, below, above))
+    return found
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +78,11 @@ class Result(Shown):
     @property
     def model(self) -> Family:
         return family_of(self.settings.model)
+
+    @property
+    def ratio(self) -> Ratio | None:
+        """Under --log, where `mu` is its logarithm."""
+        return self.mu.ratio
 
     @property
     def cautious(self) -> Posterior | None:

@@ -19,18 +19,33 @@ from sceptical_cli.errors import UserError
 @options.bias
 @options.knowledge
 @options.doubt
-@click.option("--above", multiple=True, metavar="X", help="Also give P(mu > X); repeatable.")
-@click.option("--below", multiple=True, metavar="X", help="Also give P(mu < X); repeatable.")
-@click.option("--by", metavar="COL", help="One combination for each value of this column.")
+@click.option(
+    "--above",
+    multiple=True,
+    metavar="X",
+    help="Also give the probability that mu is above X (with --log, a ratio); repeatable.",
+)
+@click.option("--below", multiple=True, metavar="X", help="The same for mu below X; repeatable.")
+@click.option(
+    "--by",
+    multiple=True,
+    metavar="COL",
+    help="One combination for each value of this column; repeat to group by several.",
+)
 @click.option("--group-folders", is_flag=True, help="With --by: all files and plots for each group, in groups/.")
 @options.output
 @reading_options
 @options.sampling
-def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> None:
+def combine(file: str, by: tuple[str, ...], group_folders: bool, **given: Any) -> None:
     """Combine the results in FILE (- is standard input) into one value and its uncertainty.
 
-    The numbers come from exact integration or, for correlated results, from Gibbs sampling. NUTS then checks them.
-    For the numbers alone, at once, add --no-files and --engine exact (for correlated results, --engine gibbs).
+    FILE is a table, as text or a spreadsheet, with a column of values and one of uncertainties.
+
+    The first line is the model's estimate of the true value, mu. The second also allows for a bias that all results
+    share, which their scatter cannot show: quote that one, unless the errors are purely statistical.
+
+    The numbers show at once. A NUTS sampler then checks them, and a folder with a report and plots is written. To skip
+    both, add --no-files and --engine exact (for correlated results, --engine gibbs).
     """
     from sceptical_cli.answers.result import Result
     from sceptical_cli.commands.delivery import Delivery
@@ -38,8 +53,8 @@ def combine(file: str, by: str | None, group_folders: bool, **given: Any) -> Non
     from sceptical_cli.jobs.loading import load
     from sceptical_cli.output.views.groups import Groups
 
-    delivery = Delivery.take(given, Result if by is None else Groups, file)
-    if by is not None:
+    delivery = Delivery.take(given, Groups if by else Result, file)
+    if by:
         from sceptical_cli.commands.groups import combine_groups
 
         return combine_groups(file, by, group_folders, delivery, given)

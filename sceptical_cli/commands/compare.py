@@ -26,7 +26,13 @@ METHODS = (
     metavar="NAME",
     help=f"Only this method; repeatable. One of {', '.join(METHODS)}.  [default: all]",
 )
-@click.option("--group", metavar="COL", help="Also average each group first, scaled by its Birge ratio.")
+@click.option(
+    "--group",
+    multiple=True,
+    metavar="COL",
+    help="Also average in two steps: each group of this column, widened by its Birge ratio, and then the groups. "
+    "Repeat to group by several columns.",
+)
 @options.prior
 @options.bias
 @options.knowledge
@@ -34,16 +40,17 @@ METHODS = (
 @options.output
 @reading_options
 @options.sampling
-def compare(file: str, method: tuple[str, ...], group: str | None, **given: Any) -> None:
+def compare(file: str, method: tuple[str, ...], group: tuple[str, ...], **given: Any) -> None:
     """Combine the results in FILE (- is standard input) by the usual methods, in one table and one plot.
 
-    The Bayesian methods are integrated exactly or, where that cannot be done, sampled.
+    Among them are the weighted average, the PDG's scale factor, random effects, and the recipes of nuclear-data
+    evaluation. A letter marks each method that ignores something you gave, such as correlations.
     """
     from sceptical_cli.commands.delivery import Delivery
     from sceptical_cli.jobs import comparison
     from sceptical_cli.jobs.loading import load
 
     delivery = Delivery.take(given, comparison.Comparison, file)
-    data, settings = load(file, group=group, **given)
+    data, settings = load(file, group=group or None, **given)
     delivery.warn(data, settings)
     delivery.deliver(comparison.compare(data, settings, delivery.console, group, method))

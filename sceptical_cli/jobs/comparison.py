@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -28,7 +28,7 @@ class Comparison(Shown):
     settings: Settings
     problem: Problem = field(repr=False)
     methods: dict[str, Estimate]
-    group: str | None = None
+    group: str | tuple[str, ...] | None = None  # the column, or several
     groups: dict[str, Estimate] = field(default_factory=dict)  # each one's average, scaled by its Birge ratio
     prescaled: Estimate | None = None  # the weighted average of those
     chosen: tuple[str, ...] = ()  # the methods asked for; none means all
@@ -51,7 +51,7 @@ def compare(
     data: Measurements,
     settings: Settings,
     reporter: Reporter = SILENT,
-    group: str | None = None,
+    group: str | Sequence[str] | None = None,
     chosen: Iterable[str] = (),
 ) -> Comparison:
     chosen = tuple(dict.fromkeys(chosen))
@@ -62,12 +62,18 @@ def compare(
         raise UserError("--method with_bias and --bias 0 contradict each other. Give one of them.")
     case = Case(data, settings, reporter)
     problem = case.problem
-    methods = {name: method.estimate(case) for name, method in usual.items() if name in chosen or not chosen}
-    if group is None:
+    methods = {
+        name: case.with_ratio(method.estimate(case)) for name, method in usual.items() if name in chosen or not chosen
+    }
+    columns = tuple(group) if isinstance(group, list | tuple) else () if group is None else (str(group),)
+    if not columns:
         return Comparison(data, settings, problem, methods, chosen=chosen)
     groups, prescaled = _prescale(data, replace(problem, correlation=None))
-    prescaled = replace(prescaled, ignores=case.no_matrix + case.no_limits + case.as_stated)
-    return Comparison(data, settings, problem, methods, group, groups, prescaled, chosen)
+    groups = {name: case.with_ratio(average) for name, average in groups.items()}
+    prescaled = replace(case.with_ratio(prescaled), ignores=case.no_matrix + case.no_limits + case.as_stated)
+    return Comparison(
+        data, settings, problem, methods, columns if len(columns) > 1 else columns[0], groups, prescaled, chosen
+    )
 
 
 def _prescale(data: Measurements, problem: Problem) -> tuple[dict[str, Estimate], Estimate]:

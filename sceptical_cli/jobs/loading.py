@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import fields
 from decimal import Decimal
 from numbers import Real
@@ -52,7 +53,7 @@ def load(
     labels: Any = None,
     correlation: Any = None,
     covariance: Any = None,
-    group: str | None = None,
+    group: str | Sequence[str] | None = None,
     **options: Any,
 ) -> tuple[Measurements, Settings]:
     """Check the options and read the input."""

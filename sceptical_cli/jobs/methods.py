@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
 from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines import exact
 from sceptical_cli.engines.exact.density import Density
@@ -48,6 +49,7 @@ class Estimate:
     dropped: tuple[int, ...] = ()  # results, by their places in the table, from 1
     reweighted: dict[int, float] = field(default_factory=dict)  # by the same places, the uncertainties it gave them
     result: Result | None = None  # the whole combination, for the models
+    ratio: Ratio | None = None  # under --log, where the mean and the sd are its logarithm's
 
 
 class Case:
@@ -69,6 +71,14 @@ class Case:
     def average(self) -> WeightedAverage:
         return WeightedAverage.of(self.problem)
 
+    def with_ratio(self, found: Estimate) -> Estimate:
+        if found.posterior:
+            return replace(found, ratio=found.posterior.ratio)
+        if not self.data.log or found.mean is None or found.sd is None:
+            return found
+        plus, minus = (found.details.get(side) or found.sd for side in ("plus", "minus"))
+        return replace(found, ratio=Ratio.of_average(found.mean, plus, minus, self.settings.level))
+
     def recipe(self, mean: float, sd: float | None, **details: float) -> Estimate:
         """From a formula in scaled units that takes independent, symmetric results."""
         frame = self.problem.frame
@@ -89,7 +99,8 @@ def _weighted(case: Case) -> Estimate:
 def _birge(case: Case) -> Estimate:
     best = case.average
     sd = best.sd * best.birge if best.birge else None
-    return Estimate(best.mean, sd, {"ratio": best.birge}, case.no_limits + case.as_stated, () if sd else (_NO_SCATTER,))
+    details = {"birge": best.birge} if case.data.log else {"birge": best.birge, "ratio": best.birge}
+    return Estimate(best.mean, sd, details, case.no_limits + case.as_stated, () if sd else (_NO_SCATTER,))
 
 
 def _pdg(case: Case) -> Estimate:

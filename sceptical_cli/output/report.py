@@ -19,7 +19,17 @@ from sceptical_cli.output.numbers import Style, percent, with_unit
 from sceptical_cli.output.ownership import CREATOR
 from sceptical_cli.output.page import Table, cell_text, shorten
 from sceptical_cli.output.provenance import footer, heading
-from sceptical_cli.output.views import bias, combination, comparison, doubts, engines, remarks, sensitivity, shared
+from sceptical_cli.output.views import (
+    bias,
+    combination,
+    comparison,
+    doubts,
+    engines,
+    ratios,
+    remarks,
+    sensitivity,
+    shared,
+)
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.settings import Settings
@@ -95,10 +105,12 @@ def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
     if _separated(mu):
         kind, where = "", remarks.region(mu, style)
     else:
-        kind = " (median and central 68%)" if mu.sd is None else " (posterior mean ± standard deviation)"
-        if isinstance(mu, WithBias):
+        kind = " (posterior mean ± standard deviation)"
+        if isinstance(mu, WithBias) and not mu.ratio:
             kind = " (median ± half the central 68% interval)"
-        where = with_unit(style.interval(*mu.interval, mu.width), unit)
+        elif mu.ratio or mu.sd is None:
+            kind = " (median and central 68%)"
+        where = with_unit(ratios.between(mu, *mu.interval, style), unit)
     interval = f", with {percent(mu.level)} probability in {where}" if mu.resolves_level else ""
     return f"{_value(mu, unit, style)}{kind}{interval}."
 
@@ -106,13 +118,15 @@ def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
 def _quotation(result: Result, style: Style) -> str:
     mu, settings, n, unit = result.mu, result.settings, len(result.data.included), result.data.unit
     results = f"{n:,} {'' if result.data.correlation is None else 'correlated '}result{'s' * (n > 1)}"
+    if result.ratio:
+        results = f"the logarithms of {results}"
     method = result.model.title.replace("{prior}", _symbols(settings.prior))
     if result.doubted:
         which = doubts.listed(mu.problem.doubted, f"a gamma prior on 1/r², {_symbols(settings.prior)}")
         results += (
             f", with an unknown factor r on the uncertainty from {'each of ' * (len(result.doubted) > 1)}{which},"
         )
-    text = f"{method} of {results} gives {_statement(mu, unit, style)}"
+    text = f"{method} of {results} gives {'the ratio ' if mu.ratio else ''}{_statement(mu, unit, style)}"
     if len(mu.modes) > 1 and not _separated(mu):
         text += f" The posterior has {len(mu.modes)} modes."
     if biased := result.with_bias:

@@ -31,6 +31,7 @@ class Problem:
     mu_prior: tuple[float, float] | None = None
     dof: np.ndarray | None = None  # of each uncertainty, inf where not stated; None if none is stated
     doubted: tuple[Doubted, ...] = ()  # only those that some result has
+    log: bool = False  # the results are the logarithms of ratios
     budget: tuple[ErrorSource, ...] = ()
 
     @classmethod
@@ -51,11 +52,12 @@ class Problem:
             np.array([float(row.plus / frame.scale) for row in rows]),
             np.array([float(row.minus / frame.scale) for row in rows]),
             correlation,
-            -math.inf if settings.lower is None else frame.to_scaled(settings.lower),
-            math.inf if settings.upper is None else frame.to_scaled(settings.upper),
+            -math.inf if settings.lower is None else frame.to_scaled(settings.as_mu(settings.lower)),
+            math.inf if settings.upper is None else frame.to_scaled(settings.as_mu(settings.upper)),
             settings.mu_prior and (frame.to_scaled(settings.mu_prior[0]), float(settings.mu_prior[1] / frame.scale)),
             dof if np.isfinite(dof).any() else None,
             tuple(source for source in doubted(data, settings.doubt) if source.part.any()),
+            data.log,
             data.budget,
         )
         problem._check_range(data.source.name)

@@ -9,6 +9,7 @@ from numbers import Integral
 
 from sceptical_cli import bundled, defaults
 from sceptical_cli.errors import UserError, check_choice
+from sceptical_cli.numerics.precise import context
 from sceptical_cli.question.prior import PAPER, Prior
 from sceptical_cli.question.read_options import ReadOptions
 
@@ -49,6 +50,8 @@ class Settings:
             )
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             raise UserError(f"--lower {self.lower} is not below --upper {self.upper}. No value is left for mu.")
+        if self.reading.log:
+            self._check_ratios()
         if self.mu_prior and self.mu_prior[1] <= 0:
             raise UserError(f"--mu-prior has the sd {self.mu_prior[1]}. It must be positive.")
         if self.bias is not None and self.bias < 0:
@@ -63,6 +66,20 @@ class Settings:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and low <= int(value) <= high):
                 raise UserError(f"--{name} is {value}. It must be a whole number from {low} to {high:,}.")
+
+    def _check_ratios(self) -> None:
+        given = {"lower": [self.lower], "upper": [self.upper], "above": self.above, "below": self.below}
+        for name, places in given.items():
+            for x in places:
+                if x is not None and x <= 0:
+                    raise UserError(
+                        f"--{name} is {x}. With --log it is a ratio, not its logarithm, so it must be positive. "
+                        "Every ratio lies above 0 already, and 1 is the ratio whose logarithm is 0."
+                    )
+
+    def as_mu(self, place: Decimal) -> Decimal:
+        """A bound or a threshold on the scale of mu: under --log it is given as a ratio."""
+        return place.ln(context(60)) if self.reading.log else place
 
     @property
     def own_model(self) -> bool:

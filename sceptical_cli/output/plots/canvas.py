@@ -14,6 +14,7 @@ from sceptical_cli.process.quiet import hushed
 
 with hushed(), caches.writable():  # the first import announces that it builds a font cache
     import matplotlib.style
+    from matplotlib import ticker as ticker
     from matplotlib.axes import Axes as Axes
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure as Figure

@@ -39,21 +39,20 @@ def plot(comparison: Comparison, style: Style) -> Figure:
         headings.append(len(lines))
         lines += [Line(family, 0, 0, 0, "#00000000")]
         lines += [_line(title, x, BLUE if title.startswith("sceptical") else INK) for title, x in methods.items()]
-        texts += ["", *(cell_text(quoted(method, style)) for method in methods.values())]
+        texts += ["", *(cell_text(quoted(method, comparison.data, style)) for method in methods.values())]
     drawn = [line for k, line in enumerate(lines) if k not in headings]
     # A bar many times wider than the others runs off the axis, rather than shrink them all to dots.
     widest = _WIDEST * np.median([float(line.plus) for line in drawn if line.plus] or [0.0])
     places = [place for line in drawn for place in (line.ends if line.plus <= widest else [line.value])]
-    axis = Axis.over(places, comparison.data)
+    axis = Axis.of_mu(places, comparison.data)
     plot = figure(1.05 * ROW * len(lines) + 0.7, 6.3 + 0.07 * max(map(len, texts)))
     axes = plot.subplots()
     if "sceptical" in comparison.methods:
         band(axes, axis, _line("", comparison.methods["sceptical"], BLUE))
-    forest(axes, axis, lines)
+    forest(axes, axis, lines, ticks=5)
     for k in headings:
         axes.get_yticklabels()[k].set(weight="bold")
         axes.axhline(k, color=GREY, linewidth=0.4, zorder=0)
-    axes.locator_params(axis="x", nbins=5)
     numbers = axes.secondary_yaxis("right")
     numbers.set_ticks(range(len(lines)), texts)
     numbers.tick_params(length=0)
@@ -66,7 +65,7 @@ def ideogram(comparison: Comparison) -> Figure:
     lines = [Line.of_result(data.rows[k]) for k in most_telling([-float(row.plus + row.minus) for row in data.rows])]
     strong = problem.s < 7 * problem.s.min()  # the others are 50 times lower
     reach = np.array([(problem.d - 3 * problem.minus)[strong].min(), (problem.d + 3 * problem.plus)[strong].max()])
-    axis = Axis.over(map(problem.frame.position, reach), data)
+    axis = Axis.of_mu(map(problem.frame.position, reach), data)
     peaks = np.argsort(problem.s)[:50, None]
     x = np.unique(np.append(axis.grid(problem.frame), problem.d[peaks] + problem.s[peaks] * np.linspace(-5, 5, 61)))
     height = weighted.ideogram(problem, x)

@@ -32,7 +32,7 @@ class Line:
 
     @classmethod
     def of_posterior(cls, label: str, mu: Posterior, colour: str) -> Line:
-        if isinstance(mu, WithBias):
+        if isinstance(mu, WithBias) or mu.ratio:
             return cls(label, mu.median, *mu.sides, colour, "D")
         if mu.mean is None or mu.sd is None:
             return cls(f"{label} (median, 68%)", mu.median, *mu.sides, colour, "D")
@@ -44,7 +44,7 @@ class Line:
         return WIDE.subtract(value, as_decimal(self.minus)), WIDE.add(value, as_decimal(self.plus))
 
 
-def forest(axes: Axes, axis: Axis, lines: Sequence[Line]) -> None:
+def forest(axes: Axes, axis: Axis, lines: Sequence[Line], ticks: int = 6) -> None:
     """A value beyond the axis becomes an arrowhead at its edge."""
     left, right = axis.limits
     low, high = ([min(max(axis.place(line.ends[side]), left), right) for line in lines] for side in (0, 1))
@@ -58,9 +58,9 @@ def forest(axes: Axes, axis: Axis, lines: Sequence[Line]) -> None:
         )
     axes.set_yticks(range(len(lines)), [line.label for line in lines])
     axes.tick_params(axis="y", length=0, pad=7)
-    axes.locator_params(axis="x", nbins=6)
+    axis.dress(axes, ticks)
     axes.spines["left"].set_visible(False)
-    axes.set(xlim=axis.limits, ylim=(len(lines) - 0.4, -0.6), xlabel=axis.label)
+    axes.set(ylim=(len(lines) - 0.4, -0.6), xlabel=axis.label)
 
 
 def band(axes: Axes, axis: Axis, line: Line) -> None:

@@ -29,7 +29,7 @@ def axis_for(mu: Posterior, lines: list[Line], data: Measurements) -> Axis:
         return [x for x in places if max(difference(low, x), difference(x, high)) <= spans * difference(high, low)]
 
     values, ends = [as_decimal(line.value) for line in lines], [end for line in lines for end in line.ends]
-    return Axis.over([low, high, *near(values, _FARTHEST), *near(ends, 0.75)], data)
+    return Axis.of_mu([low, high, *near(values, _FARTHEST), *near(ends, 0.75)], data)
 
 
 def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.ndarray, np.ndarray]:
@@ -61,7 +61,7 @@ def plot(result: Result, style: Style) -> Figure:
         ends = sorted(end for line in lines for end in line.ends)
         trim = len(ends) // 50
         axis = axis_for(mu, combined, result.data)
-        forest_axis = Axis.over([*ends[trim : len(ends) - trim], *mu.interval], result.data)
+        forest_axis = Axis.of_mu([*ends[trim : len(ends) - trim], *mu.interval], result.data)
 
     heights = [2.5, ROW * (len(lines) + 0.5)]
     plot = figure(sum(heights) + 1.0)
@@ -77,20 +77,25 @@ def plot(result: Result, style: Style) -> Figure:
         label = f"{bias.TITLE}: {cell_text(bias.cells(result.with_bias, None, style)[0])}"
         density(top, axis, result.with_bias, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=label)
     if result.draws:
-        draws = axis.scaled(result.draws.mu.ravel(), result.draws.frame)
-        width = np.ptp(axis.limits) / np.clip(15 * np.ptp(axis.limits) * f.max(), 60, 400)
-        start = max(axis.limits[0], float(axis.scaled(np.array(mu.problem.lower), mu.frame)))
-        counts, edges = np.histogram(draws, np.arange(start, axis.limits[1] + width, width))
-        top.stairs(counts / (draws.size * width), edges, color=GREY, linewidth=0.8, label="NUTS draws")
+        _histogram(top, axis, result.draws.mu.ravel(), mu, f.max())
     peaks = [_gaussian(top, axis, line, dashes) for line, dashes in zip(averages, ("--", ":"), strict=False)]
-    top.set(xlim=axis.limits, ylim=(0, 1.08 * max([f.max(), *(peak for peak in peaks if peak < 2 * f.max())])))
-    top.locator_params(axis="x", nbins=6)
+    top.set_ylim(0, 1.08 * max([f.max(), *(peak for peak in peaks if peak < 2 * f.max())]))
+    axis.dress(top, 6)
     top.set_xlabel("" if axis is forest_axis else f"{axis.label}, magnified")
-    plot.legend(loc="outside upper center", ncols=3 if len(value) < 30 and len(name) < 20 else 2)
+    plot.legend(loc="outside upper center", ncols=3 if len(value) < 18 and len(name) < 20 else 2)
     forest(bottom, forest_axis, lines)
     if len(lines) - len(combined) < len(result.data.rows):
         bottom.set_title(combination.selection(result), size=9)
     return plot
+
+
+def _histogram(axes: Axes, axis: Axis, draws: np.ndarray, mu: Posterior, peak: float) -> None:
+    """The draws are in the frame of `mu`. The higher the peak of its density, the finer the bins."""
+    (left, right), to_axis = axis.grid(mu.frame, 2), float(mu.frame.scale) / axis.step
+    width = (right - left) / np.clip(15 * (right - left) * to_axis * peak, 60, 400)
+    counts, edges = np.histogram(draws, np.arange(max(left, mu.problem.lower), right + width, width))
+    heights = counts / (draws.size * width * to_axis)
+    axes.stairs(heights, axis.scaled(edges, mu.frame), color=GREY, linewidth=0.8, label="NUTS draws")
 
 
 def _gaussian(axes: Axes, axis: Axis, line: Line, dashes: str) -> float:
@@ -98,6 +103,6 @@ def _gaussian(axes: Axes, axis: Axis, line: Line, dashes: str) -> float:
     z = np.linspace(-5, 5, 201)
     plus, minus = float(line.plus) / axis.step, float(line.minus) / axis.step
     height = np.exp(-z * z / 2) / (np.sqrt(2 * np.pi) * (plus + minus) / 2)
-    x = axis.place(line.value) + z * np.where(z > 0, plus, minus)
+    x = axis.around(line.value, z * np.where(z > 0, plus, minus) * axis.step)
     axes.plot(x, height, dashes, color=line.colour, linewidth=1.3, label=line.label)
     return float(height.max())

@@ -25,10 +25,9 @@ def leave_one_out(sensitivity: Sensitivity) -> Figure:
     forest(right, Axis.over([0, *(end for gap in gaps for end in gap.ends)], data, "result − rest"), gaps)
     right.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
     right.set_title("result − rest, ± 1 sd", size=10)
-    axis = Axis.over([end for line in (*lines, whole) for end in line.ends], data)
+    axis = Axis.of_mu([end for line in (*lines, whole) for end in line.ends], data)
     band(left, axis, whole)
-    forest(left, axis, [*lines, whole])
-    left.locator_params(axis="x", nbins=4)
+    forest(left, axis, [*lines, whole], ticks=4)
     left.set_title("combination without this result", size=10)
     if len(chosen) < len(sensitivity.leave_one_out):
         plot.suptitle(f"the {len(chosen)} of {len(sensitivity.leave_one_out):,} results that move it most", size=9)

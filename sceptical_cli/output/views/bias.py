@@ -7,7 +7,7 @@ from typing import Any
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.output.numbers import Style, with_unit
 from sceptical_cli.output.page import Cell, pieces
-from sceptical_cli.output.views import shared
+from sceptical_cli.output.views import ratios, shared
 
 TITLE = "with a shared bias"
 
@@ -25,7 +25,8 @@ def remark(biased: WithBias, unit: str | None, *, chosen: bool) -> str:
 
 
 def size(biased: WithBias, unit: str | None) -> str:
-    return with_unit(f"{biased.scale:.3g}", unit)
+    scale = f"{biased.scale:.3g}"
+    return f"{scale} in the logarithm" if biased.ratio else with_unit(scale, unit)
 
 
 def document(biased: WithBias | None) -> dict[str, Any] | None:
@@ -38,6 +39,7 @@ def document(biased: WithBias | None) -> dict[str, Any] | None:
         "interval": shared.interval_json(biased.level, biased.interval),
         "upper_limit": biased.upper_limit,
         "lower_limit": biased.lower_limit,
+        "ratio": ratios.document(biased.ratio),
     }
 
 

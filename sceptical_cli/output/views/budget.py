@@ -12,7 +12,7 @@ from sceptical_cli.numerics.precise import WIDE
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import Figure, Style
 from sceptical_cli.output.page import Cell, Table
-from sceptical_cli.output.views import shared
+from sceptical_cli.output.views import ratios, shared
 from sceptical_cli.question.measurements import Measurement, Measurements
 
 NEGATIVE = "A minus sign marks a negative variance, which indefinite correlations allow: it subtracts in quadrature."
@@ -96,6 +96,8 @@ def share(fraction: float) -> Figure:
 
 
 def _titled(title: str, data: Measurements) -> str:
+    if data.log:
+        return f"{title} (logarithm)"
     return f"{title} ({data.unit})" if data.unit else title
 
 
@@ -122,7 +124,7 @@ def sources_json(blue: Blue) -> list[dict[str, Any]]:
 
 
 def source_records(blue: Blue, data: Measurements) -> list[Record]:
-    return [{**source, "unit": data.unit} for source in sources_json(blue)]
+    return [{**source, "unit": ratios.unit_of_mu(data)} for source in sources_json(blue)]
 
 
 def columns(blue: Blue) -> dict[str, float | None]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sceptical_cli import defaults
+from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.result import Chance, Result, chances
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.numerics.summary import Summary
@@ -14,7 +15,7 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, shared
+from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, ratios, shared
 from sceptical_cli.output.views.remarks import remarks
 
 
@@ -44,11 +45,15 @@ def headline(result: Result, style: Style) -> Table:
         rows.append([bias.TITLE, *bias.cells(result.with_bias, unit, style)])
     rows += _limits_and_chances(result, style)
     blue = " (BLUE)" if mu.problem.correlation is not None or result.data.budget else ""
-    rows.append([f"weighted average{blue}", shared.in_unit(style.quote(weighted.mean, weighted.sd), unit), fit])
+    value = ratios.average(weighted.mean, weighted.sd, weighted.sd, result.data, style)
+    rows.append([f"weighted average{blue}", shared.in_unit(value, unit), fit])
     if result.pdg_applies:
-        value = style.quote(pdg.mean, pdg.plus, pdg.minus)
+        value = ratios.average(pdg.mean, pdg.plus, pdg.minus, result.data, style)
         rows.append([("PDG, S = ", plain(pdg.scale, 2)), shared.in_unit(value, unit), ""])
-    return Table(None, rows, _remarks(result, style))
+    if not result.ratio:
+        return Table(None, rows, _remarks(result, style))
+    rows.append([f"{name}, {ratios.MU}", ratios.logarithm(mu, style), ""])
+    return Table(["", result.data.quantity or "ratio", ""], rows, _remarks(result, style))
 
 
 def _limits_and_chances(result: Result, style: Style) -> Iterator[list[Cell]]:
@@ -88,7 +93,7 @@ def results(result: Result, style: Style) -> Table:
     own = dict(zip(data.numbers, result.own_shares or (), strict=False))
     header = [
         "result",
-        "value",
+        *(["ratio", "its logarithm"] if data.log else ["value"]),
         *["own share"] * bool(own),
         *["rescaling r", "95% of r"] * has_r,
         *(["BLUE weight", "pull"] if data.budget else ["BLUE weight"] * has_weights),
@@ -98,7 +103,7 @@ def results(result: Result, style: Style) -> Table:
     for k in shown:
         row = data.rows[k]
         value = budget.with_total(row, style) if data.budget else style.as_given(row.value, row.plus, row.minus)
-        cells: list[Cell] = [row.label, value]
+        cells: list[Cell] = [row.label, ratios.given(row.value, row.plus), value] if data.log else [row.label, value]
         cells += [plain(own.get(k + 1), 2)] if own else []
         cells += shared.summary_cells(result.rescalings[k], style) if has_r else []
         cells += (
@@ -119,7 +124,8 @@ def other_variables(result: Result, style: Style) -> list[Table]:
         if name not in result.doubted and name not in result.blocks
     ]
     tables = [*blocks.tables(result, style), *doubts.tables(result, style)]
-    return [*tables, Table(["variable", "mean ± sd", "95%"], rows)] if rows else tables
+    title = "variable (of the logarithms)" if result.ratio else "variable"
+    return [*tables, Table([title, "mean ± sd", "95%"], rows)] if rows else tables
 
 
 def sources(result: Result, style: Style) -> list[Table]:
@@ -140,7 +146,7 @@ def failures(result: Result) -> list[str]:
 
 
 def document(result: Result, **extra: Any) -> dict[str, Any]:
-    data, weighted = result.data, result.weighted
+    data, weighted, pdg = result.data, result.weighted, result.pdg
     own = dict(zip(data.numbers, result.own_shares or (), strict=False))
     rows = zip(data.rows, result.rescalings, strict=True)
     return {
@@ -149,13 +155,16 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "engine": result.engine,
         "unit": data.unit,
         "prior": shared.used_prior_json(result),
+        "ratio": ratios.document(result.ratio),
         "mu": shared.posterior_json(result.mu),
         "cautious": result.cautious and shared.posterior_json(result.cautious, brief=True),
         "with_bias": _with_bias_json(result),
         "flags": result.flags,
         "probabilities": _chances_json(result.chances),
-        "weighted": vars(weighted),
-        "pdg": vars(result.pdg) | {"ignores_correlations": not result.pdg_applies},
+        "weighted": vars(weighted) | _ratio_json(result, weighted.mean, weighted.sd, weighted.sd),
+        "pdg": vars(pdg)
+        | {"ignores_correlations": not result.pdg_applies}
+        | _ratio_json(result, pdg.mean, pdg.plus, pdg.minus),
         "measurements": [
             shared.measurement_json(row)
             | budget.result_json(result.blue, k)
@@ -171,6 +180,11 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "remarks": _remarks(result, Style()),
         **provenance.footer("combine", data, result.settings, sampled=result.draws is not None, **extra),
     }
+
+
+def _ratio_json(result: Result, mean: float, plus: float, minus: float) -> dict[str, Any]:
+    ratio = Ratio.of_average(mean, plus, minus, result.mu.level) if result.ratio else None
+    return {"ratio": ratios.document(ratio)}
 
 
 def _chances_json(found: list[Chance]) -> list[dict[str, Any]]:
@@ -218,4 +232,8 @@ def records(result: Result, **extra: Any) -> list[Record]:
     }
     if result.data.budget:
         record |= budget.columns(result.blue) | doubts.columns(result)
-    return [record | bias.columns(result.with_bias)]
+    record |= bias.columns(result.with_bias)
+    if result.ratio:
+        record |= ratios.columns(result.ratio)
+        record |= ratios.columns(result.with_bias.ratio if result.with_bias else None, "with_bias_ratio")
+    return [record]

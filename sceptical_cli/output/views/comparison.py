@@ -8,12 +8,13 @@ from typing import Any
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.result import Result
 from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.groups import heading_of
 from sceptical_cli.jobs.methods import FAMILIES, METHODS, Estimate
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, NONE, Figure, Style, plain, with_unit
 from sceptical_cli.output.page import Cell, Page, Piece, Table
-from sceptical_cli.output.views import bias, budget, doubts, shared
+from sceptical_cli.output.views import bias, budget, doubts, ratios, shared
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS
 
@@ -24,7 +25,7 @@ _UNUSED = {
     "what is known of mu": "ignores --lower, --upper and --mu-prior",
     "doubted sources": "ignores --doubt",
 }
-_DETAILS: dict[str, Piece] = {"chi2": CHI2, "ratio": "ratio", "scale": "S", "tau": Figure("tau", r"$\tau$")}
+_DETAILS: dict[str, Piece] = {"chi2": CHI2, "birge": "ratio", "scale": "S", "tau": Figure("tau", r"$\tau$")}
 _MOST_NAMED = 8  # results in one sentence
 
 
@@ -38,7 +39,7 @@ def by_family(methods: dict[str, Estimate]) -> dict[str, dict[str, Estimate]]:
 
 
 def page(comparison: Comparison, style: Style) -> Page:
-    methods = comparison.methods
+    methods, data = comparison.methods, comparison.data
     every = [*methods.values(), *filter(None, [comparison.prescaled])]
     unused = [what for what in _UNUSED if any(what in method.ignores for method in every)]
     marks = dict(zip(unused, "abcd", strict=False))
@@ -52,17 +53,22 @@ def page(comparison: Comparison, style: Style) -> Page:
     for family, members in by_family(methods).items():
         rows.append([Figure(family, rf"\textit{{{family}}}"), "", ""])
         for name, method in members.items():
-            rows.append([(Figure("  ", r"\quad "), marked(TITLES[name], method)), *_cells(method, style)])
+            rows.append([(Figure("  ", r"\quad "), marked(TITLES[name], method)), *_cells(method, data, style)])
             if said := " ".join([*_changes(method, comparison.data), *method.cautions]):
                 notes.append(f"{TITLES[name]}: {said}")
-    tables = [Table(["method", "result", ""], rows, [*notes, *_premises(comparison)])]
+    tables = [
+        Table(
+            ["method", (data.quantity or "ratio") if data.log else "result", ""], rows, [*notes, *_premises(comparison)]
+        )
+    ]
     if both := comparison.prescaled:
         groups = comparison.groups.items()
-        rows = [[name, str(group.details["results"]), *_cells(group, style)] for name, group in groups]
-        rows.append([marked("all groups", both), str(comparison.problem.n), *_cells(both, style)])
-        shift = with_unit(style.value(both.details["shift"], both.sd or 1, sign=True), comparison.data.unit)
+        rows = [[name, str(group.details["results"]), *_cells(group, data, style)] for name, group in groups]
+        rows.append([marked("all groups", both), str(comparison.problem.n), *_cells(both, data, style)])
+        shift = with_unit(style.value(both.details["shift"], both.sd or 1, sign=True), ratios.unit_of_mu(data))
+        shift += " in the logarithm" if data.log else ""
         note = f"Scaling each group by its own Birge ratio first moves the weighted average by {shift}."
-        tables.append(Table([comparison.group or "", "results", "average", ""], rows, [note]))
+        tables.append(Table([heading_of(comparison.group or ""), "results", "average", ""], rows, [note]))
     tables += doubts.by_method({TITLES[name]: result for name, result in _combinations(comparison).items()}, style)
     if comparison.data.budget:
         tables += budget.tables(comparison.blue, comparison.data, style, doubted=bool(comparison.problem.doubted))
@@ -94,11 +100,13 @@ def _changes(method: Estimate, data: Measurements) -> Iterator[str]:
 
 def _premises(comparison: Comparison) -> Iterator[str]:
     methods, own = comparison.methods, comparison.settings.prior
+    yield from ratios.note(comparison.data)
+    if comparison.data.log and any(method.details.get("tau") is not None for method in methods.values()):
+        yield "tau is the added scatter of the logarithms."
     if biased := _biased(methods.get("with_bias")):
-        yield (
-            f'"With a shared bias" allows for one of typical size {bias.size(biased, comparison.data.unit)} in all '
-            "results. It gives the median, and half the central 68%."
-        )
+        size = bias.size(biased, comparison.data.unit)
+        kind = "" if biased.ratio else " Its result is the median ± half the central 68%."
+        yield f"The shared bias is one that all results may have, of typical size {size}.{kind}"
     if comparison.problem.dof is not None:
         users = [TITLES[name] for name, method in methods.items() if "degrees of freedom" not in method.ignores]
         yield f"The stated degrees of freedom are ignored{' by all but ' * bool(users)}{' and '.join(users)}."
@@ -110,23 +118,25 @@ def _premises(comparison: Comparison) -> Iterator[str]:
         yield f"Prior{'s' * (len(used) > 1)}: {'; '.join(used)}."
 
 
-def quoted(method: Estimate, style: Style) -> Cell:
+def quoted(method: Estimate, data: Measurements, style: Style) -> Cell:
     if isinstance(method.posterior, WithBias):
         return bias.cells(method.posterior, None, style)[0]
     if method.posterior:
         return shared.mean_and_sd(method.posterior, style)
+    if method.mean is None:
+        return NONE
     if method.sd is None:
-        return NONE if method.mean is None else str(method.mean)
-    return style.quote(method.mean, method.details.get("plus", method.sd), method.details.get("minus"))
+        return ratios.given(method.mean, data.included[0].plus) if data.log else str(method.mean)
+    return ratios.average(method.mean, method.details.get("plus", method.sd), method.details.get("minus"), data, style)
 
 
-def _cells(method: Estimate, style: Style) -> list[Cell]:
+def _cells(method: Estimate, data: Measurements, style: Style) -> list[Cell]:
     if mu := method.posterior:
         modes = f", {len(mu.modes)} modes" if len(mu.modes) > 1 else ""
         engine = f", by {method.sampler.name}" if method.sampler else ""
-        return [quoted(method, style), (*shared.interval(mu, style), modes, engine)]
+        return [quoted(method, data, style), (*shared.interval(mu, style), modes, engine)]
     shown = [key for key in _DETAILS if method.details.get(key) is not None]
-    return [quoted(method, style), (_DETAILS[shown[0]], " = ", plain(method.details[shown[0]])) if shown else ""]
+    return [quoted(method, data, style), (_DETAILS[shown[0]], " = ", plain(method.details[shown[0]])) if shown else ""]
 
 
 def failures(comparison: Comparison) -> list[str]:
@@ -145,7 +155,8 @@ def _json(method: Estimate, data: Measurements) -> dict[str, Any]:
     notes["reweighted"] = [
         {"label": data.rows[k - 1].label, "row": k, "uncertainty": s} for k, s in method.reweighted.items()
     ]
-    return {"mean": method.mean, "sd": method.sd, **method.details, **posterior, **sampler, **notes}
+    ratio = {"ratio": ratios.document(method.ratio)} if data.log else {}  # otherwise only "birge" has that key
+    return {"mean": method.mean, "sd": method.sd, **method.details, **ratio, **posterior, **sampler, **notes}
 
 
 def document(comparison: Comparison) -> dict[str, Any]:
@@ -196,6 +207,7 @@ def records(comparison: Comparison) -> list[Record]:
             **blank | last.get(name, {}),
             "median": method.posterior and method.posterior.median,
             "u": method.details.get("u"),
+            **(ratios.columns(method.ratio) if comparison.data.log else {}),
         }
         for name in order
         if (method := found.get(name))

@@ -12,8 +12,7 @@ from sceptical_cli.engines.families.weighted import Weighted
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output.numbers import Style, percent
 from sceptical_cli.output.page import cell_text
-from sceptical_cli.output.views import bias
-from sceptical_cli.output.views.shared import assumptions, interval
+from sceptical_cli.output.views import bias, ratios, shared
 from sceptical_cli.question.prior import CAUTIOUS, PAPER
 
 _SKEWED = 1.5  # one side of the central 95% is this many times the other
@@ -23,7 +22,15 @@ _MOST_MODES = 5
 def remarks(result: Result, style: Style) -> list[str]:
     chosen = result.settings.bias is not None
     first = [bias.remark(result.with_bias, result.data.unit, chosen=chosen)] if result.with_bias else []
-    return [*first, *flagged(result), *result.cautions, *shape(result.mu, style), *_methods(result), *_limits(result)]
+    return [
+        *first,
+        *ratios.note(result.data),
+        *flagged(result),
+        *result.cautions,
+        *shape(result.mu, style),
+        *_methods(result),
+        *_limits(result),
+    ]
 
 
 def flagged(result: Result) -> Iterator[str]:
@@ -52,7 +59,7 @@ def flagged(result: Result) -> Iterator[str]:
             "probability beyond that is not to be quoted."
         )
         if (other := result.reference) and other.mu.resolves_level:
-            yield f"Use --engine {other.engine}, which has {cell_text(interval(other.mu, Style()))}."
+            yield f"Use --engine {other.engine}, which has {cell_text(shared.interval(other.mu, Style()))}."
 
 
 def _extrapolation(result: Result) -> str:
@@ -71,25 +78,30 @@ def _extrapolation(result: Result) -> str:
 
 def shape(mu: Posterior, style: Style) -> Iterator[str]:
     def shortest() -> str:
-        return f"The shortest {percent(mu.level)} region is {region(mu, style)}."
+        scale = " on the logarithmic scale" if mu.ratio else ""
+        return f"The shortest {percent(mu.level)} region{scale} is {region(mu, style)}."
 
     up, down = difference(mu.quantiles[0.975], mu.median), difference(mu.median, mu.quantiles[0.025])
     if len(mu.modes) > 1:
-        yield f"The posterior has {len(mu.modes)} modes, which mean ± sd does not show: {modes(mu, style)}."
+        quoted = "the median ratio" if mu.ratio else "mean ± sd"
+        yield f"The posterior has {len(mu.modes)} modes, which {quoted} does not show: {modes(mu, style)}."
         if len(mu.shortest) <= _MOST_MODES:
             yield shortest()
     elif max(up, down) > _SKEWED * min(up, down):
-        mode, median = style.value(mu.modes[0].value, mu.width), style.quote(mu.median, *mu.sides)
-        yield f"The posterior is skewed: mode {mode}, median and central 68% {median}. {shortest()}"
+        if mu.ratio:
+            yield f"The posterior is skewed, even in the logarithm. {shortest()}"
+        else:
+            mode, median = style.value(mu.modes[0].value, mu.width), style.quote(mu.median, *mu.sides)
+            yield f"The posterior is skewed: mode {mode}, median and central 68% {median}. {shortest()}"
 
 
 def region(mu: Posterior, style: Style) -> str:
-    return " and ".join(str(style.interval(*ends, mu.width)) for ends in mu.shortest)
+    return " and ".join(str(ratios.between(mu, *ends, style)) for ends in mu.shortest)
 
 
 def modes(mu: Posterior, style: Style) -> str:
     width = min(mu.width, *(difference(high, low) for low, high in mu.shortest)) or mu.width
-    listed = [f"{style.value(value, width)} ({_share(mass)})" for value, mass in mu.modes[:_MOST_MODES]]
+    listed = [f"{ratios.place(mu, value, width, style)} ({_share(mass)})" for value, mass in mu.modes[:_MOST_MODES]]
     return ", ".join(listed + ["..."] * (len(mu.modes) > _MOST_MODES))
 
 
@@ -123,7 +135,7 @@ def _methods(result: Result) -> Iterator[str]:
         )
     if settings.constrains_mu:
         others = "The weighted and the PDG average do" if result.pdg_applies else "The weighted average does"
-        yield f"The result assumes {assumptions(settings)}. {others} not."
+        yield f"The result assumes {shared.assumptions(settings)}. {others} not."
 
 
 def _differs(mu: Posterior, weighted: WeightedAverage) -> bool:

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from sceptical_cli.answers.ratio import Ratio
+from sceptical_cli.answers.result import Result
+from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, plain, with_unit
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import budget, doubts, remarks, shared
+from sceptical_cli.output.views import budget, doubts, ratios, remarks, shared
 
 
 def shown(sensitivity: Sensitivity) -> list[LeftOut]:
@@ -26,12 +29,15 @@ def prior_title(other: UnderPrior) -> str:
 def page(sensitivity: Sensitivity, style: Style) -> Page:
     result, mu = sensitivity.result, sensitivity.result.mu
     headline = [[f"{result.settings.model}, all results", shared.mean_and_sd(mu, style), shared.interval(mu, style)]]
-    tables = [Table(None, headline, _remarks(sensitivity, style))]
+    header = None
+    if mu.ratio:
+        header = ["", result.data.quantity or "ratio", ""]
+        headline.append([ratios.MU, ratios.logarithm(mu, style), ""])
+    tables = [Table(header, headline, _remarks(sensitivity, style))]
     if rests := shown(sensitivity):
         header = ["without", "the rest give", "shift", "result - rest", "in sd"]
-        tables.append(
-            Table(header, [_cells(rest, mu.width, style) for rest in rests], list(_notes(sensitivity, len(rests))))
-        )
+        left_out = [_cells(rest, result, style) for rest in rests]
+        tables.append(Table(header, left_out, list(_notes(sensitivity, len(rests)))))
     rows: list[list[Cell]] = [
         [
             prior_title(other),
@@ -59,20 +65,30 @@ def _remarks(sensitivity: Sensitivity, style: Style) -> list[str]:
         premises.append(
             f"Each run below doubts the same sources{'; an error on the error stays as given' * bool(kept)}."
         )
-    return [*remarks.flagged(result), *result.cautions, *verdict(sensitivity, style), *premises]
+    return [
+        *ratios.note(result.data),
+        *remarks.flagged(result),
+        *result.cautions,
+        *verdict(sensitivity, style),
+        *premises,
+    ]
 
 
-def _cells(rest: LeftOut, width: float, style: Style) -> list[Cell]:
+def _cells(rest: LeftOut, result: Result, style: Style) -> list[Cell]:
+    width = result.mu.width
     if rest.sd is None or rest.difference is None or rest.difference_sd is None:
-        return [rest.result.label, "no sd" if rest.mean is None else style.value(rest.mean, width), NONE, NONE, NONE]
+        mean: Cell = "no sd" if rest.mean is None else ratios.place(result.mu, rest.mean, width, style)
+        return [rest.result.label, mean, NONE, NONE, NONE]
     pull = style.value(rest.difference / rest.difference_sd, 1, sign=True)
     shift, gap = style.value(rest.shift, width, sign=True), style.quote(rest.difference, rest.difference_sd)
-    return [rest.result.label, style.quote(rest.mean, rest.sd), shift, gap, pull]
+    return [rest.result.label, ratios.average(rest.mean, rest.sd, rest.sd, result.data, style), shift, gap, pull]
 
 
 def _notes(sensitivity: Sensitivity, count_shown: int) -> Iterator[str]:
     rests, result = sensitivity.leave_one_out, sensitivity.result
     yield '"result - rest" is the degree of equivalence, with its standard uncertainty.'
+    if result.ratio:
+        yield "The ratio that the rest give is exp(mean ± sd) of mu. The shift and the difference are those of mu."
     if result.mu.problem.correlation is not None:
         yield "What the result shares with the rest cancels in it; its own error is taken as stated."
     if not (result.mu.problem.independent or result.model.only_factors or result.model.is_exact_for(result.mu.problem)):
@@ -88,21 +104,21 @@ def verdict(sensitivity: Sensitivity, style: Style) -> list[str]:
     mu = sensitivity.result.mu
     if mu.mean is None or mu.sd is None:
         return []
-    sentences = []
+    sentences, the_mean = [], "the mean of the logarithm" if mu.ratio else "the mean"
     if rests := [rest for rest in sensitivity.leave_one_out if rest.shift is not None]:
         rest = max(rests, key=lambda rest: abs(rest.shift or 0))
         name = rest.result.label
         if sum(row.label == name for row in sensitivity.data.rows) > 1 or name.isdigit():
             name = f"Result {name}" if name.isdigit() else f"{name} (row {rest.number})"
-        shift = with_unit(style.value(rest.shift, mu.sd, sign=True), sensitivity.data.unit)
+        shift = with_unit(style.value(rest.shift, mu.sd, sign=True), ratios.unit_of_mu(sensitivity.data))
         shift += f" ({abs(rest.shift or 0) / mu.sd:.2f} sd)"
-        sentences.append(f"{name} matters most among the results: without it the mean moves by {shift}.")
+        sentences.append(f"{name} matters most among the results: without it {the_mean} moves by {shift}.")
     if others := [(other.result.mu.mean, other.result.mu.sd) for other in sensitivity.priors if other.result.mu.sd]:
         moved = max(abs(difference(mean or 0, mu.mean)) for mean, _ in others) / mu.sd
-        ratios = [(sd or 0) / mu.sd for _, sd in others]
+        widths = [(sd or 0) / mu.sd for _, sd in others]
         sentences.append(
-            f"The priors tried move the mean by at most {moved:.2f} sd, "
-            f"and give {min(ratios):.2f} to {max(ratios):.2f} times the sd."
+            f"The priors tried move {the_mean} by at most {moved:.2f} sd, "
+            f"and give {min(widths):.2f} to {max(widths):.2f} times the sd."
         )
     return sentences
 
@@ -124,6 +140,17 @@ def _prior_record(other: UnderPrior) -> dict[str, Any]:
     return {"sigma_r": other.sigma_r, "mean": mu.mean, "sd": mu.sd, **ends, **shared.prior_json(other.prior)}
 
 
+def _ratio_of(rest: LeftOut, result: Result) -> Ratio | None:
+    """From the mean and the sd of the logarithm, which are all that is kept of such a run."""
+    if not result.ratio or rest.mean is None or rest.sd is None:
+        return None
+    return Ratio.of_average(rest.mean, rest.sd, rest.sd, result.mu.level)
+
+
+def _ending(ratio: Ratio | None, sampler: SamplerReport | None) -> dict[str, Any]:
+    return {"ratio": ratios.document(ratio), "sampler": shared.sampler_json(sampler)}
+
+
 def document(sensitivity: Sensitivity) -> dict[str, Any]:
     result, rests, others = sensitivity.result, sensitivity.leave_one_out, sensitivity.priors
     return {
@@ -132,11 +159,12 @@ def document(sensitivity: Sensitivity) -> dict[str, Any]:
         "engine": result.engine,
         "unit": result.data.unit,
         "prior": shared.used_prior_json(result),
+        "ratio": ratios.document(result.ratio),
         "mu": shared.posterior_json(result.mu),
         "flags": result.flags,
         "sampler": shared.sampler_json(result.sampler),
-        "leave_one_out": [_rest_record(rest) | {"sampler": shared.sampler_json(rest.sampler)} for rest in rests],
-        "priors": [_prior_record(other) | {"sampler": shared.sampler_json(other.result.sampler)} for other in others],
+        "leave_one_out": [_rest_record(rest) | _ending(_ratio_of(rest, result), rest.sampler) for rest in rests],
+        "priors": [_prior_record(other) | _ending(other.result.ratio, other.result.sampler) for other in others],
         "measurements": budget.measurements_json(result.blue, result.data),
         "sources": budget.sources_json(result.blue),
         "doubted": doubts.document(result),
@@ -164,8 +192,15 @@ def records(sensitivity: Sensitivity) -> list[Record]:
     return [
         dict.fromkeys([*columns, *blue])
         | {"kind": "all", "mean": result.mu.mean, "sd": result.mu.sd}
-        | doubts.columns(result),
-        *({"kind": "leave_one_out", **_rest_record(rest)} for rest in sensitivity.leave_one_out),
-        *({"kind": "prior", "label": prior_title(other), **_prior_record(other)} for other in sensitivity.priors),
+        | doubts.columns(result)
+        | (ratios.columns(result.ratio) if result.ratio else {}),
+        *(
+            {"kind": "leave_one_out", **_rest_record(rest), **ratios.columns(_ratio_of(rest, result))}
+            for rest in sensitivity.leave_one_out
+        ),
+        *(
+            {"kind": "prior", "label": prior_title(other), **_prior_record(other), **ratios.columns(other.result.ratio)}
+            for other in sensitivity.priors
+        ),
         *[{"kind": "blue", "mean": result.weighted.mean, "sd": result.weighted.sd, **blue}] * bool(blue),
     ]
