@@ -19,7 +19,7 @@ class WithBias(Posterior):
 
     @classmethod
     def of(cls, free: Posterior, scale: Decimal | float | None = None, problem: Problem | None = None) -> WithBias:
-        """`free` knows no bounds and no prior of mu; `problem`, in the same frame, adds them.
+        """`free` knows no bounds and no prior of mu; `problem` adds them.
 
         The scale is in the user's units. By default it is the least stated uncertainty.
         """

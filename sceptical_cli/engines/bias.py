@@ -11,6 +11,7 @@ Bounds and a prior of mu say where the true value lies, so they apply to g, and 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -30,8 +31,8 @@ _KERNELS, _NEIGHBOURS = 1000, 5  # Gaussians that stand in for draws, and how ma
 def convolve(free: Distribution, problem: Problem, scale: float) -> ExactDistribution:
     """The distribution of mu with the bias. Quote its quantiles: its `mean` and `sd` are None.
 
-    `free` is the posterior without bounds or a prior of mu; `problem` holds those. Both are in one frame, and so is
-    `scale`.
+    `free` is the posterior without bounds or a prior of mu; `problem` holds those, and gives the frame of the answer.
+    The two frames may differ in origin. They have one unit, which is that of `scale` too.
     """
     smooth = free if isinstance(free, ExactDistribution) else _smoothed(free, problem)
     return ExactDistribution(partial(Convolved, free=smooth, scale=scale), problem)
@@ -53,7 +54,9 @@ class Convolved(Density):
 
     def __init__(self, problem: Problem, free: ExactDistribution, scale: float) -> None:
         super().__init__(problem)
-        self.free, self.scale, self.rows = free, scale, free.density.rows
+        self.free, self.scale = free, scale
+        self.shift = problem.frame.to_scaled(free.problem.frame.origin)
+        self.rows = replace(free.density.rows, d=free.density.rows.d + self.shift)
         self.kinks = np.empty(0)
         self.power = min(3.0, free.density.power)
         self.reach = max(free.density.reach, scale / self.rows.s.max())
@@ -62,7 +65,7 @@ class Convolved(Density):
 
         panels = free.panels
         f = np.exp(panels.log_f - panels.log_mass)
-        self.lo, self.hi, self.widths = panels.lo, panels.hi, panels.hi - panels.lo
+        self.lo, self.hi, self.widths = panels.lo + self.shift, panels.hi + self.shift, panels.hi - panels.lo
         self.series, self.masses = f @ TO_SERIES, f * self.widths[:, None] * WEIGHTS
 
     def _kernel(self, y: np.ndarray) -> np.ndarray:
@@ -79,7 +82,7 @@ class Convolved(Density):
         g = shares.sum(1)
         beyond = (start[:, 0] > 0) | (end[:, -1] < 0)
         if self.power < 3 and beyond.any():  # the tails of f are heavier than those of k
-            g[beyond] += self.free.pdf((anchor + offset)[beyond])
+            g[beyond] += self.free.pdf((anchor - self.shift + offset)[beyond])
         return g
 
     def _across_peak(self, start: np.ndarray, end: np.ndarray, panel: np.ndarray) -> np.ndarray:

@@ -8,7 +8,6 @@ from decimal import Decimal
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.report import SamplerReport
-from sceptical_cli.question.problem import Problem
 
 _NEEDS_NUTS = (
     "There is no line with a shared bias: it starts from the result without --lower, --upper and --mu-prior, which "
@@ -23,10 +22,9 @@ def allow_for_bias(result: Result, scale: Decimal | None) -> Result:
         return replace(result, cautions=(*result.cautions, _NEEDS_NUTS))
     if free is result:
         return replace(result, with_bias=WithBias.of(result.mu, scale))
-    problem = Problem.build(result.data, result.settings, origin=free.mu.frame.origin)
     return replace(
         result,
-        with_bias=WithBias.of(free.mu, scale, problem),
+        with_bias=WithBias.of(free.mu, scale, result.mu.problem),
         sampler=_failing_with(result.sampler, free),
         gibbs=_failing_with(result.gibbs, free),
     )

@@ -123,3 +123,8 @@ def test_compare_has_its_row_last():
     assert "with_bias" not in compare(KAON, bias=0).methods
     with pytest.raises(UserError, match="contradict"):
         compare(KAON, method="with_bias", bias=0)
+
+
+def test_a_narrow_range_far_from_the_results_keeps_its_digits():
+    biased = exact([0, 1], [1, 1], lower="1e15", upper="1000000000000001").with_bias
+    assert [float(end.decimal - 10**15) for end in biased.interval] == approx([0.025, 0.975])
