@@ -18,7 +18,7 @@ def exp_of(log: float | Decimal, width: float | Decimal = 1.0) -> float:
     >>> exp_of(Decimal("1e-17"), 1e-18).decimal, exp_of(800.0)
     (Decimal('1.000000000000000010000000000000'), inf)
     """
-    if abs(log) > LARGEST_LOG:
+    if abs(float(log)) > LARGEST_LOG:
         return math.inf if log > 0 else 0.0
     digits = 13 - min(as_decimal(width).adjusted(), 0)
     return Precise(context(digits).exp(as_decimal(log)))

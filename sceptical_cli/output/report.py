@@ -71,7 +71,7 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
         result=result,
         title=result.data.quantity or Path(result.data.source.name).name,
         value=_value(result.mu, result.data.unit, style),
-        with_bias=result.with_bias and _value(result.with_bias, result.data.unit, style),
+        with_bias=result.with_bias and bias.cells(result.with_bias, result.data.unit, style)[0],
         quotation=_quotation(result, style),
         headline=combination.headline(result, style),
         results=combination.results(result, style),
@@ -126,7 +126,7 @@ def _quotation(result: Result, style: Style) -> str:
         results += (
             f", with an unknown factor r on the uncertainty from {'each of ' * (len(result.doubted) > 1)}{which},"
         )
-    text = f"{method} of {results} gives {'the ratio ' if mu.ratio else ''}{_statement(mu, unit, style)}"
+    text = f"{method} of {results} gives {'the ratio ' if mu.ratio and not _separated(mu) else ''}{_statement(mu, unit, style)}"
     if len(mu.modes) > 1 and not _separated(mu):
         text += f" The posterior has {len(mu.modes)} modes."
     if biased := result.with_bias:

@@ -112,7 +112,8 @@ class RatioAxis(Axis):
         return self.around(frame.origin, x * float(frame.scale))
 
     def grid(self, frame: Frame, count: int = 600) -> np.ndarray:
-        return (np.linspace(*np.log(self.limits), count) - float(frame.origin)) / float(frame.scale)
+        low, high = np.log(self.limits)
+        return (np.linspace(low, high, count) - float(frame.origin)) / float(frame.scale)
 
     def dress(self, axes: Axes, ticks: int) -> None:
         low, high = self.limits

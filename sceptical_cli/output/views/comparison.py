@@ -25,7 +25,7 @@ _UNUSED = {
     "what is known of mu": "ignores --lower, --upper and --mu-prior",
     "doubted sources": "ignores --doubt",
 }
-_DETAILS: dict[str, Piece] = {"chi2": CHI2, "birge": "ratio", "scale": "S", "tau": Figure("tau", r"$\tau$")}
+_DETAILS: dict[str, Piece] = {"chi2": CHI2, "birge": "Birge ratio", "scale": "S", "tau": Figure("tau", r"$\tau$")}
 _MOST_NAMED = 8  # results in one sentence
 
 

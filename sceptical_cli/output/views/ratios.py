@@ -62,7 +62,7 @@ def quote(log: Number, plus: Number, minus: Number, style: Style) -> Figure:
 
 
 def value(log: Number, width: float, style: Style) -> Figure:
-    if abs(log) > LARGEST_LOG:
+    if abs(float(log)) > LARGEST_LOG:
         return _exp(style.value(log, width))
     ratio = exp_of(log, width)
     return style.value(ratio, ratio * min(width, 1))

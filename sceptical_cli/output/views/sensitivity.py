@@ -37,7 +37,7 @@ def page(sensitivity: Sensitivity, style: Style) -> Page:
     if rests := shown(sensitivity):
         header = ["without", "the rest give", "shift", "result - rest", "in sd"]
         left_out = [_cells(rest, result, style) for rest in rests]
-        tables.append(Table(header, left_out, list(_notes(sensitivity, len(rests)))))
+        tables.append(Table(header, left_out, list(_notes(sensitivity, len(rests), style))))
     rows: list[list[Cell]] = [
         [
             prior_title(other),
@@ -84,11 +84,13 @@ def _cells(rest: LeftOut, result: Result, style: Style) -> list[Cell]:
     return [rest.result.label, ratios.average(rest.mean, rest.sd, rest.sd, result.data, style), shift, gap, pull]
 
 
-def _notes(sensitivity: Sensitivity, count_shown: int) -> Iterator[str]:
+def _notes(sensitivity: Sensitivity, count_shown: int, style: Style) -> Iterator[str]:
     rests, result = sensitivity.leave_one_out, sensitivity.result
     yield '"result - rest" is the degree of equivalence, with its standard uncertainty.'
     if result.ratio:
-        yield "The ratio that the rest give is exp(mean ± sd) of mu. The shift and the difference are those of mu."
+        whole = ratios.average(result.mu.mean, result.mu.sd, None, result.data, style)
+        beside = f", which for all results is {whole}" if result.mu.sd else ""
+        yield f"The rest give the ratio exp(mean ± sd of mu){beside}. The shift and the difference are those of mu."
     if result.mu.problem.correlation is not None:
         yield "What the result shares with the rest cancels in it; its own error is taken as stated."
     if not (result.mu.problem.independent or result.model.only_factors or result.model.is_exact_for(result.mu.problem)):
