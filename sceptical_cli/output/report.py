@@ -126,7 +126,8 @@ def _quotation(result: Result, style: Style) -> str:
         results += (
             f", with an unknown factor r on the uncertainty from {'each of ' * (len(result.doubted) > 1)}{which},"
         )
-    text = f"{method} of {results} gives {'the ratio ' if mu.ratio and not _separated(mu) else ''}{_statement(mu, unit, style)}"
+    gives = "gives the ratio" if mu.ratio and not _separated(mu) else "gives"
+    text = f"{method} of {results} {gives} {_statement(mu, unit, style)}"
     if len(mu.modes) > 1 and not _separated(mu):
         text += f" The posterior has {len(mu.modes)} modes."
     if biased := result.with_bias:

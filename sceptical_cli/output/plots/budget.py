@@ -10,6 +10,7 @@ from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, RED, ROW, Figure, figure
 from sceptical_cli.output.views.budget import share, size
+from sceptical_cli.output.views.ratios import unit_of_mu
 from sceptical_cli.output.views.shared import most_telling
 from sceptical_cli.question.measurements import Measurements
 
@@ -33,7 +34,8 @@ def plot(data: Measurements, style: Style) -> Figure:
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.set(xlim=(1.05 * min(0, *places), 1.2 * max(places)), ylim=(len(places) - 0.4, -0.6), xlabel=axis.label)
-    title = f"BLUE {with_unit(style.quote(blue.mean, blue.sd), data.unit and shorten(data.unit, 30))}"
+    name, unit = "BLUE of the logarithms" if data.log else "BLUE", unit_of_mu(data)
+    title = f"{name} {with_unit(style.quote(blue.mean, blue.sd), unit and shorten(unit, 30))}"
     title += "; in brackets, the share of its variance"
     if len(sources) < len(blue.sources):
         title += f"\nthe {len(sources)} largest of {len(blue.sources):,} sources"

@@ -13,13 +13,16 @@ from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.numbers import NONE, Style, percent, probability, with_unit
 from sceptical_cli.output.page import Cell, Piece, cell_text, pieces
+from sceptical_cli.output.views import ratios
 from sceptical_cli.question.measurements import Measurement
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.settings import Settings
 
 
 def mean_and_sd(mu: Posterior, style: Style) -> Cell:
-    """Or what stands for them: with a bias the median ± u, and without an sd the median and the central 68%."""
+    """Or what stands for them: with a bias the median ± u; for a ratio, or without an sd, the median and its 68%."""
+    if mu.problem.log:
+        return ratios.quote(mu.median, *mu.sides, style)
     if isinstance(mu, WithBias):
         return style.quote(mu.median, mu.u)
     if mu.sd is not None:
@@ -35,7 +38,7 @@ def in_unit(cell: Cell, unit: str | None) -> Cell:
 
 def interval(mu: Posterior, style: Style) -> tuple[Piece, ...]:
     doubt = () if mu.resolves_level else (" (unresolved)",)
-    return (f"{percent(mu.level)} in ", style.interval(*mu.interval, mu.width), *doubt)
+    return (f"{percent(mu.level)} in ", ratios.between(mu, *mu.interval, style), *doubt)
 
 
 def summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
@@ -50,11 +53,12 @@ def summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
 def limits_and_chances(result: Result, style: Style, mu: Posterior | None = None) -> dict[str, Cell]:
     """What --lower, --upper, --above and --below ask for, by title: of `mu`, or else of the result's own posterior."""
     mu, cells = mu or result.mu, dict[str, Cell]()
+    name = "ratio" if mu.problem.log else "mu"
     for side, sign, limit in ("upper", "<", mu.upper_limit), ("lower", ">", mu.lower_limit):
         if limit is not None:
-            cells[f"{side} limit"] = (f"mu {sign} ", style.value(limit, mu.width))
+            cells[f"{side} limit"] = (f"{name} {sign} ", ratios.place(mu, limit, mu.width, style))
     for side, x, p, rest in chances(mu, result.settings):
-        cells[f"P(mu {'>' if side == 'above' else '<'} {x})"] = probability(p, rest, mu.scaled.resolution)
+        cells[f"P({name} {'>' if side == 'above' else '<'} {x})"] = probability(p, rest, mu.scaled.resolution)
     return cells
 
 
@@ -65,8 +69,9 @@ def premises(settings: Settings, *, uses_prior: bool) -> list[str]:
 
 
 def assumptions(settings: Settings) -> str:
-    known = [f"mu {sign} {x}" for sign, x in ((">", settings.lower), ("<", settings.upper)) if x is not None]
-    known += [f"mu ~ Normal({settings.mu_prior[0]}, {settings.mu_prior[1]})"] if settings.mu_prior else []
+    bounded, mu = ("ratio", "ln(ratio)") if settings.reading.log else ("mu", "mu")
+    known = [f"{bounded} {sign} {x}" for sign, x in ((">", settings.lower), ("<", settings.upper)) if x is not None]
+    known += [f"{mu} ~ Normal({settings.mu_prior[0]}, {settings.mu_prior[1]})"] if settings.mu_prior else []
     return " and ".join(known)
 
 
