@@ -7,10 +7,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar, Unpack
 
 from sceptical_cli import reading
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import SamplerWarning
 from sceptical_cli.jobs import combination, comparison, sensitivity
 from sceptical_cli.jobs import equivalence as key_comparison
+from sceptical_cli.jobs import joint as joint_fit
 from sceptical_cli.jobs.comparison import Comparison
 from sceptical_cli.jobs.equivalence import Equivalence
 from sceptical_cli.jobs.groups import Combinations, combine_each
@@ -19,7 +21,7 @@ from sceptical_cli.jobs.sensitivity import Sensitivity
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.question.keywords import Keywords, spelt_out
 
-Answer = TypeVar("Answer", Result, Comparison, Sensitivity, Equivalence)
+Answer = TypeVar("Answer", Result, Comparison, Sensitivity, Equivalence, Joint)
 
 
 @spelt_out
@@ -90,6 +92,17 @@ def combine_groups(table: Any, by: str | Sequence[str], **options: Unpack[Keywor
         if isinstance(result, Result):
             _checked(result)
     return results
+
+
+@spelt_out
+@usual_arithmetic()
+def joint(table: Any, quantity: str | int, **options: Unpack[Keywords]) -> Joint:
+    """Fit several quantities at once, from a file or a DataFrame.
+
+    The column `quantity` says what each row measures: a name, or a sum such as "2 * a - b". `model` is "sceptical" or
+    "weighted". Bounds, a prior of mu and thresholds are for one quantity, and are refused.
+    """
+    return _checked(joint_fit.joint(*joint_fit.load(table, quantity, **options), quantity))
 
 
 def _checked(answer: Answer) -> Answer:

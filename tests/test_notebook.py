@@ -58,7 +58,7 @@ def test_groups_show_render_and_save_as_their_command_does(tmp_path):
     done = CliRunner().invoke(cli, ["combine", "two.csv", "--by", "q", "--out", "command"])
     results = sceptical_cli.combine_groups("two.csv", "q")
     assert list(results) == ["a", "b", "c"] and sceptical_cli.render(results) == done.stdout
-    assert str(results).startswith(done.stdout + 'Error: Group "c"') and "positive" in results._repr_html_()
+    assert str(results).startswith(done.stdout + 'Error: Group "c"') and "the uncertainty is 0" in results._repr_html_()
     assert contents(sceptical_cli.save(results, "python")) == contents("command")
     with pytest.raises(sceptical_cli.UserError, match=r"results\[name\]"):
         results.plot()

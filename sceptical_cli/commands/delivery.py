@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.console import Console, emit, say
 from sceptical_cli.engines.draws import Draws
@@ -22,7 +23,6 @@ from sceptical_cli.output.formats import render, sentences
 from sceptical_cli.output.kinds import KINDS, Answer
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import as_text
-from sceptical_cli.output.views import combination
 from sceptical_cli.output.views.groups import Groups
 from sceptical_cli.process.aside import aside
 from sceptical_cli.process.workers import usable_cores
@@ -86,11 +86,11 @@ class Delivery:
         for text in data.source.warnings:
             self.console.note(f"Warning: {text}")
 
-    def wait(self, data: Measurements, settings: Settings, sampling: Sampling, known: Result | None) -> Draws:
+    def wait(self, data: Measurements, settings: Settings, sampling: Sampling, known: Result | Joint | None) -> Draws:
         """Sample in another process. Meanwhile show what is known, and get the checks and the files ready."""
         style = Style(self.digits)
         if known and self.format == "text" and sys.stdout and sys.stdout.isatty():
-            self.printed = as_text(replace(combination.page(known, style), closing=[])) + "\n"
+            self.printed = as_text(replace(KINDS[type(known)].view.page(known, style), closing=[])) + "\n"
             emit(self.printed, for_people=True)
         if usable_cores(settings.cores) < 2:
             return sampling(self.console)
@@ -125,7 +125,7 @@ class Delivery:
         text = document if document and self.format == "json" else render(answer, self.format, digits=self.digits)
         emit(text.removeprefix(self.printed), for_people=self.format == "text")
         if written:
-            hint = " (open report.html)" if isinstance(answer, Result) else ""
+            hint = " (open report.html)" if isinstance(answer, Result | Joint) else ""
             self.console.note(f"Wrote {os.path.join(written, '')}{hint}")
         if failures := view.failures(answer):
             say("\n".join(f"Error: {text}" for text in failures))

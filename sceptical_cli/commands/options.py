@@ -17,7 +17,7 @@ _PATH = click.Path(readable=False)  # for shell completion only
 # Any other option stands under _OWN.
 _OWN = "The model and the question"
 _SECTIONS = {
-    "Most used": "--value --uncertainty --exclude --prior --format",
+    "Most used": "--quantity --value --uncertainty --exclude --prior --format",
     _OWN: "",
     "Correlations and budgets": "--correlation --covariance --budget --shared --doubt --symmetrise",
     "Output": "--digits --out --no-files --plot-format --quiet",
@@ -92,6 +92,24 @@ bias = click.option(
     "[default: the smallest uncertainty]",
 )
 
+correlations = _all(
+    click.option(
+        "--correlation",
+        type=_PATH,
+        metavar="FILE",
+        help="The correlations of the results: a matrix, or rows of label,label,rho. For a budget, rows of "
+        "source,label,label,rho.",
+    ),
+    click.option("--covariance", type=_PATH, metavar="FILE", help="The covariance matrix of the results."),
+)
+
+level = click.option(
+    "--level",
+    type=float,
+    metavar="P",
+    help=f"The probability of intervals and limits, as a fraction.  [default: {defaults.LEVEL}]",
+)
+
 knowledge = _all(
     click.option(
         "--lower",
@@ -106,20 +124,8 @@ knowledge = _all(
         metavar="MEAN SD",
         help="A Gaussian prior for mu, in place of the flat one. With --log, both numbers are of the logarithm.",
     ),
-    click.option(
-        "--correlation",
-        type=_PATH,
-        metavar="FILE",
-        help="The correlations of the results: a matrix, or rows of label,label,rho. For a budget, rows of "
-        "source,label,label,rho.",
-    ),
-    click.option("--covariance", type=_PATH, metavar="FILE", help="The covariance matrix of the results."),
-    click.option(
-        "--level",
-        type=float,
-        metavar="P",
-        help=f"The probability of intervals and limits, as a fraction.  [default: {defaults.LEVEL}]",
-    ),
+    correlations,
+    level,
 )
 
 doubt = click.option(

@@ -54,6 +54,7 @@ def load(
     correlation: Any = None,
     covariance: Any = None,
     group: str | Sequence[str] | None = None,
+    quantity: str | int | None = None,
     **options: Any,
 ) -> tuple[Measurements, Settings]:
     """Check the options and read the input."""
@@ -74,7 +75,7 @@ def load(
             raise UserError(
                 "A table holds its own uncertainties and labels. Name its columns with uncertainty= and label=."
             )
-        data = reading.read(values, settings.reading, group=group, pairs=pairs)
+        data = reading.read(values, settings.reading, group=group, quantity=quantity, pairs=pairs)
     elif group is not None:
         raise UserError("group= names a column, so it needs a file or a DataFrame.")
     elif pairs is not None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sceptical_cli import defaults
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import check_choice
 from sceptical_cli.jobs.groups import Combinations
@@ -65,11 +66,13 @@ def install(
 
 
 def before_the_draws(
-    data: Measurements, settings: Settings, known: Result | None, style: Style, plot_format: str
+    data: Measurements, settings: Settings, known: Result | Joint | None, style: Style, plot_format: str
 ) -> Parts:
     """The parts of a combination's files that can be made while NUTS runs. `known` is its answer, if known."""
-    from sceptical_cli.output import plots, report
+    from sceptical_cli.output import joint_files, plots, report
 
+    if isinstance(known, Joint):
+        return joint_files.images(known, style, plot_format)
     drawings = plots.of(known, style) if known else {}
     made: Parts = {name: plots.draw(drawings[name], {plot_format, "png"}) for name in _UNSAMPLED if name in drawings}
     return made | {"cross checks": report.cross_checks(data, settings, known, style)}
@@ -82,6 +85,12 @@ def write(
     _put(folder / main, document)
     if isinstance(answer, Groups):
         _put(folder / "summary.csv", render(answer, "csv"))
+        return
+    if isinstance(answer, Joint):
+        from sceptical_cli.output import joint_files
+
+        for name, content in joint_files.contents(answer, style, plot_format, made).items():
+            _put(folder / name, content)
         return
     from sceptical_cli.output import plots
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.jobs.comparison import Comparison
 from sceptical_cli.jobs.equivalence import Equivalence
@@ -15,6 +16,7 @@ from sceptical_cli.output.plots import (
     comparison,
     correlation,
     equivalence,
+    joint,
     posterior,
     prior,
     rescaling,
@@ -31,6 +33,8 @@ def of(answer: Answer, style: Style) -> dict[str, Drawing]:
     drawings: dict[str, Drawing] = {}
     if isinstance(answer, Prior):
         drawings["prior"] = partial(prior.plot, answer)
+    elif isinstance(answer, Joint):
+        drawings = joint.drawings(answer)
     elif isinstance(answer, Equivalence):
         drawings["equivalence"] = partial(equivalence.plot, answer, style)
     elif isinstance(answer, Comparison):

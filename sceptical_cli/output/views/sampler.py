@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.nuts.checks import MAX_DEVIATION, MAX_DIVERGING
 from sceptical_cli.engines.report import MAX_R_HAT, MIN_ESS
@@ -31,13 +32,17 @@ def arviz_summary(result: Result) -> list[Record]:
     return list(records)
 
 
-def checks(result: Result) -> Table:
+def checks(result: Result | Joint) -> Table:
     assert result.draws and result.sampler
     report, table = result.sampler, result.sampler.diagnostics.values()
     rows: list[list[Cell]] = [
         ["Largest R-hat", plain(max(row["r_hat"] for row in table), 4), f"at most {MAX_R_HAT}"],
         ["Smallest ESS", plain(min(min(row["ess_bulk"], row["ess_tail"]) for row in table)), f"at least {MIN_ESS}"],
-        ["Divergences", f"{report.divergences:,}", f"at most {int(MAX_DIVERGING * result.draws.mu.size):,}"],
+        [
+            "Divergences",
+            f"{report.divergences:,}",
+            f"at most {int(MAX_DIVERGING * result.draws.stats['diverging'].size):,}",
+        ],
     ]
     if report.deviation is not None:
         rows.append(
