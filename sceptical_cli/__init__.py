@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 from sceptical_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from sceptical_cli.answers.joint import Joint as Joint
     from sceptical_cli.answers.result import Result as Result
     from sceptical_cli.api import check as check
     from sceptical_cli.api import combine as combine
     from sceptical_cli.api import combine_groups as combine_groups
     from sceptical_cli.api import compare as compare
     from sceptical_cli.api import equivalence as equivalence
+    from sceptical_cli.api import joint as joint
     from sceptical_cli.errors import FontWarning as FontWarning
     from sceptical_cli.errors import SamplerWarning as SamplerWarning
     from sceptical_cli.errors import UserError as UserError
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from sceptical_cli.reading.pdg_listings import pdg as pdg
 
 _MODULES = {
-    "api": ("check", "combine", "combine_groups", "compare", "equivalence"),
+    "api": ("check", "combine", "combine_groups", "compare", "equivalence", "joint"),
     "errors": ("FontWarning", "SamplerWarning", "UserError"),
     "jobs.comparison": ("Comparison",),
     "jobs.equivalence": ("Equivalence",),
@@ -37,6 +39,7 @@ _MODULES = {
     "output.formats": ("render",),
     "reading.pdg_listings": ("pdg",),
     "question.prior": ("Prior",),
+    "answers.joint": ("Joint",),
     "answers.result": ("Result",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
