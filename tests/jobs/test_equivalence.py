@@ -188,3 +188,27 @@ def test_the_front_ends_offer_every_method():
     assert inspect.signature(equivalence).parameters["method"].default == "dark"
     with pytest.raises(UserError, match="power-moderated"):
         equivalence([1, 2], [1, 1], method="pmm")
+
+
+@pytest.mark.parametrize("method", REFERENCES)
+def test_ratios_are_compared_by_their_logarithms_and_lead_as_a_ratio(method):
+    d, s = np.array([-0.9, -0.2, -0.6, 0.4]), np.array([0.2, 0.1, 0.3, 0.25])
+    found, inverse = (
+        equivalence(np.exp(sign * d), s, log=True, uncertainty_as="log", method=method) for sign in (1, -1)
+    )
+    plain = equivalence(d, s, method=method)
+    assert column(found, "D") + column(found, "U") == approx(column(plain, "D") + column(plain, "U"), abs=1e-6)
+    assert column(inverse, "En") == approx([-En for En in column(found, "En")], abs=1e-5)
+
+    ratio, document = np.exp(plain.reference), strict_json(render(found, "json"))
+    assert document["reference"] == approx({"value": plain.reference, "u": plain.u, "ratio": ratio}, abs=1e-6)
+    logs = plain.result.mu.interval if plain.result else stats.norm.interval(0.95, plain.reference, plain.u)
+    assert [document["ratio"]["interval"][end] for end in ("lower", "upper")] == approx(np.exp(logs))
+    assert float(next(csv.DictReader(render(found, "csv").splitlines()))["reference_ratio"]) == approx(ratio)
+    assert float(said(found).partition("reference ratio ")[2].split()[0]) == approx(ratio, abs=0.006)
+    assert "are in natural logarithms" in said(found) and "logarithm" not in said(plain)
+
+
+def test_a_bound_on_ratios_is_a_ratio():
+    found = equivalence([1, np.e, np.e**2], [1] * 3, log=True, uncertainty_as="log", lower=np.e)
+    assert found.reference == approx(equivalence([0, 1, 2], [1] * 3, lower=1).reference)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from sceptical_cli.jobs.equivalence import Degree, Equivalence
@@ -33,6 +35,8 @@ def plot(answer: Equivalence, style: Style) -> Figure:
     data, degrees = answer.data, shown(answer)
     ends = [(degree.D or 0) + sign * (degree.U or 0) for degree in degrees for sign in (-1, 1)]
     axis = Axis.over([0, *ends], data, "D")
+    if data.log:
+        axis = replace(axis, name="D = ln(result / reference)")
     labels = [shorten(degree.label, 24) for degree in degrees]
     width, longest = max(WIDTH, 1 + 0.15 * len(labels)), 0.075 * max(map(len, labels))
     upright = longest * len(labels) > width - 1.5
@@ -64,8 +68,9 @@ def _title(answer: Equivalence, count: int, style: Style) -> str:
     against = " against the other results" if answer.method == "sceptical" else ""
     which = f", the {count} largest |En| of {len(data.rows):,}" if count < len(data.rows) else ""
     value = with_unit(cell_text(reference(answer, style)), data.unit and shorten(data.unit, 20))
+    kind = "ratio" if data.log else "value"
     k = "" if answer.u is None else ", k = 1"
     return (
         f"Degrees of equivalence{against}, D ± U at {percent(answer.settings.level)}{which}\n"
-        f"{REFERENCES[answer.method].title}: reference value {value}{k}"
+        f"{REFERENCES[answer.method].title}: reference {kind} {value}{k}"
     )

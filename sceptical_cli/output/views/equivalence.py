@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from sceptical_cli.answers.ratio import Ratio, exp_of
 from sceptical_cli.engines.families.dark.prior import informative
 from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.jobs.equivalence import MAX_BILATERAL, Degree, Equivalence, may_share_errors
@@ -15,7 +16,7 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, NONE, Figure, Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table, cell_text, shorten
-from sceptical_cli.output.views import remarks, shared
+from sceptical_cli.output.views import ratios, remarks, shared
 from sceptical_cli.question.prior import PAPER
 
 _MOST_IN_TEXT = 30  # results in the bilateral table of the text and LaTeX
@@ -43,6 +44,7 @@ def _unilateral(answer: Equivalence, style: Style) -> Table:
         rows.append(
             [
                 row.label,
+                *([ratios.given(row.value, row.plus)] if answer.data.log else []),
                 style.as_given(row.value, row.plus, row.minus),
                 style.value(degree.D, size, sign=True),
                 style.value(degree.U, size),
@@ -51,7 +53,8 @@ def _unilateral(answer: Equivalence, style: Style) -> Table:
                 "; ".join(mark for mark, applies in marks.items() if applies),
             ]
         )
-    header = ["result", "value", "D", "U", "En", *(["En if left out"] if tested else []), ""]
+    values = ["ratio", "its logarithm"] if answer.data.log else ["value"]
+    header = ["result", *values, "D", "U", "En", *(["En if left out"] if tested else []), ""]
     return Table(header, rows, [*_masking(answer, style), *_definitions(answer)])
 
 
@@ -88,6 +91,15 @@ def shown(answer: Equivalence) -> list[Degree]:
 
 
 def reference(answer: Equivalence, style: Style) -> Cell:
+    """As a ratio, where the results are logarithms."""
+    if not answer.data.log:
+        return _as_combined(answer, style)
+    if answer.u is None and answer.result:
+        return ratios.value(answer.reference, answer.result.mu.width, style)
+    return ratios.average(answer.reference, answer.u, answer.u, answer.data, style)
+
+
+def _as_combined(answer: Equivalence, style: Style) -> Cell:
     if answer.u is None and answer.result:
         kind = "median" if answer.result.mu.mean is None else "mean"
         return (style.value(answer.reference, answer.result.mu.width), f" ({kind})")
@@ -95,14 +107,18 @@ def reference(answer: Equivalence, style: Style) -> Cell:
 
 
 def _headline(answer: Equivalence, style: Style) -> Table:
-    result, fit = answer.result, answer.weighted
+    result, fit, log = answer.result, answer.weighted, answer.data.log
+    interval = shared.interval(result.mu, style) if result else ""
     rows: list[list[Cell]] = [
         ["method", REFERENCES[answer.method].title, ""],
-        ["reference value", reference(answer, style), shared.interval(result.mu, style) if result else ""],
+        ["reference ratio" if log else "reference value", reference(answer, style), interval],
     ]
+    if log:
+        rows.append(["its logarithm", _as_combined(answer, style), ""])
     if tau := _tau(answer):
         low, middle, high = (tau["quantiles"][p] for p in ("0.025", "0.5", "0.975"))
-        rows.append(["tau", ("median ", style.value(middle, middle)), ("95% in ", style.interval(low, high, middle))])
+        name = "tau of the logarithms" if log else "tau"
+        rows.append([name, ("median ", style.value(middle, middle)), ("95% in ", style.interval(low, high, middle))])
     if fit.p_value is not None:
         p = ("p = ", plain(fit.p_value, 2)) if fit.p_value > 1e-300 else ("p < ", plain(1e-300, 1))
         rows.append(["consistency", (CHI2, " = ", plain(fit.chi2), f" for {fit.dof:,} d.o.f."), p])
@@ -137,6 +153,11 @@ def _definitions(answer: Equivalence) -> Iterator[str]:
         f"D is the result less {against}, U its expanded uncertainty at {percent(level)}{k}, and En = D / U. "
         f"{_MEANING[answer.method]} Values are given with their standard uncertainties."
     )
+    if data.log:
+        yield (
+            "The logarithms were compared. D and U, of pairs too, are in natural logarithms: "
+            "a D of +0.1 is a ratio 10.5% higher."
+        )
     if _has_En_left_out(answer):
         yield '"En if left out" is against the reference value and the tau of the other results alone.'
     if any(row.plus != row.minus for row in data.rows):
@@ -190,6 +211,19 @@ def _numbers(degree: Degree) -> dict[str, float | None]:
     return {"D": degree.D, "U": degree.U, "En": degree.En}
 
 
+def _ratio(answer: Equivalence) -> Ratio | None:
+    if answer.result:
+        return answer.result.ratio
+    if not (answer.data.log and answer.u):
+        return None
+    return Ratio.of_average(answer.reference, answer.u, answer.u, answer.settings.level)
+
+
+def _reference_ratio(answer: Equivalence) -> float | None:
+    """What each D is counted from. For a model it is the geometric mean, and so not quite the median."""
+    return exp_of(answer.reference, answer.u or 1.0) if answer.data.log else None
+
+
 def document(answer: Equivalence) -> dict[str, Any]:
     data, result, settings = answer.data, answer.result, answer.settings
     pairs = [
@@ -203,7 +237,8 @@ def document(answer: Equivalence) -> dict[str, Any]:
         "level": settings.level,
         "coverage_factor": None if result else coverage_factor(settings.level),
         "prior": shared.prior_json(settings.prior) if result and result.uses_prior else None,
-        "reference": {"value": answer.reference, "u": answer.u},
+        "reference": {"value": answer.reference, "u": answer.u, "ratio": _reference_ratio(answer)},
+        "ratio": ratios.document(_ratio(answer)),
         "mu": result and shared.posterior_json(result.mu),
         "tau": _tau(answer),
         "flags": result.flags if result else [],
@@ -231,11 +266,16 @@ def records(answer: Equivalence) -> list[Record]:
     columns |= {"method": answer.method, "level": answer.settings.level, "unit": answer.data.unit}
     columns |= dict.fromkeys(("En_left_out", "masked"))
 
+    head = {"kind": "reference", "value": answer.reference, "u": answer.u}
+    if answer.data.log:
+        columns |= {"reference_ratio": _reference_ratio(answer)} | ratios.columns(None)
+        head |= ratios.columns(_ratio(answer))
+
     def record(kind: str, degree: Degree) -> dict[str, Any]:
         return columns | {"kind": kind, **vars(degree), "En": degree.En, "masked": degree.masked}
 
     return [
-        columns | {"kind": "reference", "value": answer.reference, "u": answer.u},
+        columns | head,
         *(
             record("unilateral", degree)
             | {"included": row.included, "value": row.value, "u": row.plus if row.plus == row.minus else None}
