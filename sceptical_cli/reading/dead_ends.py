@@ -9,6 +9,7 @@ from itertools import groupby
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of, number_before_words
+from sceptical_cli.reading.cells.numbers import HOLDS_INTERVAL, INTERVAL
 from sceptical_cli.reading.table import SAMPLE, NoReadingError, Row, Table, quote, shorten
 
 _KEY = r"""["']?[^\s:,"'][^:,"']*["']?:"""
@@ -54,6 +55,9 @@ def _other_layout(table: Table) -> str | None:
                 f"{table.place(row)}: {found} results seem to run across this one row. Transpose the table, so that "
                 "each has a line; or, if they are of different quantities, choose one with --value."
             )
+    for row in () if results else rows:
+        for cell in filter(INTERVAL.search, row.cells):
+            return f"{table.place(row)}: {quote(cell)} {HOLDS_INTERVAL}"
     worded = [(row, cell, start) for row in rows for cell in row.cells if (start := number_before_words(cell))]
     if worded and len({row.line for row, _, _ in worded}) > max(len(results), len(rows) / 2 - 1):
         row, cell, start = worded[0]
@@ -68,14 +72,15 @@ def _way_out(table: Table) -> str:
     """The lines are split as they will be under the --lines that is offered: the longest run of rows of numbers."""
     live = [row for row in table.rows[: 100 * SAMPLE] if not row.commented]
     runs = [list(run) for is_data, run in groupby(live, lambda row: holds_measurement(row.cells)) if is_data]
-    lines, start = "FIRST-LAST", 0
+    rows, lines, start = table.rows, "FIRST-LAST", 0
     if runs and table.reopen:
         run = max(runs, key=len)
         start, last = run[0].line, "" if table.rows[100 * SAMPLE :] else run[-1].line
         lines = f"{start}-{last}"
         with suppress(UserError):
-            table = table.reopen(lines)
-    shown = [row for row in table.rows if row.line < start][-6:] + [row for row in table.rows if row.line >= start][:5]
+            rows = table.reopen(lines).rows
+            rows += [row for row in table.rows if row.line > rows[-1].line]
+    shown = [row for row in rows if row.line < start][-6:] + [row for row in rows if row.line >= start][:5]
     if not shown:
         return ""
     return (

@@ -89,6 +89,10 @@ def test_intervals_of_ratios_need_a_choice(read_text, save):
     assert "--log" in str(ratios) and len(others.rows) == 2
 
 
+def test_an_interval_without_a_coverage_factor_gives_a_warning(read_text):
+    assert "1.96" in read_text(table("effect,lo,hi"), log=True, interval=("lo", "hi")).source.warnings[0]
+
+
 def test_an_interval_that_is_lopsided_in_logarithms_gives_a_warning(read_text):
     assert "line 2" in read_text("value,lo,hi\n1.00,0.10,1.90", log=True, **INTERVAL).source.warnings[0]
 

@@ -45,6 +45,12 @@ def test_the_nearest_header_keeps_its_meaning(read_text, options):
     assert pairs(data) == RIGHT and data.unit == "K"
 
 
+@pytest.mark.parametrize("header", ["T,2σ\n", "T,error\n,2σ\n", "# T, 2σ\n"])
+def test_a_remark_between_the_rows_is_no_header(read_text, header):
+    first = header.count("\n") + 3
+    assert pairs(read_text(f"{header}1.5,0.2\nsecond run\n12.31,0.16", lines=f"{first}-")) == RIGHT[:1]
+
+
 @pytest.mark.parametrize("above", ["T,2σ", "T,error\n,(%)", "# errors are 2 sigma"])
 def test_a_title_outside_the_lines_gives_a_warning(read_text, above):
     line = above.count("\n") + 2
@@ -115,6 +121,10 @@ def test_the_command_that_is_shown_works(read_text, content):
         ('[{"value": 1.2, "error": 0.1},\n {"value": 1.3, "error": 0.2}]', "JSON"),
         ("Ann,Bo,Cy\n2.14(4),2.09(6),2.17(5)", "line 2: 3 results .* across"),
         ("2.14 ± 0.04; 2.09 ± 0.06", "line 1: 2 results .* across"),
+        ("lab,x\nA,0.45 (0.22-0.92)\nB,1.60 (0.80-3.20)", "line 2.*--interval"),
+        ("lab;x\nA;0.45 [0.22, 0.92]\nB;1.60 [0.80, 3.20]", "line 2.*--interval"),
+        ("lab,x\nA,0.45 (0.22 to 0.92)\nB,1.60 (0.80 to 3.20)", "line 2.*--interval"),
+        ("lab,x,error\nA,0.45,0.22–0.92\nB,1.60,0.80–3.20", "line 2.*--interval"),
         ("g,9.81 ± 0.02,9.79 ± 0.03", "across"),
         ("lab,x\nA,1.2 ± 0.1 (preliminary)\nB,1.3 ± 0.1 see text", "line 2.*words follow.* 1.2 ± 0.1"),
         ("lab,x,u\nA,1.25 approx,0.1\nB,1.35 approx,0.1", "line 2.*words follow.* 1.25"),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from functools import lru_cache
 
-from sceptical_cli.reading.cells.numbers import PLAIN, CellError, Marks
+from sceptical_cli.reading.cells.numbers import INTERVAL, PLAIN, CellError, Marks
 from sceptical_cli.reading.limits import MAX_NUMBER
 
 BLANKS = frozenset({"", "-", "--", "---", "–", "—", "...", "…", "NA", "N/A", "n/a", "na", "n.a.", "nan", "NaN", "NAN"})
@@ -62,7 +62,7 @@ def number_before_words(cell: str) -> str | None:
     ('1.34(3)', None, None)
     """
     words = re.split(r"(?=[ \[*†]|\\cite)", cell[:MAX_NUMBER]) if kind_of(cell) in (Kind.TEXT, Kind.GARBLED) else []
-    for end in reversed(range(1, len(words))):
+    for end in () if INTERVAL.search(cell) else reversed(range(1, len(words))):
         start = "".join(words[:end]).rstrip(" ,;")
         if kind_of(start) >= Kind.NUMBER:
             return start if not start.isdigit() and re.search(r"[^\W\d]|[\[*†]", "".join(words[end:])) else None

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from sceptical_cli.reading.cells.numbers import (
     EXACT,
+    HOLDS_INTERVAL,
+    INTERVAL,
     PLAIN,
     POINT,
     CellError,
@@ -191,6 +193,8 @@ def _unreadable(text: str) -> CellError:
             "this formula was never calculated, so the file does not hold its result. "
             "Open the workbook in a spreadsheet program, recalculate all cells and save it."
         )
+    if INTERVAL.search(text):
+        return CellError(f"{quote(text)} {HOLDS_INTERVAL}")
     if re.fullmatch(r"[+-]?[0-9]*[.,]?[0-9]+ +[0-9]{1,3}", text):
         return CellError(f"{quote(text)} is not one number. If 1.05 9 means 1.05(9), use --uncertainty-as last-digits.")
     return CellError(f"{quote(text)} is not a number. Correct it; to leave the row out, start it with #.")

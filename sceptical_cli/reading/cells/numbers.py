@@ -14,6 +14,8 @@ from sceptical_cli.reading.table import Stored, quote
 
 EXACT = Context(prec=3 * MAX_NUMBER)
 PLAIN = re.compile(r"[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,60})?|\.[0-9]{1,60})(?:[eE][+-]?[0-9]{1,2})?")
+INTERVAL = re.compile(r"(?:^|[(\[])[-−]?[0-9]*\.[0-9]+ ?(?:[-–—,;]|to) ?[-−]?[0-9]*\.[0-9]+[])]?$")  # ends a cell
+HOLDS_INTERVAL = "is not a number, but holds an interval. Give each end a column, and name the two with --interval."
 
 _DIGITS = re.compile(r"\.?[0-9]+(?:[.,'_ ][0-9]+)*")
 _MARKED = re.compile(r"[0-9]*(?:[.,][0-9]+)+")

@@ -78,6 +78,10 @@ def check_intervals(value: Column, ends: Ends, rows: Iterable[Row], log: bool | 
 def on_log_scale(term: Term, value: Column, ends: Ends | None) -> Term:
     """Under --log a column may give the ratio's uncertainty or its logarithm's. Only the first can have a unit."""
     column = term.plus
+    if term.form == "ends" and term.factor is None:
+        value.table.warnings.append(
+            f"{column.place}: the intervals are taken as ±1σ. Give --coverage-factor: 1.96 if they are 95%, else 1."
+        )
     has_unit = is_unit(column.title.unit or "") or all(cell.endswith(tuple(RELATIVE)) for cell in column.filled)
     if term.form not in ("absolute", "variance") or has_unit:
         return term

@@ -60,6 +60,13 @@ def find_layout(table: Table, options: ReadOptions) -> None:
     table.remarks += [row for row in table.rows if row.commented and not holds_measurement(row.cells)]
 
 
+def no_rows(table: Table) -> UserError:
+    return NoReadingError(
+        f"{table.name} holds no measurements. Give one on each line, as a value and its uncertainty: 493.696,0.007. "
+        "Lines that start with # are left out."
+    )
+
+
 def _keep_lines(table: Table, options: ReadOptions) -> None:
     """Keep the rows of --lines, and the nearest header above them unless the columns too are given by number."""
     span = options.line_range
@@ -70,32 +77,29 @@ def _keep_lines(table: Table, options: ReadOptions) -> None:
         raise NoReadingError(f"{table.name}: --lines {options.lines} holds no row of the table. Give other lines.")
     table.notes.append(f"Read only {table.row_word}s {live[0].line} to {live[-1].line}.")
     shape = _number_columns(live[0])
-    if table.width or not shape:
+    if table.width or not shape:  # the container or the lines have a header
         return
-
-    def has_titles(row: Row) -> bool:
-        cells = _as_wide_as(row, len(live[0].cells)).cells if row.commented else row.cells
-        is_remark = row.commented and len(cells) != len(live[0].cells)
-        return not (
-            is_remark or _number_columns(row) & shape or MISSING.issuperset(cells[i] for i in shape if i < len(cells))
-        )
-
-    del above[next((i + 1 for i in reversed(range(len(above))) if has_titles(above[i])), len(above)) :]
-    heading = list(takewhile(lambda row: not holds_measurement(row.cells), reversed(above)))[::-1]
-    if not (options.by_place and int(options.value or 0) - 1 in shape):
-        table.rows[:0] = [] if options.by_place else heading
-        return
-    table.width = max(len(row.cells) for row in live)
-    table.prose = []
-    if not (options.coverage_factor or options.uncertainty_as):
-        warn_of_titles_above(table, heading, [int(name) - 1 for name in options.error_columns])
+    heading = _nearest_heading(above, shape, len(live[0].cells))
+    if not options.by_place:
+        table.rows[:0] = heading
+    elif int(options.value or 0) - 1 in shape:
+        table.width, table.prose = max(len(row.cells) for row in live), []
+        if not (options.coverage_factor or options.uncertainty_as):
+            warn_of_titles_above(table, heading, [int(name) - 1 for name in options.error_columns])
 
 
-def no_rows(table: Table) -> UserError:
-    return NoReadingError(
-        f"{table.name} holds no measurements. Give one on each line, as a value and its uncertainty: 493.696,0.007. "
-        "Lines that start with # are left out."
-    )
+def _nearest_heading(above: list[Row], shape: frozenset[int], width: int) -> list[Row]:
+    """The last row with titles over the numbers, with the text above it and any more rows of titles below."""
+
+    def titles(row: Row) -> int:
+        cells = _as_wide_as(row, width).cells if row.commented else row.cells
+        if _number_columns(row) & shape or (row.commented and len(cells) != width):
+            return 0
+        return sum(cells[i] not in MISSING for i in shape if i < len(cells))
+
+    end = next((i + 1 for i in reversed(range(len(above))) if titles(above[i]) >= min(2, len(shape))), len(above))
+    text = takewhile(lambda row: not holds_measurement(row.cells), reversed(above[:end]))
+    return [*reversed(list(text)), *takewhile(titles, above[end:])]
 
 
 def _number_columns(row: Row) -> frozenset[int]:

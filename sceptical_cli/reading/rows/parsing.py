@@ -140,13 +140,8 @@ class RowReader:
         index, width = self.plan.value.index, self.table.width
         if len(cells) < width:
             label = self.plan.label
-            return bool(
-                label
-                and label.index < index
-                and not label.numeric
-                and "." in cells[label.index].strip(".")
-                and kind_of(cells[label.index]) >= Kind.NUMBER
-            )
+            name = cells[label.index] if label and label.index < index and not label.numeric else ""
+            return kind_of(name) >= Kind.NUMBER and not name.isdigit()
         if not (cells[index].lstrip("-").isdigit() and kind_of(cells[width]) >= Kind.NUMBER):
             return False
         others_have_decimals = 2 * sum(map(str.isdigit, self.plan.value.filled)) <= len(self.plan.value.filled)
