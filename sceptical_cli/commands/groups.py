@@ -11,7 +11,7 @@ from typing import Any
 from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.delivery import Delivery
 from sceptical_cli.errors import UserError
-from sceptical_cli.jobs.groups import combine_each, heading_of
+from sceptical_cli.jobs.groups import columns_of, combine_each
 from sceptical_cli.jobs.loading import settings_from
 from sceptical_cli.output import files
 from sceptical_cli.output.folder import Folder
@@ -37,7 +37,7 @@ def combine_groups(
     if group_folders and delivery.no_files:
         raise UserError("--group-folders and --no-files contradict each other. Give one of them.")
     settings = settings_from(**given)
-    by, groups = heading_of(columns), read_groups(file, columns, settings.reading)
+    by, groups = columns_of(columns), read_groups(file, columns, settings.reading)
     style, plot_format = Style(delivery.digits), delivery.plot_format or "png"
     readable = {name: data for name, data in groups if isinstance(data, Measurements)}
     for name, data in readable.items():

@@ -29,7 +29,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--plus": {"metavar": "COL", "multiple": True, "help": "A column of upward errors; goes with --minus."},
     "--minus": {"metavar": "COL", "multiple": True, "help": "A column of downward errors; goes with --plus."},
-    "--interval": {"metavar": "COL COL", "nargs": 2, "help": "The columns that hold value - error and value + error."},
+    "--interval": {"metavar": "COL COL", "nargs": 2, "help": "The columns of an interval's lower and upper ends."},
     "--uncertainty-as": {
         "type": click.Choice(UNCERTAINTY_FORMS),
         "metavar": "FORM",

@@ -17,15 +17,19 @@ from sceptical_cli.question.settings import Settings
 Finished = TypeVar("Finished")
 
 
+def columns_of(by: str | Sequence[str]) -> tuple[str, ...]:
+    return tuple(map(str, by)) if isinstance(by, list | tuple) else (str(by),)
+
+
 def heading_of(by: str | Sequence[str]) -> str:
-    return ", ".join(map(str, by)) if isinstance(by, list | tuple) else str(by)
+    return ", ".join(columns_of(by))
 
 
 class Combinations(Shown, dict[str, Result | UserError]):
     """Each group's result, or the error that it met, by the group's name."""
 
     def __init__(self, by: str | Sequence[str], settings: Settings, read: dict[str, Measurements | UserError]) -> None:
-        self.by, self.settings, self._read = heading_of(by), settings, read
+        self.by, self.settings, self._read = by, settings, read
 
     @property
     def readable(self) -> dict[str, Measurements]:

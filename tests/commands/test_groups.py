@@ -47,3 +47,22 @@ def test_folders_only_when_asked_and_stale_ones_go():
 def test_from_python():
     results = combine_groups("bad.csv", "q", model="weighted")
     assert results["a"].mu.sd == approx(0.5**0.5) and isinstance(results["c"], UserError)
+
+
+def test_several_keys_make_the_groups_and_the_command():
+    Path("two.csv").write_text("gas,level,value,u\nAr,low,1,1\nAr,high,5,1\nAr,low,3,1\nNe,low,9,1\n")
+    found = run_json("combine", "two.csv", "--by", "gas", "--by", "level", "--no-files")
+    assert {row["group"]: row["mu"]["mean"] for row in found} == approx({"Ar, low": 2, "Ar, high": 5, "Ne, low": 9})
+    assert "--by gas --by level" in found[0]["command"]
+
+
+def test_ratios_are_shown_as_ratios():
+    Path("or.csv").write_text("q,OR,se\na,2,0.1\na,8,0.1\n")
+    options = ("--log", "--uncertainty-as", "log", "--bias", "0.1", "--no-files")
+    shown = run("combine", "or.csv", "--by", "q", *options).stdout
+    row = next(line for line in shown.splitlines() if line.split()[:1] == ["a"])
+    assert row.count(" 4.0 +") == 3 and "(68%)" in row and "logarithms" in shown  # the model, the bias, the PDG
+
+
+def test_correlations_point_to_joint():
+    assert "sceptical joint" in run("combine", "good.csv", "--by", "q", "--correlation", "bad.csv", status=2).stderr

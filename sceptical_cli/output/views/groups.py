@@ -7,11 +7,11 @@ from typing import Any
 
 from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import UserError
-from sceptical_cli.jobs.groups import Combinations
+from sceptical_cli.jobs.groups import Combinations, columns_of, heading_of
 from sceptical_cli.output.machine import Record, Verbatim, as_json
 from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import combination, doubts, remarks, shared
+from sceptical_cli.output.views import bias, combination, doubts, ratios, remarks, shared
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 
@@ -27,11 +27,13 @@ class Row:
     uses_prior: bool = False
 
     @classmethod
-    def of(cls, group: str, result: Result, by: str, style: Style | None, *, json: bool) -> Row:
+    def of(cls, group: str, result: Result, by: tuple[str, ...], style: Style | None, *, json: bool) -> Row:
         """The style is None where no table will be shown."""
         failures = combination.failures(result)
         record = {"group": group, **combination.records(result, error=" ".join(failures))[0]}
-        document = as_json({"group": group, **combination.document(result, by=by)}, 1) if json else ""
+        document = (
+            as_json({"group": group, **combination.document(result, by=by if by[1:] else by[0])}, 1) if json else ""
+        )
         cautions = (*remarks.flagged(result), *result.cautions, *doubts.remarks(result.data, result.settings))
         cells = _cells(result, style) if style else {}
         return cls(group, record, cells, document, failures, cautions, result.uses_prior)
@@ -54,55 +56,60 @@ class Groups:
     settings: Settings
     heading: list[str]
     rows: list[Row]
+    notes: list[str]
 
     @classmethod
-    def of(cls, by: str, settings: Settings, data: dict[str, Measurements], rows: list[Row]) -> Groups:
+    def of(cls, columns: tuple[str, ...], settings: Settings, data: dict[str, Measurements], rows: list[Row]) -> Groups:
         """`data` holds the groups that could be read."""
-        heading = []
+        by, heading = heading_of(columns), []
         if data:
             source = next(iter(data.values())).source
             used, every = (sum(len(getattr(x, part)) for x in data.values()) for part in ("included", "rows"))
-            line = f"{used:,} results in {len(data):,} groups by {by} from {source.name} ({source.columns})"
+            line = f"{used:,} results in {len(data):,} group{'s' if len(data) > 1 else ''} by {by} from {source.name} ({source.columns})"
             everywhere = set.intersection(*(set(x.source.notes) for x in data.values()))
             heading = [line + (f"; {every - used:,} left out" if every > used else "")]
             heading += [note for note in source.notes if note in everywhere]
             heading += [
                 f"{name}: {note}" for name, x in data.items() for note in x.source.notes if note not in everywhere
             ]
-        return cls(by, settings, heading, rows)
+        notes = ratios.note(next(iter(data.values()))) if data else []
+        return cls(by, settings, heading, rows, notes)
 
 
 def gathered(results: Combinations, style: Style, *, json: bool) -> Groups:
     """The rows of results that Python has kept whole."""
+    by = columns_of(results.by)
     rows = [
-        Row.failed(name, x) if isinstance(x, UserError) else Row.of(name, x, results.by, style, json=json)
+        Row.failed(name, x) if isinstance(x, UserError) else Row.of(name, x, by, style, json=json)
         for name, x in results.items()
     ]
-    return Groups.of(results.by, results.settings, results.readable, rows)
+    return Groups.of(by, results.settings, results.readable, rows)
 
 
 def _cells(result: Result, style: Style) -> dict[str, Cell]:
     mu, pdg = result.mu, result.pdg
     flags = [f"{mu.mode_count} modes"] * (mu.mode_count > 1) + result.flags + ["FAILED its checks"] * (not result.ok)
-    return {
+    cells: dict[str, Cell] = {
         "n": str(len(result.data.included)),
         "result": shared.mean_and_sd(mu, style),
         "interval": shared.interval(mu, style),
-        **shared.limits_and_chances(result, style),
-        "PDG average": style.quote(pdg.mean, pdg.plus, pdg.minus),
-        "S": plain(pdg.scale, 2),
-        "unit": result.data.unit or "",
-        "flags": ", ".join(flags),
     }
+    if result.with_bias:
+        cells[bias.TITLE], cells["bias interval"] = bias.cells(result.with_bias, None, style)
+    cells |= shared.limits_and_chances(result, style)
+    if result.pdg_applies:
+        cells["PDG average"] = ratios.average(pdg.mean, pdg.plus, pdg.minus, result.data, style)
+        cells["S"] = plain(pdg.scale, 2)
+    return cells | {"unit": result.data.unit or "", "flags": ", ".join(flags)}
 
 
 def page(groups: Groups, style: Style) -> Page:
     settings, columns = groups.settings, max((row.cells for row in groups.rows), key=len)
-    titles = {"result": settings.model, "interval": "", "unit": "", "flags": ""}
+    titles = {"result": settings.model, "interval": "", "bias interval": "", "unit": "", "flags": ""}
     titles |= {f"{side} limit": f"{percent(settings.level)} {side} limit" for side in ("upper", "lower")}
     header = [groups.by, *(titles.get(name, name) for name in columns)]
     rows = [[row.group, *(row.cells.get(name, "") for name in columns)] for row in groups.rows if row.cells]
-    notes = shared.premises(settings, uses_prior=any(row.uses_prior for row in groups.rows))
+    notes = groups.notes + shared.premises(settings, uses_prior=any(row.uses_prior for row in groups.rows))
     notes += [f"{row.group}: {text}" for row in groups.rows for text in row.cautions]
     return Page(groups.heading, [Table(header, rows, notes)])
 
@@ -117,5 +124,6 @@ def document(groups: Groups) -> list[Any]:
 
 def records(groups: Groups) -> list[Record]:
     longest_first = sorted((row.record for row in groups.rows), key=len, reverse=True)
-    columns = dict.fromkeys(name for record in longest_first for name in record)
+    names = (name for record in longest_first for name in record)
+    columns = dict.fromkeys(sorted(dict.fromkeys(names), key=lambda name: name.startswith(("with_bias_", "ratio_"))))
     return [columns | dict(row.record) for row in groups.rows]
