@@ -65,7 +65,8 @@ class Groups:
         if data:
             source = next(iter(data.values())).source
             used, every = (sum(len(getattr(x, part)) for x in data.values()) for part in ("included", "rows"))
-            line = f"{used:,} results in {len(data):,} group{'s' if len(data) > 1 else ''} by {by} from {source.name} ({source.columns})"
+            groups = f"{len(data):,} groups" if len(data) > 1 else "1 group"
+            line = f"{used:,} results in {groups} by {by} from {source.name} ({source.columns})"
             everywhere = set.intersection(*(set(x.source.notes) for x in data.values()))
             heading = [line + (f"; {every - used:,} left out" if every > used else "")]
             heading += [note for note in source.notes if note in everywhere]
