@@ -15,16 +15,16 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval
 
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.exact.density import BLOCK, Density
 from sceptical_cli.engines.exact.distribution import ExactDistribution
-from sceptical_cli.engines.exact.panels import NODES, TO_SERIES, WEIGHTS
+from sceptical_cli.engines.exact.panels import NODES, TO_SERIES, WEIGHTS, Panels
 from sceptical_cli.engines.gibbs import mixture
 from sceptical_cli.question.problem import Problem
 
 _STEP = 3.0  # a stretch of asinh(y / (√2 scale)) that one Gauss-Legendre rule integrates well
+_NEGLIGIBLE = 1e-8
 _KERNELS, _NEIGHBOURS = 1000, 5  # Gaussians that stand in for draws, and how many of them one reaches over
 
 
@@ -47,6 +47,14 @@ def _smoothed(draws: Distribution, problem: Problem) -> ExactDistribution:
     return mixture.distribution(np.full(_KERNELS, 1 / _KERNELS), centres, widths, problem.unconstrained, moments=0)
 
 
+def _clenshaw(x: np.ndarray, series: np.ndarray) -> np.ndarray:
+    """Each row's Chebyshev series at that row's points. Importing numpy.polynomial would cost more than the sum."""
+    twice, last, before = 2 * x, np.zeros(x.shape), np.zeros(x.shape)
+    for coefficient in series.T[:0:-1, :, None]:
+        last, before = coefficient + twice * last - before, last
+    return series[:, :1] + x * last - before
+
+
 class Convolved(Density):
     """g, summed over the panels on which f was integrated. On each, f is the polynomial through its nodes."""
 
@@ -64,20 +72,29 @@ class Convolved(Density):
         self.core = math.sqrt(2) * scale  # k has its poles this far from the real axis
 
         panels = free.panels
-        f = np.exp(panels.log_f - panels.log_mass)
-        self.lo, self.hi, self.widths = panels.lo + self.shift, panels.hi + self.shift, panels.hi - panels.lo
+        kept = self._felt(panels)
+        f, self.offsets = np.exp(panels.log_f[kept] - panels.log_mass), panels.offsets[kept]
+        self.lo, self.hi = panels.lo[kept] + self.shift, panels.hi[kept] + self.shift
+        self.widths = (panels.hi - panels.lo)[kept]
         self.series, self.masses = f @ TO_SERIES, f * self.widths[:, None] * WEIGHTS
 
     def _kernel(self, y: np.ndarray) -> np.ndarray:
-        inverse = 1 / (self.core**2 + y * y)
-        return self.scale**2 * inverse * np.sqrt(inverse)
+        square = self.core**2 + y * y
+        return self.scale**2 / square / np.sqrt(square)
+
+    def _felt(self, panels: Panels) -> np.ndarray:
+        """Which panels matter. The others, even where they lie, add next to nothing to what the heaviest one gives."""
+        masses = np.exp(panels.log_f - panels.log_mass) @ WEIGHTS * (panels.hi - panels.lo)
+        top = masses.argmax()
+        distances = np.maximum(panels.hi - panels.lo[top], panels.hi[top] - panels.lo)
+        return masses > _NEGLIGIBLE * masses[top] * (self.core / np.hypot(self.core, distances)) ** 3
 
     def _at(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
         """A panel's own nodes serve where k is smooth across it."""
         start = (self.lo - anchor[:, None]) - offset[:, None]  # y at the left edge, for each point and panel
         end = (self.hi - anchor[:, None]) - offset[:, None]
-        shares = np.vecdot(self._kernel(start[..., None] + self.free.panels.offsets), self.masses)
-        near = self.widths > 2 * np.hypot(np.clip(0.0, start, end), self.core)
+        shares = np.vecdot(self._kernel(start[..., None] + self.offsets), self.masses)
+        near = self.widths > 3 * np.hypot(np.clip(0.0, start, end), self.core)
         shares[near] = self._across_peak(start[near], end[near], near.nonzero()[1])
         g = shares.sum(1)
         beyond = (start[:, 0] > 0) | (end[:, -1] < 0)
@@ -94,7 +111,7 @@ class Convolved(Density):
         step = ((last - first) / counts)[owner]
         sinh = np.sinh(first[owner, None] + step[:, None] * (place[:, None] + NODES))
         across = (self.core * sinh - start[owner, None]) / self.widths[panel[owner], None]
-        f = chebval(2 * across - 1, self.series[panel[owner]].T[..., None], tensor=False)
+        f = _clenshaw(2 * across - 1, self.series[panel[owner]])
         return np.bincount(owner, step * (np.maximum(f, 0) / (2 + 2 * sinh**2) @ WEIGHTS), len(counts))
 
     def log_f(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
