@@ -91,7 +91,7 @@ class Joint(Shown):
     @usual_arithmetic()
     def modes(self) -> list[JointMode]:
         """Most probable first; empty if there is only one."""
-        return separated(self.cloud, self.watched, self.design.names)
+        return separated(self.cloud, self.watched, self.design.watched)
 
     @property
     def rescalings(self) -> list[Summary | None]:

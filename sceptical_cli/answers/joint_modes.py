@@ -23,7 +23,7 @@ class Cloud(NamedTuple):
 
 class JointMode(NamedTuple):
     mass: float
-    values: dict[str, float]  # the median of each quantity in it
+    values: dict[str, float]  # the median in it of each quantity, and of each combination that the design watches
     widths: dict[str, float]  # half its central 68%
     blames: list[str]  # the names of the r that it needs to be large
 
@@ -56,7 +56,7 @@ def separated(cloud: Cloud, watched: Sequence[Posterior], names: Sequence[str]) 
         if np.count_nonzero((blamed <= own).all(1) & blamed.any(1) & (blamed != own).any(1)) > 1:
             continue
         values, widths = dict[str, float](), dict[str, float]()
-        for name, mu, draws in zip(names, watched, cloud.mu.T, strict=False):
+        for name, mu, draws in zip(names, watched, cloud.mu.T, strict=True):
             low, middle, high = quantiles(draws, k, [0.16, 0.5, 0.84])
             values[name], widths[name] = mu.frame.position(middle, mu.scaled.width), mu.frame.width((high - low) / 2)
         blames = [name for name, large in zip(cloud.r, own, strict=True) if large]

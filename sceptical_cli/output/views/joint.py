@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sceptical_cli.answers.joint import Joint
+from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, plain
@@ -87,17 +88,16 @@ def _remarks(answer: Joint, style: Style) -> Iterator[str]:
 
 
 def modes(answer: Joint, style: Style) -> Table:
-    """With the quantities that differ most between the modes."""
+    """With what differs most between the modes. Where they are too many, the remarks on each quantity say more."""
     shown = answer.modes[:_MOST_LISTED]
-    if not shown:
+    if sum(mode.mass for mode in shown) < 0.5:
         return Table(None, [])
 
     def distance(name: str) -> float:
-        places = [answer.quantities[name].frame.to_scaled(mode.values[name]) for mode in shown]
-        return float(np.ptp(places)) * float(answer.quantities[name].frame.scale) / shown[0].widths[name]
+        return max(abs(difference(mode.values[name], shown[0].values[name])) for mode in shown) / shown[0].widths[name]
 
-    moved = sorted(answer.quantities, key=distance)[-_MOST_MOVED:]
-    names = [name for name in answer.quantities if name in moved]
+    moved = sorted(answer.design.watched, key=distance)[-_MOST_MOVED:]
+    names = [name for name in answer.design.watched if name in moved]
     rows: list[list[Cell]] = [
         [
             budget.share(mode.mass),
@@ -212,8 +212,8 @@ def document(answer: Joint) -> dict[str, Any]:
         "modes": [
             {
                 "mass": mode.mass,
-                "values": list(mode.values.values()),
-                "widths": list(mode.widths.values()),
+                "values": [mode.values[name] for name in design.names],
+                "widths": [mode.widths[name] for name in design.names],
                 "doubts": [answer.labels[name] for name in mode.blames],
             }
             for mode in answer.modes
