@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+_ROUNDING = 1e-10
 _BASES = 20  # sets of results that determine the quantities; each gives one line for each quantity
 
 
@@ -19,8 +20,9 @@ class Lines:
         levers = design / widths[:, None]
         self.directions = _directions(levers)
         self.shifts = self.directions @ levers.T
-        chances = np.sqrt(np.abs(self.shifts))
-        chances /= chances.sum(1, keepdims=True)
+        # Half the proposals treat alike all the results that a line moves, and half prefer the precise ones.
+        moved, roots = np.abs(self.shifts) > _ROUNDING, np.sqrt(np.abs(self.shifts))
+        chances = moved / moved.sum(1, keepdims=True) + roots / roots.sum(1, keepdims=True)
         self.cumulative, self.heights = chances.cumsum(1), chances * np.abs(self.shifts)
 
     def propose(self, gaps: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -38,7 +40,7 @@ class Lines:
 def _directions(levers: np.ndarray) -> np.ndarray:
     """Exchange the results of a basis at random, as the simplex method does, preferring the precise ones."""
     rng, count = np.random.default_rng(0), levers.shape[1]
-    lines, found = np.eye(count), []
+    lines, found = np.diag(1 / np.abs(levers).max(0)), []
     for _ in range(_BASES):
         found.append(lines)
         for k in rng.permutation(count):

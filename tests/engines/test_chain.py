@@ -58,7 +58,7 @@ def test_a_path_that_cannot_turn_runs_to_the_limit_and_says_so(gaussian):
 
 def test_only_a_move_leaves_a_zone_and_the_posterior_is_kept(gaussian):
     def stretch_at(q):
-        return 1.0 if q[0] > 0 else 4.0
+        return (1.0 if q[0] > 0 else 4.0,)
 
     assert (gaussian(stretch_at=stretch_at, draws=300).values["x"][:, 0] > 0).all()
     x = gaussian(stretch_at=stretch_at, moves=[Mirror()], draws=6000).values["x"][:, 0]

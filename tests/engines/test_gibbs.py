@@ -107,3 +107,18 @@ def test_above_200_results_nuts_is_not_run():
     result, own = combine(d, [2**0.5] * 201, correlation=equal(201, 0.5)), exact(d, [1] * 201).mu
     assert result.ok and result.draws is None and "NUTS is not run" in render(result)
     assert (result.mu.mean, result.mu.sd) == approx((own.mean, (own.sd**2 + 2) ** 0.5), abs=NOISE * result.mu.sd)
+
+
+def test_sets_of_unlike_sizes_are_the_dense_algebra():
+    rng, correlation = np.random.default_rng(0), np.eye(7)
+    correlation[np.ix_([0, 2, 5], [0, 2, 5])], correlation[np.ix_([1, 6], [1, 6])] = chained(3, 0.6), chained(2, -0.4)
+    parts = Parts.of(problem(rng.normal(size=7), rng.uniform(0.5, 2, 7), correlation=correlation))
+    r, x = np.exp(rng.normal(size=(1, 7 + len(parts.owner)))), rng.normal(size=(7, 2))
+    b = np.hstack([np.diag(parts.own**0.5), parts.loadings]) * r
+    algebra, inverse = covariance.BySets(parts, covariance.sets_of(parts)), np.linalg.inv(b @ b.T)
+    root = algebra.root(r)
+    [y] = algebra.whitened(r, root, x)
+    assert y.T @ y == approx(x.T @ inverse @ x)
+    assert algebra.log_det(r, root) == approx(-np.linalg.slogdet(inverse)[1])
+    assert algebra.errors(r, root, x)[0] == approx(b.T @ inverse @ x)
+    assert algebra.measured(r, root)[0] == approx(np.diag(b.T @ inverse @ b))

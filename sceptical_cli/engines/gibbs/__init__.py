@@ -38,10 +38,10 @@ def centres(model: LinearModel) -> Centres:
 
 
 def sample(model: LinearModel, settings: Settings, readout: np.ndarray | None = None) -> GibbsPosterior:
-    """Run until the error is small enough, or a fixed amount of work is done. The first quarter is the warm-up.
+    """Run until the error is small enough, or a fixed amount of work is done; up to thrice that while a check fails.
 
-    More --draws or --chains give more chains, and a smaller target; --tune sets the least warm-up. The answers are for
-    `readout` @ mu, and by default for mu.
+    The first quarter is the warm-up. More --draws or --chains give more chains, and a smaller target; --tune sets the
+    least warm-up. The answers are for `readout` @ mu, and by default for mu.
     """
     effort = settings.draws * settings.chains / (defaults.DRAWS * defaults.CHAINS)
     size = math.ceil(effort * np.clip(_WORK_A_SWEEP / (GROUPS * model.work), 8, 30))
@@ -55,10 +55,12 @@ def sample(model: LinearModel, settings: Settings, readout: np.ndarray | None = 
         tilted, has_sd = np.split(np.array([moments_of(model.problem, tail) == 2 for tail in tails]), [len(itself)])
         chains = Chains(centres, size, readout, tilted=tilted, jump=settings.jump, seed=settings.seed)
         done = [chains.sweep() for _ in range(warm_up + _SWEEPS_A_ROUND)]
-        for _ in range(most_rounds):
+        for rounds in range(1, min(3 * most_rounds, _MOST_ROUNDS) + 1):
             done += [chains.sweep() for _ in range(_SWEEPS_A_ROUND)]
             kept = Sweeps(*map(np.array, zip(*done[max(warm_up, len(done) // 4) :], strict=True)))
             found = checks.assess(kept, has_sd, bool(model.problem.bounds))
             if found.error.max() < min(TARGET / math.sqrt(effort), 0.02) and found.r_hat.max() < _SETTLED:
+                break
+            if rounds >= most_rounds and found.passes:
                 break
     return GibbsPosterior(centres, kept, found, tails[len(itself) :])

@@ -23,6 +23,10 @@ class Convergence(NamedTuple):
     def ess(self, quantity: int) -> float:
         return min(float(self.mean_error[quantity] + 1e-9) ** -2, self.draws)
 
+    @property
+    def passes(self) -> bool:
+        return not self.failures([""] * len(self.r_hat), jump=True)
+
     def failures(self, names: list[str], jump: bool) -> list[str]:
         """`names` are those of the quantities and the factors."""
         remedy = "raise --draws" if jump else "leave out --no-jump, or raise --draws"

@@ -12,7 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from sceptical_cli.engines.parts import Parts
+from sceptical_cli.engines.splitting import connected
 
+_LITTLE_WORK = 1e4  # with less, it is not worth looking for a quicker way
 _ROUNDING = 1e-13  # added to a diagonal, in its own units, so that rounding cannot leave the matrix singular
 
 
@@ -84,8 +86,68 @@ class BySharedErrors:
         return 1 - np.hstack([((self._g(r) @ inverse.mT) ** 2).sum(2), (inverse**2).sum(1)])
 
 
-def quickest(parts: Parts) -> ByResults | BySharedErrors:
-    return BySharedErrors(parts) if parts.few_shared else ByResults(parts)
+class BySets:
+    """The same where correlations connect only small sets of results, such as those of one experiment.
+
+    Each set has a B of its own. All are padded to one shape, with results of 0 ± 1 and errors that move nothing.
+    """
+
+    def __init__(self, parts: Parts, sets: list[np.ndarray]) -> None:
+        self.own, (n, k) = np.sqrt(parts.own), parts.loadings.shape
+        whole = np.hstack([np.diag(self.own), parts.loadings])
+        errors = [np.append(rows, n + np.flatnonzero(parts.loadings[rows].any(0))) for rows in sets]
+        size, width = max(map(len, sets)), max(map(len, errors))
+        self.work = len(sets) * (300 + size**2 * (size / 6 + 8 + width))
+
+        self.b, self.real = np.zeros((len(sets), size, width)), np.zeros((len(sets), size))
+        self.rows, self.columns = np.zeros((len(sets), size), int), np.zeros((len(sets), width), int)
+        self.places = np.zeros(n + k, int)  # of each error, among the padded ones
+        for m, (i, j) in enumerate(zip(sets, errors, strict=True)):
+            self.b[m, : len(i), : len(j)], self.real[m, : len(i)] = whole[np.ix_(i, j)], 1
+            self.rows[m, : len(i)], self.columns[m, : len(j)] = i, j
+            self.places[j] = m * width + np.arange(len(j))
+
+    def _b(self, r: np.ndarray) -> np.ndarray:
+        return self.b * r[:, self.columns][:, :, None]
+
+    def root(self, r: np.ndarray) -> np.ndarray:
+        """The inverse of each set's Cholesky factor."""
+        b, size = self._b(r), self.b.shape[1]
+        roots = _cholesky((b @ b.mT).reshape(-1, size, size), np.tile(1 - self.real, (len(r), 1)))
+        return _solve(roots, np.eye(size), half=True).reshape(len(r), -1, size, size)
+
+    def log_det(self, r: np.ndarray, root: np.ndarray) -> np.ndarray:
+        return -2 * np.log(np.linalg.diagonal(root)).sum((1, 2))
+
+    def _whitened(self, root: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return root @ (x[..., self.rows, :] * self.real[..., None])
+
+    def errors(self, r: np.ndarray, root: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return ((root @ self._b(r)).mT @ self._whitened(root, x)).reshape(len(r), -1, x.shape[-1])[:, self.places]
+
+    def whitened(self, r: np.ndarray, root: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return self._whitened(root, x).reshape(len(r), -1, x.shape[-1])
+
+    def measured(self, r: np.ndarray, root: np.ndarray) -> np.ndarray:
+        return ((root @ self._b(r)) ** 2).sum(2).reshape(len(r), -1)[:, self.places]
+
+
+def sets_of(parts: Parts) -> list[np.ndarray]:
+    """Of the results that shared errors connect. Any other result is a set by itself."""
+    touched = (parts.loadings != 0).astype(float)
+    links = touched @ touched.T > 0
+    return [*connected(links), *np.flatnonzero(links.sum(1) < 2)[:, None]]
+
+
+Covariance = ByResults | BySharedErrors | BySets
+
+
+def quickest(parts: Parts) -> Covariance:
+    whole = BySharedErrors(parts) if parts.few_shared else ByResults(parts)
+    if whole.work < _LITTLE_WORK or not parts.loadings.size:
+        return whole
+    sets = sets_of(parts)
+    return BySets(parts, sets) if len(sets) * max(map(len, sets)) ** 3 < whole.work / 10 else whole
 
 
 def _cholesky(matrix: np.ndarray, diagonal: np.ndarray | float) -> np.ndarray:

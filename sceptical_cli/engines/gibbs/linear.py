@@ -67,7 +67,7 @@ class LinearModel:
         return cls(problem, parts, sizes, owner, np.array([x.delta for x in priors]), np.array([x.lam for x in priors]))
 
     @cached_property
-    def covariance(self) -> covariance.ByResults | covariance.BySharedErrors:
+    def covariance(self) -> covariance.Covariance:
         return covariance.quickest(self.parts)
 
     @cached_property

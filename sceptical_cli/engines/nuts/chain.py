@@ -49,7 +49,7 @@ def run_chain(
     settings: Settings,
     rng: np.random.Generator,
     advance: Advance,
-    stretch_at: Callable[[np.ndarray], float] = lambda q: 1.0,
+    stretch_at: Callable[[np.ndarray], tuple[float, ...]] = lambda q: (),
 ) -> Chain:
     """Start at q, with `variances` as the inverse mass matrix. `stretch_at` gives a point's zone: see zones.py."""
     tree_rng, momentum_rng = rng.spawn(2)

@@ -12,6 +12,7 @@ from sceptical_cli.engines.nuts.bounds import Bounds
 from sceptical_cli.engines.nuts.chain import Chain, Move, run_chain
 from sceptical_cli.engines.nuts.mode_jump import ModeJump
 from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.engines.nuts.zones import JointZones
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.methods.least_squares import least_squares
 from sceptical_cli.process.progress import Advance
@@ -24,18 +25,22 @@ class JointSampler:
         self.target, self.problem, self.settings = target, problem, settings
         self.model, self.fit = LinearModel.of(problem, parts, settings.prior, family.factors), least_squares(problem)
         self.lines = Lines(problem.design, problem.s) if settings.jump and family.factors else None
-        self.modes = Centres(self.model) if settings.jump and self.model.shared_factors.size else None
+        self.modes = Centres(self.model) if settings.jump and self.model.sizes else None
+        self.zones = JointZones(problem, self.modes) if self.modes and family.factors else None
 
     def run(self, index: int, advance: Advance) -> Chain:
         nuts_rng, move_rng = np.random.default_rng([self.settings.seed, index]).spawn(2)
         moves: list[Move] = []
         if self.lines:
             moves.append(LineJump(self.target, self.problem, self.lines, self.settings.prior.lam, move_rng))
-        if self.modes:
+        if self.modes and (self.model.shared_factors.size or (self.zones and self.zones.several)):
             moves.append(ModeJump(self.target, Bounds.between(-np.inf, np.inf), self.modes, move_rng))
         q, variances = self._start(index, move_rng), np.ones(self.target.start.data.size)
         variances[: len(self.fit.mean)] = (self.fit.spread**2).sum(1)
-        return run_chain(self.target, q, variances, moves, self.settings, nuts_rng, advance)
+        return run_chain(self.target, q, variances, moves, self.settings, nuts_rng, advance, self._stretch_at)
+
+    def _stretch_at(self, q: np.ndarray) -> tuple[float, ...]:
+        return self.zones.stretch(q[self.target.log_places["omega"]]) if self.zones else ()
 
     def _start(self, index: int, rng: np.random.Generator) -> np.ndarray:
         """From the most precise results to beyond least squares, so that R-hat sees a missed mode."""

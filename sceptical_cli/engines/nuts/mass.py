@@ -21,10 +21,10 @@ class LocalMass(QuadPotential):
         self.gradients: list[np.ndarray] = []
         self.last_update = 0.7 * tune  # the step size needs the rest of the tuning to settle
 
-    def stretch(self, factor: float) -> None:
-        """Make the steps along q[0] `factor` times as long as the tuned ones."""
-        if factor != self.factors[0]:
-            self.factors[0] = factor
+    def stretch(self, factors: tuple[float, ...]) -> None:
+        """Make the steps along the first elements of q so many times as long as the tuned ones."""
+        if factors != tuple(self.factors[: len(factors)]):
+            self.factors[: len(factors)] = factors
             self.variances = self.learned * self.factors**2
 
     def update(self, sample: np.ndarray, grad: np.ndarray, tune: bool) -> None:

@@ -74,5 +74,5 @@ class Sampler:
         q[0] = self.bounds.to_x(mu)
         return q if np.isfinite(self.target.logp(q)) else self.target.start.data.copy()
 
-    def _stretch_at(self, q: np.ndarray) -> float:
-        return self.zones.stretch(self.bounds.to_mu(q[0]))
+    def _stretch_at(self, q: np.ndarray) -> tuple[float]:
+        return (self.zones.stretch(self.bounds.to_mu(q[0])),)

@@ -13,10 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 
 _RATIO = 4.0  # every stretch is a power of this
+_APART = 15.0  # with several quantities, modes whose widths differ by less share a zone
+_LEAST_IMPORTANCE = 1e-5
 _MOST_RESULTS = 30  # modes are sought around the most precise ones
 
 
@@ -44,3 +47,29 @@ class Zones:
 
     def stretch(self, mu: float) -> float:
         return self.stretches[bisect(self.edges, mu)]
+
+
+class JointZones:
+    """The same for several unknowns. Each has zones of its own, by the width that the results' omega leave it."""
+
+    def __init__(self, problem: Problem, modes: Centres) -> None:
+        self.squares = (problem.design / problem.s[:, None]) ** 2
+        found = modes.log_omega[: modes.mode_count][modes.importance[: modes.mode_count] > _LEAST_IMPORTANCE]
+        self.ladders = []
+        for widths in np.sort(self._widths(np.vstack([modes.log_omega[:1], found])[:, : problem.n]), axis=0).T:
+            rungs = [widths[0]]
+            for width in widths:
+                if width > _APART * rungs[-1]:
+                    rungs.append(width)
+            ladder = np.array(rungs)
+            self.ladders.append(Zones(tuple(ladder[1:] / 3), tuple(ladder / ladder[0])))
+
+    @property
+    def several(self) -> bool:
+        return any(zones.edges for zones in self.ladders)
+
+    def _widths(self, log_omega: np.ndarray) -> np.ndarray:
+        return (np.exp(log_omega) @ self.squares) ** -0.5
+
+    def stretch(self, log_omega: np.ndarray) -> tuple[float, ...]:
+        return tuple(zones.stretch(x) for zones, x in zip(self.ladders, self._widths(log_omega).tolist(), strict=True))
