@@ -106,9 +106,11 @@ class Joint(Shown):
         own = [row.label if given.count(row.label) == 1 else f"{row.label} ({row.group})" for row in rows]
         labels = {f"r[{k}]": label for k, label in zip(self.data.numbers, own, strict=True)}
         for k, (block, sources) in enumerate(zip(self.parts.blocks, self.parts.sources, strict=True), 1):
-            members = "all results" if len(block) == len(rows) > 2 else ", ".join(own[i] for i in block)
-            source = "pooled sources" if len(sources) > 1 else sources[0] if sources else "error"
-            labels[f"r_shared[{k}]"] = f"{source} shared by {members}"
+            members = ", ".join(own[i] for i in block)
+            if len(block) > 2:
+                members = "all results" if len(block) == len(rows) else f"{own[block[0]]} and {len(block) - 1} others"
+            source = "pooled sources" if len(sources) > 1 else sources[0] if sources else "shared"
+            labels[f"r_shared[{k}]"] = f"{source}: {members}"
         return labels | {f"r_source[{k}]": f"{x.name}, doubted" for k, x in enumerate(self.design.problem.doubted, 1)}
 
     @property

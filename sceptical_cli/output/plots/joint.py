@@ -53,6 +53,7 @@ def quantities(answer: Joint) -> Figure:
         _marginal(axes, answer, k, axis)
         axes.set_xlabel(axis.label, size=8)
         axes.tick_params(labelsize=7)
+        axes.locator_params(axis="x", nbins=2, min_n_ticks=2)
     for axes in grid[count:]:
         axes.set_visible(False)
     plot.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)

@@ -20,6 +20,7 @@ from sceptical_cli.question.prior import PAPER
 _MOST_IN_MATRIX = 10  # quantities; of more, the largest correlations are listed
 _MOST_LISTED = 10  # modes, correlations and shared errors
 _MOST_MOVED = 4  # quantities in the table of modes
+_MOST_BLAMED = 3
 _SINGULAR = 1e-10  # an eigenvalue of the correlation matrix that its digits hardly show
 
 
@@ -102,24 +103,36 @@ def modes(answer: Joint, style: Style) -> Table:
         [
             budget.share(mode.mass),
             *(style.quote(mode.values[name], mode.widths[name]) for name in names),
-            shorten("; ".join(answer.labels[name] for name in mode.blames), 60) or NONE,
+            _listed([shorten(answer.labels[name], 40) for name in mode.blames]),
         ]
         for mode in shown
     ]
-    note = (
-        f"The posterior has separated modes: the results cannot all be right, and each mode doubts other ones. Quote "
-        f"the modes (median ± half the central 68%), not mean ± sd. These {len(shown)} hold "
-        f"{sum(mode.mass for mode in shown):.0%} of the probability."
-    )
-    return Table(["mode's probability", *names, "doubts"], rows, [note])
+    note = "The posterior has several modes, which overlap."
+    if _far_apart(answer):
+        note = "The posterior has separated modes, as the results cannot all be right. Quote them, not mean ± sd."
+    note += " Each has the median ± half the central 68%, and the errors that it needs to be much larger than stated."
+    if (mass := sum(mode.mass for mode in shown)) < 0.99:
+        note += f" These {len(shown)} hold {mass:.0%} of the probability."
+    return Table(["mode's probability", *names, "blames"], rows, [note])
+
+
+def _far_apart(answer: Joint) -> bool:
+    return any(mu.mode_count > 1 and len(mu.shortest) > 1 for mu in answer.watched)
+
+
+def _listed(labels: list[str]) -> Cell:
+    rest = f"; {len(labels) - _MOST_BLAMED} more" if len(labels) > _MOST_BLAMED else ""
+    return "; ".join(labels[:_MOST_BLAMED]) + rest or NONE
 
 
 def with_bias(answer: Joint, style: Style) -> Table:
     units = dict(zip(answer.quantities, answer.design.units, strict=True))
     rows = [[name, *bias.cells(biased, units[name], style)] for name, biased in answer.with_bias.items()]
-    note = "This allows for a bias that all results for a quantity share; quote it unless you can rule one out."
+    note = "This allows for a bias that all results for a quantity share"
     if answer.settings.bias:
-        note = f"This allows for a bias that all results for a quantity share, of typical size {answer.settings.bias}."
+        note += f", of typical size {answer.settings.bias}."
+    else:
+        note += "." if _far_apart(answer) else "; quote it unless you can rule one out."
     if len(rows) < len(units):
         note += " It is given only for the quantities that some result measures alone."
     return Table(["quantity", bias.TITLE, "interval"], rows, [note])
@@ -174,7 +187,7 @@ def shared_errors(answer: Joint, style: Style) -> Table:
     found = {name: r for name, r in answer.variables.items() if not name.startswith("r[")}
     largest = sorted(found, key=lambda name: -found[name].quantiles[0.5])[:_MOST_LISTED]
     shown = [name for name in found if name in largest or name.startswith("r_source")]
-    rows = [[shorten(answer.labels[name], 56), *shared.summary_cells(found[name], style)] for name in shown]
+    rows = [[shorten(answer.labels[name], 64), *shared.summary_cells(found[name], style)] for name in shown]
     notes = [f"Shown here: the largest r of {len(found)} shared errors."] if len(shown) < len(found) else []
     return Table(["shared error", "rescaling r", "95% of r"], rows, notes)
 
@@ -214,7 +227,7 @@ def document(answer: Joint) -> dict[str, Any]:
                 "mass": mode.mass,
                 "values": [mode.values[name] for name in design.names],
                 "widths": [mode.widths[name] for name in design.names],
-                "doubts": [answer.labels[name] for name in mode.blames],
+                "blames": [answer.labels[name] for name in mode.blames],
             }
             for mode in answer.modes
         ],
