@@ -126,6 +126,8 @@ def _check_options(settings: Settings) -> None:
         raise UserError("equivalence takes no model, above or below. Choose the reference value with method=.")
     if settings.doubt:
         raise UserError("No method of equivalence gives a source a factor of its own. Leave out --doubt.")
+    if settings.bias:
+        raise UserError("A bias that all results share cancels in every degree of equivalence. Leave out bias=.")
     if settings.engine == "nuts":
         raise UserError("Degrees of equivalence come from exact integration only. Leave out --engine.")
     if not _LEVELS[0] <= settings.level <= _LEVELS[1]:

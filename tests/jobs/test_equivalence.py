@@ -212,3 +212,8 @@ def test_ratios_are_compared_by_their_logarithms_and_lead_as_a_ratio(method):
 def test_a_bound_on_ratios_is_a_ratio():
     found = equivalence([1, np.e, np.e**2], [1] * 3, log=True, uncertainty_as="log", lower=np.e)
     assert found.reference == approx(equivalence([0, 1, 2], [1] * 3, lower=1).reference)
+
+
+def test_a_shared_bias_is_refused_and_not_silently_ignored():
+    with pytest.raises(UserError, match="cancels"):
+        equivalence([1, 2], [1, 1], bias=3)
