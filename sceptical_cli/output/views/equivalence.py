@@ -226,6 +226,7 @@ def _reference_ratio(answer: Equivalence) -> float | None:
 
 def document(answer: Equivalence) -> dict[str, Any]:
     data, result, settings = answer.data, answer.result, answer.settings
+    as_ratio = {"ratio": _reference_ratio(answer)} if data.log else {}
     pairs = [
         {"i": pair.label, "j": pair.other, "rows": [pair.row, pair.other_row], **_numbers(pair)}
         for pair in answer.bilateral or ()
@@ -237,7 +238,7 @@ def document(answer: Equivalence) -> dict[str, Any]:
         "level": settings.level,
         "coverage_factor": None if result else coverage_factor(settings.level),
         "prior": shared.prior_json(settings.prior) if result and result.uses_prior else None,
-        "reference": {"value": answer.reference, "u": answer.u, "ratio": _reference_ratio(answer)},
+        "reference": {"value": answer.reference, "u": answer.u} | as_ratio,
         "ratio": ratios.document(_ratio(answer)),
         "mu": result and shared.posterior_json(result.mu),
         "tau": _tau(answer),
