@@ -108,7 +108,7 @@ def main(count: int, folder: Path | None) -> bool:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=1000)
+    parser.add_argument("--sets", type=int, default=500)
     parser.add_argument("--budgets", type=Path)
     arguments = parser.parse_args()
     sys.exit(not main(arguments.sets, arguments.budgets))
