@@ -1,7 +1,7 @@
 """Time whole processes side by side, and print the tables of docs/performance.md.
 
 Usage: python benchmarks/speed.py [ROUNDS]. JAGS comes from Debian's packages jags and r-cran-rjags. Release 1.1, the
-yardstick of two rows, is taken from this clone's history.
+yardstick of some rows, is taken from this clone's history.
 """
 
 from __future__ import annotations
@@ -100,6 +100,9 @@ def correlated_jobs() -> dict[str, Job]:
     values = rng.normal(size=2000).round(3)
     Path("2000.csv").write_text("value,stat,syst\n" + "".join(f"{x},1,0.5\n" for x in values))
     jobs = {
+        "release 1.1, exact": Job([*old, "combine", "kaon_nine.csv", "--format", "json", *QUICK]),
+        "release 1.1, first number": FirstNumber([*old, "combine", "kaon_nine.csv", "--out", "old"]),
+        "release 1.1, --by": Job([*old, "combine", "pdg.csv", "--by", "id", "--format", "csv", "--no-files"]),
         "release 1.1, kaon_nine": Job([*old, "combine", "kaon_nine.csv", "--out", "old"]),
         "release 1.1, 100 AR(1) results": Job([*old, "combine", *hundred, "--out", "old"]),
         "20 AR(1) results: first number": FirstNumber([TOOL, "combine", *twenty]),
@@ -125,11 +128,27 @@ def correlated_jobs() -> dict[str, Job]:
     }
 
 
+def joint_jobs() -> dict[str, Job]:
+    hyperons = [TOOL, "joint", HERE.parent / "data/hyperon_masses.csv", "--quantity", "quantity"]
+    rng, rows = np.random.default_rng(1), ["quantity,value,uncertainty"]
+    for k in range(300):  # a third measure one quantity, and the rest a difference
+        first, second = rng.choice(30, 2, replace=False)
+        name = f"q{k % 30}" if k < 100 else f"q{first} - q{second}"
+        s = rng.uniform(0.5, 2)
+        rows.append(f"{name},{s * rng.standard_t(4):.3f},{s:.3f}")
+    Path("joint.csv").write_text("\n".join(rows) + "\n")
+    return {
+        "joint, 20 hyperon results: first number": FirstNumber(hyperons),
+        "joint, 20 hyperon results": Job(hyperons),
+        "joint, 30 quantities and 300 results": Job([TOOL, "joint", "joint.csv", "--quantity", "quantity"]),
+    }
+
+
 def main(rounds: int) -> None:
     os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={Path.cwd() / 'cache'}"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its byte code
     sets, correlated = {name: rivals(name) for name in SETS}, correlated_jobs()
-    own = own_jobs() | correlated
+    own = own_jobs() | correlated | joint_jobs()
     for _ in range(rounds + 1):  # in turn, so that a slow minute hits all alike
         for jobs in (*sets.values(), own):
             for job in jobs.values():
@@ -144,7 +163,8 @@ def main(rounds: int) -> None:
     print("\n| job | s | MB | against | ratio |\n|---|---|---|---|---|")
     for title, peer in [
         (EXACT, "JAGS, 100,000 draws"),
-        ("first number on a terminal", EXACT),
+        (EXACT, "release 1.1, exact"),
+        ("first number on a terminal", "release 1.1, first number"),
         ("the same, cold cache", EXACT),
         (DEFAULT, "JAGS, 1,000,000 draws"),
         (DEFAULT, "release 1.1, kaon_nine"),
@@ -156,8 +176,11 @@ def main(rounds: int) -> None:
         ("2,000 results, one shared source", DEFAULT),
         ("budget, 15 results × 26 sources", DEFAULT),
         ("budget, --engine gibbs --no-files", EXACT),
+        ("joint, 20 hyperon results: first number", EXACT),
+        ("joint, 20 hyperon results", DEFAULT),
+        ("joint, 30 quantities and 300 results", DEFAULT),
         ("--by, 2,674 PDG averages", "JAGS, 100,000 draws"),
-        ("--by, 2,674 PDG averages, --no-files", "JAGS, 100,000 draws"),
+        ("--by, 2,674 PDG averages, --no-files", "release 1.1, --by"),
         ("10,000 results, exact", "1,000 results, exact"),
         ("10,000 results, exact, all files", "1,000 results, exact, all files"),
         ("check, 1,000 results", "1,000 results, exact"),

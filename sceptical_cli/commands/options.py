@@ -17,7 +17,7 @@ _PATH = click.Path(readable=False)  # for shell completion only
 # Any other option stands under _OWN.
 _OWN = "The model and the question"
 _SECTIONS = {
-    "Most used": "--quantity --value --uncertainty --exclude --prior --format",
+    "Most used": "--quantity --method --value --uncertainty --exclude --prior --format",
     _OWN: "",
     "Correlations and budgets": "--correlation --covariance --budget --shared --doubt --symmetrise",
     "Output": "--digits --out --no-files --plot-format --quiet",
