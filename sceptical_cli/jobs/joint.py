@@ -36,6 +36,8 @@ from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 _FOR_ONE_QUANTITY = ("lower", "upper", "mu_prior", "above", "below")
+_MOST_CAUTIONS = 2  # on the Monte Carlo error, for the worst quantities
+_TIED = 30  # a condition number of the unknowns' correlation matrix
 _GAUSSIAN_DRAWS = 40_000  # for the plots of least squares
 
 
@@ -85,7 +87,7 @@ def joint(
         return _finished(replace(known, cautions=(*known.cautions, why)))
 
     nuts.check_size(problem, settings)
-    sampling = partial(nuts.sample, family, problem, known.parts, settings, data.numbers)
+    sampling = partial(_sample, known)
     if settings.engine == "nuts":
         return _finished(_by_nuts(_checked(known, sampling(reporter))))
     known = _finished(known)
@@ -113,13 +115,14 @@ def _by_gibbs(plain: Joint) -> Joint:
     marginals = [found.distribution(k, mu.problem) for k, mu in enumerate(plain.watched)]
     reports = tuple(sampled.gibbs_report(found, k, x, design.frames[k], failures) for k, x in enumerate(marginals))
     cloud = Cloud(found.sweeps.mu.reshape(len(found.weights), -1), found.weights, found.factors(numbers))
-    cautions = found.cautions(int(found.tails.argmin())) + found.cautions(int(found.convergence.error.argmax()))
+    worst = np.argsort(-found.convergence.error[: len(design.names)])
+    cautions = [f"{design.names[k]}: {text}" for k in worst for text in found.cautions(k)]
     return replace(
         _with_marginals(plain, marginals, found.covariance()),
         engine="gibbs",
         cloud=cloud,
         variables=found.variables(numbers),
-        cautions=tuple(dict.fromkeys(cautions)),
+        cautions=tuple(cautions[:_MOST_CAUTIONS]),
         flags=("scatter",) if _scatters(plain, model, found.centres.log_omega[0]) else (),
         sampler=_worst(reports),
         gibbs=_worst(reports),
@@ -154,6 +157,19 @@ def _with_marginals(answer: Joint, marginals: Sequence[Distribution], covariance
     matrix, missing = correlation_of(covariance[:count, :count]), [mu.sd is None for mu in watched[:count]]
     matrix[missing], matrix[:, missing] = np.nan, np.nan
     return replace(answer, watched=watched, correlation_matrix=matrix)
+
+
+def _sample(known: Joint, reporter: Reporter) -> Draws:
+    """NUTS steps along the axes. Where a large shared error ties the unknowns together, it gets uncorrelated ones."""
+    problem, settings = known.design.problem, known.settings
+    spread = least_squares(problem).spread
+    variances, axes = np.linalg.eigh(correlation_of(spread @ spread.T))
+    turn = np.eye(len(axes))
+    if problem.correlation is not None and variances[-1] > _TIED * variances[0]:
+        turn = np.linalg.norm(spread, axis=1)[:, None] * axes * np.sqrt(np.abs(variances))
+    turned = replace(problem, matrix=problem.matrix @ turn)
+    draws = nuts.sample(family_of(settings.model), turned, known.parts, settings, known.data.numbers, reporter)
+    return replace(draws, mu=draws.mu @ turn.T)
 
 
 def _each(draws: Draws, design: Design) -> list[Draws]:

@@ -239,6 +239,11 @@ def test_nuts_alone_finds_modes_whose_widths_differ_a_thousandfold():
     assert found.quantities["a"].below(1) == approx(known.quantities["a"].below(1), abs=0.02)
 
 
+def test_nuts_agrees_on_a_longer_loop():
+    found = fit([("a", 0, 1), ("b - a", 0, 1), ("c - b", 0, 1.1), ("d - c", 0, 1.2), ("d", 40, 1)], "auto")
+    assert found.ok and sorted(mode.blames for mode in found.modes) == [[f"r[{k}]"] for k in range(1, 6)]
+
+
 def test_disagreement_between_the_engines_exits_with_3(monkeypatch):
     sample = gibbs.sample
 

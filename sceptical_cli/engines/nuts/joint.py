@@ -65,7 +65,7 @@ class LineJump:
     def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
         problem, x, omega = self.problem, slice(self.count), self.target.log_places["omega"]
         gaps = (problem.d - problem.design @ q[x]) / problem.s
-        for _ in range(max(2, self.count)):
+        for _ in range(max(2, 2 * self.count // 3)):
             [step], [new], [log_hastings] = self.lines.propose(gaps[None], self.rng)
             trial = q.copy()
             trial[x] += step

@@ -19,7 +19,8 @@ from sceptical_cli.question.problem import Problem
 
 _RATIO = 4.0  # every stretch is a power of this
 _APART = 15.0  # with several quantities, modes whose widths differ by less share a zone
-_LEAST_IMPORTANCE = 1e-5
+_LEAST_IMPORTANCE = 1e-4
+_BLOWN_UP = 4.0  # an r
 _MOST_RESULTS = 30  # modes are sought around the most precise ones
 
 
@@ -54,10 +55,14 @@ class JointZones:
 
     def __init__(self, problem: Problem, modes: Centres) -> None:
         self.squares = (problem.design / problem.s[:, None]) ** 2
-        found = modes.log_omega[: modes.mode_count][modes.importance[: modes.mode_count] > _LEAST_IMPORTANCE]
+        important = np.flatnonzero(modes.importance[: modes.mode_count] > _LEAST_IMPORTANCE)
+        omega = np.exp(modes.log_omega[important, : problem.n])
+        # Where only blown-up errors hold an unknown, it lies on a bridge between modes, and paths leave that at once.
+        precisions = np.where(omega > _BLOWN_UP**-2, omega, 0) @ self.squares
         self.ladders = []
-        for widths in np.sort(self._widths(np.vstack([modes.log_omega[:1], found])[:, : problem.n]), axis=0).T:
-            rungs = [widths[0]]
+        for own in precisions.T:
+            widths = np.sort(own[own > 0] ** -0.5).tolist() or [1.0]
+            rungs = widths[:1]
             for width in widths:
                 if width > _APART * rungs[-1]:
                     rungs.append(width)
@@ -68,8 +73,6 @@ class JointZones:
     def several(self) -> bool:
         return any(zones.edges for zones in self.ladders)
 
-    def _widths(self, log_omega: np.ndarray) -> np.ndarray:
-        return (np.exp(log_omega) @ self.squares) ** -0.5
-
     def stretch(self, log_omega: np.ndarray) -> tuple[float, ...]:
-        return tuple(zones.stretch(x) for zones, x in zip(self.ladders, self._widths(log_omega).tolist(), strict=True))
+        widths = (np.exp(log_omega) @ self.squares) ** -0.5
+        return tuple(zones.stretch(width) for zones, width in zip(self.ladders, widths.tolist(), strict=True))
