@@ -10,6 +10,8 @@ from itertools import groupby
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of, number_before_words
 from sceptical_cli.reading.cells.numbers import HOLDS_INTERVAL, INTERVAL
+from sceptical_cli.reading.columns.titles import Role, parse_title
+from sceptical_cli.reading.rows.summaries import HINT
 from sceptical_cli.reading.table import SAMPLE, NoReadingError, Row, Table, quote, shorten
 
 _KEY = r"""["']?[^\s:,"'][^:,"']*["']?:"""
@@ -34,9 +36,10 @@ def explained(table: Table) -> Iterator[Table]:
 
 def _other_format(table: Table) -> str | None:
     lines = [line for line in map(str.strip, table.first_lines) if line and not line.startswith(("#", "---"))]
+    keyed, is_nested = sum(bool(_YAML.fullmatch(line)) for line in lines), any(map(_NESTED.fullmatch, lines))
     if lines and re.match(r'\[?\s*\{\s*"|\[\s*\[', " ".join(lines[:3])):
         kind = "JSON"
-    elif any(map(_NESTED.fullmatch, lines)) and sum(bool(_YAML.fullmatch(line)) for line in lines) > 0.8 * len(lines):
+    elif keyed > (0.3 if table.name.endswith((".yaml", ".yml")) else 0.8 if is_nested else 1) * len(lines):
         kind = "YAML"
     else:
         return None
@@ -49,8 +52,13 @@ def _other_format(table: Table) -> str | None:
 def _other_layout(table: Table) -> str | None:
     rows = [row for row in table.rows[:SAMPLE] if not row.commented]
     results = [row for row in rows if holds_measurement(row.cells)]
-    for row in results if len(results) == 1 else ():
-        if (found := sum(kind_of(cell) is Kind.RESULT for cell in row.cells)) > 1:
+    inline = [row for row in results if Kind.RESULT in map(kind_of, row.cells)]
+    across = [(row, Kind.RESULT) for row in inline if len(inline) == 1]
+    name = results[-1].cells[0] if 1 < len(results) < 4 else ""
+    if name[1:] and (parse_title(name).role is Role.UNCERTAINTY or name[1:] == results[-2].cells[0]):  # u(T), dT
+        across.append((results[-2], Kind.NUMBER))
+    for row, kind in across:
+        if (found := sum(kind_of(cell) is kind for cell in row.cells)) > 1:
             return (
                 f"{table.place(row)}: {found} results seem to run across this one row. Transpose the table, so that "
                 "each has a line; or, if they are of different quantities, choose one with --value."
@@ -75,6 +83,8 @@ def _way_out(table: Table) -> str:
     rows, lines, start = table.rows, "FIRST-LAST", 0
     if runs and table.reopen:
         run = max(runs, key=len)
+        sums_up = [bool(HINT.search(" ".join(row.cells))) for row in run]
+        run = run[: sums_up.index(True)] if sums_up[-1] and sums_up == sorted(sums_up) and not sums_up[0] else run
         start, last = run[0].line, "" if table.rows[100 * SAMPLE :] else run[-1].line
         lines = f"{start}-{last}"
         with suppress(UserError):

@@ -175,3 +175,87 @@ def test_lines_are_the_rows_of_a_sheet(tmp_path):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
     assert pairs(read(tmp_path / "a.xlsx", ReadOptions(lines="4-6", value=1, uncertainty=2))) == RIGHT
+
+
+def table_of(header, form):
+    return header + "".join(f"\n{form.format(label, *pair)}" for label, pair in zip("ABC", RIGHT, strict=True))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{} {} {} (Beech 2004)",
+        "{}  {}  {}  (2004)",
+        "{} {} {} [12]",
+        '{},{},{},"',
+        '{},{},{},"two\nlines"',
+        "Le Roy {},{},{},1 2 3",
+        "{},{},{},x;1;2",
+        "{}|{}|{}|1,2,3",
+    ],
+)
+def test_what_follows_the_columns_in_use_does_not_matter(read_text, form):
+    assert pairs(read_text(table_of("title", form), lines="2-", value=2, uncertainty=3)) == RIGHT
+
+
+def test_a_comment_is_not_taken_for_per_cent(read_text):
+    content, place = table_of("title", "{} {} {} % note"), {"lines": "2-", "value": 2, "uncertainty": 3}
+    with pytest.raises(UserError, match="--uncertainty-as absolute"):
+        read_text(content, **place)
+    assert pairs(read_text(content, uncertainty_as="absolute", **place)) == RIGHT
+
+
+def test_extra_cells_after_whole_numbers(read_text):
+    data = read_text("lab,age,err\nA,2010,35,7\nB,1965,50\nC,1990,40,1,2", value="age", uncertainty="err")
+    assert pairs(data) == [(2010, 35), (1965, 50), (1990, 40)]
+    with pytest.raises(UserError, match="line 3"):
+        read_text("lab,m,err\nA,494,1\nB,493,7,0,5", value="m", uncertainty="err")
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "options"),
+    [
+        ("lab,x,u\nP,5.2,not given\nQ,5.3,#DIV/0!", "{},{},{}", {}),
+        ("lab,x,u\nP,n.d.,0.1", "{},{},{}", {"lines": "2-", "value": 2, "uncertainty": 3}),
+        ("lab,x,U,k\nP,5.2,0,", "{},{},{},1", {}),
+        ("lab,x\nP,5.2 ± ?\nQ,5.2\nR,5.3\nS,5.4\nT,5.5", "{},{} ± {}", {}),
+    ],
+)
+def test_other_ways_to_be_incomplete(read_text, header, form, options):
+    with pytest.raises(UserError, match="--skip-incomplete"):
+        read_text(table_of(header, form), **options)
+    assert pairs(read_text(table_of(header, form), skip_incomplete=True, **options)) == RIGHT
+
+
+@pytest.mark.parametrize("header", ["fsigma8,error", r"$f\sigma_8$,error", "S8,u"])
+def test_symbols_of_cosmology_are_values(read_text, header):
+    assert pairs(read_text(table_of(f"survey,{header}", "{},{},{}"))) == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("lab,x,u\nA,10.1,0.2\nB,10.5,0.2\nA+B combined,10.30,0.14\nC,11.0,0.1\nD,11.4,0.3", r'--exclude "A\+B'),
+        ("lab,x,u\nA,10.12,0.21\nOverall,10.16,0.22\nB,10.43,0.30\nC,9.87,0.25\nD,10.25,0.18", '--exclude "Overall'),
+        ("lab,x,error (%)\nA,10.12,2.1\nB,10.43,2.9\nC,9.87,2.5\nD,10.25,1.8\nE,10.16,1.1", '--exclude "E'),
+        ("lab,Age,Depth,AgeError\nA,31.25,5.12,0.14\nB,14.71,5.18,0.13", "by its place.*Depth"),
+        ("study,O.R.,SE\nA,0.5,0.3\nB,1.5,0.4", "--log"),
+        (",A,B,C\nT,2.14,2.09,2.17\nu(T),0.04,0.06,0.05", "across"),
+        (",A,B,C\nyear,2001,2003,2005\nT,2.14(4),2.09(6),2.17(5)", "across"),
+        ("lab,x,u\nA,1.1,0.1 (assumed)\nB,1.2,0.1", "words follow 0.1"),
+        ("A,1.1,0.1,4.5\nB,1.3,0.2,6.5\nMean,1.1,0.1,5.5", "--lines 1-2 "),
+    ],
+)
+def test_the_refusal_names_the_cause(read_text, content, said):
+    with pytest.raises(UserError, match=said):
+        read_text(content)
+
+
+def test_an_average_with_one_digit_of_uncertainty_gives_a_warning(read_text):
+    rows = "".join(f"L{i},{9.7 + 0.6 * (i % 2):.2f},0.30\n" for i in range(36))
+    assert "sum up" in read_text(f"lab,x,u\n{rows}Z,10.00,0.05").source.warnings[0]
+
+
+def test_flat_yaml_is_known_by_its_name(save):
+    with pytest.raises(UserError, match="YAML"):
+        read(save("title: Results\nvalue: 1.2\nerror: 0.1", "a.yaml"))

@@ -13,16 +13,8 @@ from sceptical_cli.reading.limits import MAX_NUMBER
 BLANKS = frozenset({"", "-", "--", "---", "–", "—", "...", "…", "NA", "N/A", "n/a", "na", "n.a.", "nan", "NaN", "NAN"})
 BLANKS |= {"None", "NULL", "null", "<NA>", "\\N", "−", "$-$", "$--$", "\\nodata"}
 BLANKS |= {f"{math}\\{dots}{math}" for dots in ("dots", "ldots", "cdots") for math in ("", "$")}
-MISSING = BLANKS | {
-    ".",
-    "?",
-    "#N/A",
-    "#NV",
-    "n.d.",
-    "nd",
-    "ND",
-    "NR",
-}  # in place of a number; no component is 0 by these
+# These too stand in place of a number, but no component is 0 by them.
+MISSING = BLANKS | {".", "?", "#N/A", "#NV", "#DIV/0!", "#VALUE!", "#ERROR!", "n.d.", "nd", "ND", "NR"}
 DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}(?:[ T].*)?|[0-9]{1,2}:[0-9:.]+|[12][0-9]{3}[-/][0-9]{2}")
 _NUMBER_LIKE = re.compile(r"[-+−±<>≤≥~≈$(=. ]*[0-9]")
 _NAME_LIKE = re.compile(r"[0-9]+[A-Za-z][\w-]*$|.*[^\W\d_]{3}")

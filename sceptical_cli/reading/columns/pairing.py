@@ -16,7 +16,7 @@ from sceptical_cli.reading.columns.titles import Role
 from sceptical_cli.reading.table import quote
 
 
-def _crossed(error: Column, by_place: Column, by_name: Column) -> UserError:
+def crossed(error: Column, by_place: Column, by_name: Column) -> UserError:
     return UserError(
         f"{error.place}: by its place this belongs to {quote(by_place.name)}, but by its name to "
         f"{quote(by_name.name)}. Name the columns with --value and --uncertainty."
@@ -148,13 +148,13 @@ class Pairing:
         for error in self.errors:
             other = error.subject
             if other is value and not near and error is named[0] and self._fits_neighbour(error, value):
-                raise _crossed(error, self.beside[error], value)
+                raise crossed(error, self.beside[error], value)
             if other is None or other is value or self.beside[error] is not value:
                 continue
             swapped = error.index == value.index + 1 and [own.index for own in named] == [other.index + 1]
             among_parts = error.title.has(v.COMPONENT) and any(own.title.has(v.COMPONENT) for own in near)
             if swapped or among_parts:
-                raise _crossed(error, value, other)
+                raise crossed(error, value, other)
 
     def _fits_neighbour(self, error: Column, value: Column) -> bool:
         """As SrError does in Sr, 87Sr/86Sr, SrError: it follows a quantity that has no other uncertainty, and that

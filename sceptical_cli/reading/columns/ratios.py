@@ -21,7 +21,8 @@ from sceptical_cli.reading.table import Row, listing, quote
 Ends = tuple[Column, Column]  # lower, upper
 
 _RATIO = re.compile(
-    r"(?<![A-Z])(?:A?OR|A?RR|[AS]?HR|IRR|SMR)(?![A-Za-z]| [0-9]{3}| Lyr)|^(?:adj[_.]?)?(?:or|rr|hr)(?:[_.]|$)"
+    r"(?<![A-Z])(?:A?OR|A?RR|[AS]?HR|IRR|SMR|[ORH]\.R\.)s?(?![A-Za-z]| [0-9]{3}| Lyr)"
+    r"|^(?:adj[_.]?)?(?:or|rr|hr)(?:[_.]|$)"
     r"|(?i:(?:odds|risk|hazard|rate|prevalence|response)s?[ _.-]?ratio|rel(?:ative)?[ _.-]?risk|ratio.of.means)"
 )
 _END = re.compile(r"(?i)lo|hi|up|c[il]|lim|bound|start|end|min|max|\b[lu][lb]\b|[.,]?[09]?[27]\.?5|95")

@@ -55,16 +55,18 @@ def _free_symbols(columns: list[Column]) -> None:
     """S8 and sigma8 are quantities beside an uncertainty; so are sigma and u before one, if no quantity precedes."""
     numeric = [column for column in columns if column.numeric and column.role is not Role.LABEL]
     for k, column in enumerate(numeric):
-        symbol = re.fullmatch(r"(?i)(s|u|e|sigma|σ)[_ ]?\{?([0-9]*)\}?", column.title.name)
+        symbol = re.fullmatch(r"(?i)(?:f[_ \\]*(?=sigma|σ))?(s|u|e|sigma|σ)[_ ]?\{?([0-9]*)\}?", column.title.name)
         if not symbol or column.role is not Role.UNCERTAINTY or column.title.sigmas or column.title.squared:
             continue
         others = numeric[:k] + numeric[k + 1 :]
         if any(re.fullmatch(rf"(?i){symbol[1]}[_ ]?[0-9]+", other.title.name) for other in others):
             continue  # u1, u2, ... are numbered components
+        leads = not any(other.is_quantity for other in numeric[:k])
         if int(symbol[2] or 0) < 5 or any(other.is_plain_value for other in others):  # the 2 may be that of 2σ
-            others = [] if any(other.is_quantity for other in numeric[:k]) else numeric[k + 1 : k + 2]
+            others = numeric[k + 1 : k + 2] if leads else []
         marked = [f"{mark}{symbol[0]}".casefold() for mark in ("d", "δ", "e_", "u_")]
-        if any(other.title.has(_OF_AN_ERROR) or other.text.casefold() in marked for other in others):
+        is_s8 = leads and symbol[2] == "8" and not any(other.is_plain_value for other in numeric)
+        if is_s8 or any(other.title.has(_OF_AN_ERROR) or other.text.casefold() in marked for other in others):
             column.role, column.title = Role.UNKNOWN, column.title._replace(role=Role.UNKNOWN, expanded=False)
 
 

@@ -6,6 +6,8 @@ from decimal import Decimal
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.units import same_unit
+from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns.pairing import crossed
 from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.columns.ratios import check_intervals
 from sceptical_cli.reading.rows.parsing import RowReader
@@ -30,6 +32,8 @@ def check_quantity(reader: RowReader, included: list[Found], quantities: int) ->
         results = [result for _, result, _ in included]
         chi2 = weighted_mean(results, results[0].value)[2]
         if chi2 > _ABSURD * (len(results) - 1):
+            if plan.guessed:
+                _refuse_crossed(plan)
             doubt = (
                 "The columns were guessed" if plan.guessed else "The rows differ in length, so cells may have shifted"
             )
@@ -38,6 +42,14 @@ def check_quantity(reader: RowReader, included: list[Found], quantities: int) ->
                 "If these are the wrong numbers, choose with --value and --uncertainty."
             )
     return warnings
+
+
+def _refuse_crossed(plan: Plan) -> None:
+    """An uncertainty that names the value, but follows another quantity."""
+    for error in (term.plus for term in plan.terms[:1] if term.plus.index > plan.value.index + 1):
+        before = Column(error.table, error.index - 1)
+        if error.subject is plan.value and before.is_quantity:
+            raise crossed(error, before, plan.value)
 
 
 def _refuse_stray_mark(table: Table, included: list[Found]) -> None:

@@ -82,7 +82,7 @@ def _keep_lines(table: Table, options: ReadOptions) -> None:
     heading = _nearest_heading(above, shape, len(live[0].cells))
     if not options.by_place:
         table.rows[:0] = heading
-    elif int(options.value or 0) - 1 in shape:
+    elif (value := int(options.value or 0) - 1) in shape or MISSING.issuperset(live[0].cells[value:][:1]):
         table.width, table.prose = max(len(row.cells) for row in live), []
         if not (options.coverage_factor or options.uncertainty_as):
             warn_of_titles_above(table, heading, [int(name) - 1 for name in options.error_columns])

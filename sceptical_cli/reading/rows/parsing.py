@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
@@ -45,6 +46,11 @@ _ZERO = Decimal(0)
 
 class IncompleteError(CellError):
     """A value or an uncertainty is missing, or the uncertainty is 0."""
+
+
+def _refuse_words(text: str) -> None:
+    if start := number_before_words(text):
+        raise CellError(f"{quote(text)} is not a number: words follow {start}. Remove them; {_LEAVE_OUT}") from None
 
 
 class RowReader:
@@ -93,6 +99,14 @@ class RowReader:
         """The unit of the last printed digit of the value, on the scale on which it is combined."""
         value = self._value_cell(row.cells).value
         return 10.0 ** last_place(value) / (float(value) if self.options.log else 1)
+
+    def error_precision(self, row: Row) -> float:
+        """The last printed digit of a lone uncertainty, as a fraction of it: that holds for 2σ or per cent too."""
+        term, *more = self.plan.terms or [self.plan.inline]
+        text = "".join(row.cells[term.plus.index :][:1]).replace(",", ".").strip("±% ")
+        if more or term.form == "ends" or not (PLAIN.fullmatch(text) and float(text)):
+            return 0
+        return 10.0 ** last_place(Decimal(text)) / abs(float(text))
 
     def _read_plain(self, cells: list[str]) -> tuple[Decimal, Decimal, Decimal, str | None] | None:
         """A short cut for the usual row, which gives what `_read_fully` would."""
@@ -144,9 +158,18 @@ class RowReader:
             return kind_of(name) >= Kind.NUMBER and not name.isdigit()
         if not (cells[index].lstrip("-").isdigit() and kind_of(cells[width]) >= Kind.NUMBER):
             return False
+        if len(cells[index]) in self._whole_lengths and not any(cell[:1] == "0" for cell in cells[index + 1 :][:2]):
+            return False
         others_have_decimals = 2 * sum(map(str.isdigit, self.plan.value.filled)) <= len(self.plan.value.filled)
         cut_at_commas = self.table.delimiter == "," and all(map(str.isdigit, cells[index + 1 : index + 4]))
         return others_have_decimals or are_years([cells[index]]) or (cut_at_commas and len(cells) > width + 1)
+
+    @cached_property
+    def _whole_lengths(self) -> set[int]:
+        """How many digits the large whole values have, in the rows that cannot have shifted."""
+        index = self.plan.value.index
+        values = (row.cells[index] for row in self.table.rows if index < len(row.cells) <= self.table.width)
+        return {len(value) for value in values if value.isdigit() and len(value) > 2}
 
     def _read_fully(self, cells: list[str], line: int) -> tuple[Decimal, Decimal, Decimal, str | None]:
         for column in self.plan.limits:
@@ -191,7 +214,7 @@ class RowReader:
         hint = (
             "If 1.05 9 means 1.05(9), use --uncertainty-as last-digits" if " " in text else "Add one, as in 1.23 ± 0.04"
         )
-        kind = IncompleteError if self.plan.value.has_errors else CellError
+        kind = IncompleteError if Kind.RESULT in map(kind_of, self.plan.value.sample) else CellError
         return kind(f"{quote(text)} has no uncertainty. {hint}; or name a column with --uncertainty.")
 
     def _value_cell(self, cells: list[str]) -> Cell:
@@ -201,15 +224,14 @@ class RowReader:
         text = cells[self.column.index]
         if text in MISSING:
             raise IncompleteError(f"the value is missing{f' ({quote(text)})' if text else ''}.")
+        if "±" in text and text.partition("±")[2].strip() in MISSING:
+            raise IncompleteError(f"the uncertainty is missing ({quote(text)}).")
         if self.options.uncertainty_as == "last-digits" and not self.plan.budgets and " " in text:
             text = re.sub(r"^(\S+)(?: ([^\W\d]\S*))? +([0-9]{1,3}|\+[0-9]+-[0-9]+)$", r"\1(\3) \2", text)
         try:
             cell = parse_cell(text, self.marks, concise=self._concise or self.options.uncertainty_as == "last-digits")
         except CellError as error:
-            if start := number_before_words(text):
-                raise CellError(
-                    f"{quote(text)} is not a number: words follow {start}. Remove them; {_LEAVE_OUT}"
-                ) from None
+            _refuse_words(text)
             raise NoReadingError(str(error)) if kind_of(text) is Kind.TEXT else error from None
         if self.options.log and cell.value <= 0:
             raise CellError(f"{quote(text)} is not positive, so it has no logarithm. Leave out --log; or, {_LEAVE_OUT}")
@@ -274,8 +296,11 @@ class RowReader:
     def _size(self, column: Column, form: str, cells: list[str], value: Decimal, unit: str | None) -> Sides:
         self.column = column
         text = cells[column.index]
-        if text in MISSING and not self.plan.signed:
+        if (text in MISSING or not any(map(str.isdigit, text))) and not self.plan.signed:
             raise IncompleteError(f"the uncertainty is missing ({quote(text)}).")
+        may_be_comment = text.endswith(" %") and self.table.delimiter == " " and any(cells[column.index + 1 :])
+        if may_be_comment and self.options.by_place and self._is_open(column):
+            raise CellError("the % may start a comment. Use --uncertainty-as absolute or --uncertainty-as percent.")
         if self.marks == POINT and PLAIN.fullmatch(text):
             plus = minus = Decimal(text)
         else:
@@ -286,6 +311,7 @@ class RowReader:
             except CellError as error:
                 if self.plan.signed and "row out" in str(error):  # one small source is no reason to lose a result
                     raise CellError(f"{quote(text)} is not a number. Write its size, or 0 if negligible.") from None
+                _refuse_words(text)
                 raise
             plus, minus = in_quadrature(list(cell.errors)) if cell.errors else (cell.value, cell.value)
             if cell.unit in FORM_OF_UNIT and (form in POWER_OF_FORM or cell.unit != (unit or self.options.unit)):
@@ -307,11 +333,11 @@ class RowReader:
         if self.options.log:
             sides = of_logarithm(sides, term.form, value)
         factor = term.factor
+        if factor is None or not any(sides):
+            return sides
         if isinstance(factor, Column):
             self.column, text = factor, cells[factor.index]
             factor = Decimal(plain) if PLAIN.fullmatch(plain := text.replace(",", ".").lstrip("k= ")) else _ZERO
             if not 0.5 <= factor <= 13:  # Student's t for 95% and one degree of freedom is 12.7
                 raise CellError(f"{quote(text)} is not a coverage factor. Correct it, or give --coverage-factor.")
-        if factor is None:
-            return sides
         return ROUNDED.divide(sides[0], factor), ROUNDED.divide(sides[1], factor)

@@ -21,6 +21,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#+$)")
 _RULE = re.compile(r"[-=_+|: \t]*+|```\w*|\\(?:hline|toprule|midrule|bottomrule|(?:begin|end)\{.*)\s*")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _JOINED = re.compile(r" [-+]?[0-9]+\.[0-9]+$|^[-+]?[0-9]+\.[0-9]+ ")
+_UNSPLIT = re.compile(r"([,;|\t]) *[-+]?[0-9]*\.[0-9]+ *\1 *[0-9]*\.[0-9]")
+_REMARK = re.compile(r"(±?[0-9.,]+(?:[eE][-+]?[0-9]+)?) ([(\[].*)")
 _MAX_LINES_IN_CELL = 50
 
 
@@ -51,7 +53,7 @@ def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions
         raise too_many_cells(name)
     table = Table(name, [], delimiter=" " if delimiter in ALIGNED else delimiter)
     table.first_lines, cells = lines[start : start + SAMPLE], 0
-    for row in _rows(name, lines, delimiter):
+    for row in _rows(name, lines, delimiter, options):
         table.rows.append(row)
         cells += len(row.cells)
         if cells > MAX_CELLS or len(row.cells) > MAX_COLUMNS:
@@ -80,7 +82,7 @@ def _is_comment(line: str) -> bool:
     return line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line.lstrip())
 
 
-def _rows(name: str, lines: list[str], delimiter: str) -> Iterator[Row]:
+def _rows(name: str, lines: list[str], delimiter: str, options: ReadOptions) -> Iterator[Row]:
     numbered = enumerate(lines, 1)
     for number, line in numbered:
         if not line[:1].isalnum() and _RULE.fullmatch(line):
@@ -94,7 +96,15 @@ def _rows(name: str, lines: list[str], delimiter: str) -> Iterator[Row]:
         try:
             cells = split(line, delimiter)
         except OpenQuoteError:
-            cells = _split_over_lines(f"{name}, line {number}", line, numbered, delimiter)
+            cells, more = _split_over_lines(line, lines[number : number + _MAX_LINES_IN_CELL], delimiter)
+            if not (more or options.by_place):
+                raise UserError(
+                    f'{name}, line {number}: a cell starts with a quotation mark (") that is not closed. '
+                    "Close or remove it."
+                ) from None
+            list(islice(numbered, more))
+        if delimiter in ALIGNED:
+            cells = _without_remark(cells, options)
         if any(cells):
             yield make_row(number, cells) if "#" in line else Row(number, cells)
 
@@ -108,17 +118,31 @@ def _without_end_comment(line: str, delimiter: str) -> str:
     return line
 
 
-def _split_over_lines(place: str, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
-    for _, following in islice(rest, _MAX_LINES_IN_CELL):
+def _places(options: ReadOptions) -> list[int]:
+    return [int(name) - 1 for name in (options.value or "", *options.error_columns)] if options.by_place else []
+
+
+def _without_remark(cells: list[str], options: ReadOptions) -> list[str]:
+    """Brackets after the last column in use, as in 12.44 0.05 (2004), are no part of that uncertainty."""
+    value, *errors = _places(options) or [0]
+    if (last := max(errors, default=0)) > value and (found := _REMARK.fullmatch("".join(cells[last:][:1]))):
+        return [*cells[:last], *found.groups(), *cells[last + 1 :]]
+    return cells
+
+
+def _split_over_lines(first: str, rest: list[str], delimiter: str) -> tuple[list[str], int]:
+    """The cells, and how many more lines they take. If the quote is never closed: none, and it is left out."""
+    line = first
+    for more, following in enumerate(rest, 1):
         inside = following.partition('"')[0]
         if holds_measurement(split(inside, delimiter)):  # a stray quote must not swallow a row
             break
         line += " " + following
         try:
-            return split(line, delimiter)
+            return split(line, delimiter), more
         except OpenQuoteError:
             continue
-    raise UserError(f'{place}: a cell starts with a quotation mark (") that is not closed. Close or remove it.')
+    return _split_loosely("".join(first.rsplit('"', 1)), delimiter), 0
 
 
 def _split_loosely(line: str, delimiter: str) -> list[str]:
@@ -144,9 +168,11 @@ def _find_delimiter(lines: list[str], candidates: list[str], options: ReadOption
 
 
 def _misfits(rows: list[list[str]], delimiter: str, options: ReadOptions) -> int:
-    """Rows with no number where the options put one; and aligned rows whose number is left joined to a word."""
-    places = [int(name) - 1 for name in (options.value or "", *options.error_columns)] if options.by_place else []
+    """Rows with no number where the options put one, or unsplit ones before it; and numbers left joined to words."""
+    places = _places(options)
+    rows = [_without_remark(row, options) for row in rows] if delimiter in ALIGNED else rows
     lacking = sum(any(i >= len(row) or kind_of(row[i]) < Kind.GARBLED for i in places) for row in rows)
+    lacking += sum(any(map(_UNSPLIT.search, row[: min(places, default=0)])) for row in rows)
     joined = sum(any(_JOINED.search(cell) and kind_of(cell) is Kind.TEXT for cell in row) for row in rows)
     return 3 * lacking + (joined if delimiter in ALIGNED and joined == len(rows) else 0)
 
