@@ -91,7 +91,7 @@ def _remarks(answer: Joint, style: Style) -> Iterator[str]:
 def modes(answer: Joint, style: Style) -> Table:
     """With what differs most between the modes. Where they are too many, the remarks on each quantity say more."""
     shown = answer.modes[:_MOST_LISTED]
-    if sum(mode.mass for mode in shown) < 0.5:
+    if sum(mode.mass for mode in answer.modes) < 0.5:
         return Table(None, [])
 
     def distance(name: str) -> float:
@@ -112,7 +112,7 @@ def modes(answer: Joint, style: Style) -> Table:
         note = "The posterior has separated modes, as the results cannot all be right. Quote them, not mean ± sd."
     note += " Each has the median ± half the central 68%, and the errors that it needs to be much larger than stated."
     if (mass := sum(mode.mass for mode in shown)) < 0.99:
-        note += f" These {len(shown)} hold {mass:.0%} of the probability."
+        note += f" These {len(shown)} hold {mass:.0%} of the probability; the JSON has all above 0.5%."
     return Table(["mode's probability", *names, "blames"], rows, [note])
 
 
