@@ -70,6 +70,30 @@ def test_the_hyperons_give_the_pdgs_fit():
     assert found.ok and not found.modes and not found.flags
 
 
+def test_the_hyperons_agree_with_quadrature():
+    """Sigma+ is tied only to Sigma-, so the fourfold integral is a chain of matrix products."""
+    found = joint(HYPERONS, "quantity", engine="gibbs")
+    grid = {
+        name: mean + np.linspace(-0.8, 0.8, 801)
+        for name, mean in zip(found.quantities, found.weighted.means, strict=True)
+    }
+
+    def likelihood(text):
+        first, _, second = text.partition(" - ")
+        x = np.subtract.outer(grid[first], grid[second]) if second else grid[first]
+        pulls = [(x - float(row.value)) / float(row.plus) for row in found.data.rows if row.group == text]
+        return np.prod([(0.6 + z**2 / 2) ** -1.8 for z in pulls], axis=0)
+
+    through_sigma0 = likelihood("Sigma- - Sigma0") @ likelihood("Sigma0 - Lambda")
+    minus = likelihood("Sigma-") * (through_sigma0 * likelihood("Sigma- - Lambda") @ likelihood("Lambda"))
+    p, x = likelihood("Sigma+") * (minus @ likelihood("Sigma- - Sigma+")), grid["Sigma+"]
+    p /= p.sum()
+    mu, sd = found.quantities["Sigma+"], (p @ (x - p @ x) ** 2) ** 0.5
+    assert_close(mu, p @ x, sd)
+    ends = np.interp([0.025, 0.975], p.cumsum() - p / 2, x)
+    assert mu.interval == approx(ends, abs=2 * NOISE * sd)
+
+
 def test_a_loop_that_does_not_close_has_a_mode_for_each_result():
     a, b = np.meshgrid(np.arange(-150, 180, 0.2), np.arange(-180, 150, 0.2))
     pulls = [a / 1, b / 1.3, (a - b - 30) / 0.8]
@@ -85,6 +109,15 @@ def test_a_loop_that_does_not_close_has_a_mode_for_each_result():
     assert found.covariance.to_numpy() == approx(covariance, rel=0.05)
     assert {name: mode.mass for mode in found.modes for name in mode.blames} == approx(masses, abs=0.02)
     assert len(found.modes) == 3 and "separated modes" in render(found)
+
+
+def test_each_result_of_a_long_loop_is_blamed_as_its_tail_says():
+    """Far out, a result's likelihood grows as its uncertainty to the power 2 delta."""
+    s = 1 + np.arange(15) / 15
+    names = ["x1", *(f"x{k + 1} - x{k}" for k in range(1, 14)), "x14"]
+    found = fit(list(zip(names, [0] * 14 + [1000], s, strict=True)))
+    expected = {f"r[{k}]": mass for k, mass in enumerate(s**2.6 / (s**2.6).sum(), 1)}
+    assert found.ok and {name: x.mass for x in found.modes for name in x.blames} == approx(expected, abs=0.01)
 
 
 def test_modes_that_only_a_difference_shows_are_told():

@@ -17,6 +17,7 @@ from sceptical_cli.engines.lines import Lines
 
 GROUPS = 16  # of chains that start at the same point
 _MOST_TILT = 1e10
+_UNTILTED_SWEEPS = 8
 _LEAST_IMPORTANCE = 1e-3  # of a mode in which chains start
 
 
@@ -43,7 +44,12 @@ class Chains:
         if jump and readout.shape[1] > 1 and np.array_equal(model.owner[: model.problem.n], range(model.problem.n)):
             self.lines = Lines(model.problem.design, np.sqrt(model.parts.own))
         self.rng = np.random.default_rng([seed, 2**32])  # apart from the streams of NUTS
-        self.fit = self.model.fit(np.repeat(self._starts(), size, axis=0))
+        self.fit, self.variance = self.model.fit(np.repeat(self._starts(), size, axis=0)), centres.variance
+        if self.lines:  # they reach modes that the search has missed, where the tilt would hold the chains for good
+            self.variance = np.full(len(tilted), np.inf)
+            for _ in range(_UNTILTED_SWEEPS):
+                self.sweep()
+            self.variance = np.maximum(centres.variance, centres.squares(self.fit).mean(0))
 
     def _starts(self) -> np.ndarray:
         """Half the groups start from the prior, and half in the modes, so that R-hat sees if the chains stay there."""
@@ -55,7 +61,7 @@ class Chains:
         return np.vstack([from_prior, centres.log_omega[np.resize(ranked, GROUPS // 2)]])
 
     def _log_tilt(self, fit: Fit) -> np.ndarray:
-        squares = (self.centres.squares(fit) / self.centres.variance)[:, self.tilted]
+        squares = (self.centres.squares(fit) / self.variance)[:, self.tilted]
         return np.log1p(np.minimum(squares.sum(1) / max(squares.shape[1], 1), _MOST_TILT))
 
     def _move(self, proposal: Fit, log_ratio: np.ndarray) -> None:

@@ -32,6 +32,8 @@ def find(model: LinearModel) -> np.ndarray:
     rng, usual = np.random.default_rng(0), np.log(model.delta / model.lam)
     size = (min(_MOST_STARTS, 4 + int(_WORK_OF_STARTS / model.work)), len(usual))
     starts = np.vstack([_through_each_result(model, usual), usual - _BLOWN_UP * rng.integers(2, size=size)])
+    if model.problem.design.shape[1] > 1:  # any one result of a loop may be the wrong one
+        starts = np.vstack([starts, usual - _BLOWN_UP * np.eye(len(usual))[: model.problem.n]])
     modes, log_mass = starts[:0], -np.inf
     for _ in range(_GENERATIONS):
         found = np.vstack([modes, _climb(model, starts)])

@@ -95,7 +95,8 @@ def modes(answer: Joint, style: Style) -> Table:
         return Table(None, [])
 
     def distance(name: str) -> float:
-        return max(abs(difference(mode.values[name], shown[0].values[name])) for mode in shown) / shown[0].widths[name]
+        gaps = [mode.mass * abs(difference(mode.values[name], shown[0].values[name])) for mode in shown]
+        return max(gaps) / shown[0].widths[name]
 
     moved = sorted(answer.design.watched, key=distance)[-_MOST_MOVED:]
     names = [name for name in answer.design.watched if name in moved]
