@@ -87,7 +87,7 @@ def test_correlated_lifetimes():
     assert result.ok and (result.mu.mean, result.mu.sd) == approx((11.11, 1.51), abs=0.04)
     assert (result.weighted.mean, result.weighted.sd) == approx((11.1598, 1.13404), abs=5e-5)
     assert result.weighted.weights == approx([0.14507, 0.46958, 0.34730, 0.03805], abs=6e-6)
-    assert "PDG average does not use the correlations" in render(result)
+    assert "PDG" not in render(result)
 
 
 def test_zero_correlations_are_independence():
