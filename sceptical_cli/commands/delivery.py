@@ -7,11 +7,10 @@ import sys
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.console import Console, emit, say
 from sceptical_cli.engines.draws import Draws
@@ -20,7 +19,7 @@ from sceptical_cli.engines.nuts import libraries
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import Sampling
 from sceptical_cli.output.formats import render, sentences
-from sceptical_cli.output.kinds import KINDS, Answer
+from sceptical_cli.output.kinds import Answer, kind_of
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import as_text
 from sceptical_cli.output.views.groups import Groups
@@ -29,6 +28,9 @@ from sceptical_cli.process.workers import usable_cores
 from sceptical_cli.question.doubts import doubted
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
+
+if TYPE_CHECKING:
+    from sceptical_cli.answers.joint import Joint
 
 
 @dataclass
@@ -66,7 +68,7 @@ class Delivery:
         from sceptical_cli.output.folder import Folder
 
         # A run that writes only some of the names meets anything in its way when it writes them.
-        family = KINDS[kind]
+        family = kind_of(kind)
         names = family.names_in(self.plot_format or "png") if slow and kind is not Groups else [family.main]
         Folder(self.folder, family, self.inputs).check(names)
 
@@ -90,7 +92,7 @@ class Delivery:
         """Sample in another process. Meanwhile show what is known, and get the checks and the files ready."""
         style = Style(self.digits)
         if known and self.format == "text" and sys.stdout and sys.stdout.isatty():
-            self.printed = as_text(replace(KINDS[type(known)].view.page(known, style), closing=[])) + "\n"
+            self.printed = as_text(replace(kind_of(type(known)).view.page(known, style), closing=[])) + "\n"
             emit(self.printed, for_people=True)
         if usable_cores(settings.cores) < 2:
             return sampling(self.console)
@@ -118,14 +120,15 @@ class Delivery:
 
     def show(self, answer: Answer, written: Path | None, document: str | None) -> None:
         """The files come first, so that a closed pipe cannot cut them short. `document` is the JSON, if made."""
-        view = KINDS[type(answer)].view
+        view = kind_of(type(answer)).view
         if self.format != "text" and not self.quiet:
             for sentence in sentences(answer, Style(self.digits)):
                 say(sentence)
         text = document if document and self.format == "json" else render(answer, self.format, digits=self.digits)
         emit(text.removeprefix(self.printed), for_people=self.format == "text")
         if written:
-            hint = " (open report.html)" if isinstance(answer, Result | Joint) else ""
+            has_report = not isinstance(answer, Groups) and "report.html" in kind_of(type(answer)).others
+            hint = " (open report.html)" if has_report else ""
             self.console.note(f"Wrote {os.path.join(written, '')}{hint}")
         if failures := view.failures(answer):
             say("\n".join(f"Error: {text}" for text in failures))

@@ -16,7 +16,7 @@ from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.output.folder import Folder
 from sceptical_cli.output.formats import render
-from sceptical_cli.output.kinds import KINDS, Answer, viewable
+from sceptical_cli.output.kinds import Answer, kind_of, viewable
 from sceptical_cli.output.machine import as_csv, rows_as_csv
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.views.budget import source_records
@@ -59,7 +59,7 @@ def install(
     made: Parts | None = None,
 ) -> Path:
     """`document` is the answer as JSON."""
-    kind = KINDS[type(answer)]
+    kind = kind_of(type(answer))
     with Folder(folder, kind, inputs).staged() as stage:
         write(answer, document, stage.path, style, plot_format, made)
         return stage.commit(ok=not kind.view.failures(answer))
@@ -81,7 +81,7 @@ def before_the_draws(
 def write(
     answer: Answer, document: str, folder: Path, style: Style, plot_format: str, made: Parts | None = None
 ) -> None:
-    main = KINDS[type(answer)].main
+    main = kind_of(type(answer)).main
     _put(folder / main, document)
     if isinstance(answer, Groups):
         _put(folder / "summary.csv", render(answer, "csv"))

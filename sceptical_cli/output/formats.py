@@ -7,7 +7,7 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import check_choice
 from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
-from sceptical_cli.output.kinds import KINDS, Answer, viewable
+from sceptical_cli.output.kinds import Answer, kind_of, viewable
 from sceptical_cli.output.latex import as_latex
 from sceptical_cli.output.machine import as_csv, as_json
 from sceptical_cli.output.numbers import Style
@@ -19,7 +19,7 @@ def render(answer: Answer | Combinations, format: str = "text", *, digits: int |
     """What the command prints with this --format and --digits."""
     style = Style(digits)
     answer = viewable(answer, style, json=format == "json")
-    view = KINDS[type(answer)].view
+    view = kind_of(type(answer)).view
     check_choice("--format", format, defaults.FORMATS)
     if format == "json":
         return as_json(view.document(answer)) + "\n"
@@ -30,5 +30,5 @@ def render(answer: Answer | Combinations, format: str = "text", *, digits: int |
 
 def sentences(answer: Answer, style: Style) -> list[str]:
     """What the page says in words. A combination's need none of its tables, which cost the most."""
-    view = KINDS[type(answer)].view
+    view = kind_of(type(answer)).view
     return view.sentences(answer, style) if isinstance(answer, Result) else view.page(answer, style).sentences

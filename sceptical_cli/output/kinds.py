@@ -1,28 +1,38 @@
-"""Each kind of answer, with the module that shows it and the files that it may write."""
+"""Each kind of answer, with the module that shows it and the files that it may write.
+
+Kinds go by the name of their class, so that one command loads none of the others' jobs and views.
+"""
 
 from __future__ import annotations
 
+import importlib
 from types import ModuleType
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from sceptical_cli.answers.joint import Joint
-from sceptical_cli.answers.result import Result
-from sceptical_cli.jobs.comparison import Comparison
-from sceptical_cli.jobs.equivalence import Equivalence
 from sceptical_cli.jobs.groups import Combinations
-from sceptical_cli.jobs.sensitivity import Sensitivity
 from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.views import combination, comparison, equivalence, groups, joint, prior, sensitivity
-from sceptical_cli.question.prior import Prior
+from sceptical_cli.output.views import groups
 
-Answer = Result | Comparison | Sensitivity | Equivalence | Joint | Prior | groups.Groups
+if TYPE_CHECKING:
+    from sceptical_cli.answers.joint import Joint
+    from sceptical_cli.answers.result import Result
+    from sceptical_cli.jobs.comparison import Comparison
+    from sceptical_cli.jobs.equivalence import Equivalence
+    from sceptical_cli.jobs.sensitivity import Sensitivity
+    from sceptical_cli.question.prior import Prior
+
+Answer: TypeAlias = "Result | Comparison | Sensitivity | Equivalence | Joint | Prior | groups.Groups"
 
 
 class Kind(NamedTuple):
-    view: ModuleType
+    view_name: str  # of its module in views/
     main: str  # the JSON file
     others: tuple[str, ...]
     plots: tuple[str, ...]  # without the suffix
+
+    @property
+    def view(self) -> ModuleType:
+        return importlib.import_module(f"sceptical_cli.output.views.{self.view_name}")
 
     def names_in(self, *plot_formats: str) -> list[str]:
         return [*self.others, *(f"{name}.{suffix}" for name in self.plots for suffix in plot_formats), self.main]
@@ -30,23 +40,27 @@ class Kind(NamedTuple):
 
 _TABLES = ("summary.csv", "density.csv", "correlation.csv", "arviz_summary.csv", "sources.csv")
 _PLOTS = ("posterior", "rescaling", "correlation", "trace", "sources")
-_COMBINATION = Kind(combination, "result.json", (*_TABLES, "posterior.nc", "report.html"), _PLOTS)
-KINDS = {
-    Result: _COMBINATION,
-    groups.Groups: _COMBINATION._replace(view=groups),
-    Comparison: Kind(comparison, "compare.json", ("compare.csv",), ("compare", "ideogram", "compare_sources")),
-    Sensitivity: Kind(
-        sensitivity, "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity", "check_sources")
+_COMBINATION = Kind("combination", "result.json", (*_TABLES, "posterior.nc", "report.html"), _PLOTS)
+_KINDS = {
+    "Result": _COMBINATION,
+    "Groups": _COMBINATION._replace(view_name="groups"),
+    "Comparison": Kind("comparison", "compare.json", ("compare.csv",), ("compare", "ideogram", "compare_sources")),
+    "Sensitivity": Kind(
+        "sensitivity", "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity", "check_sources")
     ),
-    Equivalence: Kind(equivalence, "equivalence.json", ("equivalence.csv",), ("equivalence",)),
-    Joint: Kind(
-        joint,
+    "Equivalence": Kind("equivalence", "equivalence.json", ("equivalence.csv",), ("equivalence",)),
+    "Joint": Kind(
+        "joint",
         "joint.json",
         ("joint.csv", "covariance.csv", "posterior.nc", "report.html"),
         ("regions", "corner", "quantities", "pulls"),
     ),
-    Prior: Kind(prior, "prior.json", ("prior.csv",), ("prior",)),
+    "Prior": Kind("prior", "prior.json", ("prior.csv",), ("prior",)),
 }
+
+
+def kind_of(answer_class: type) -> Kind:
+    return _KINDS[answer_class.__name__]
 
 
 def viewable(answer: Answer | Combinations, style: Style, *, json: bool = False) -> Answer:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
-from sceptical_cli.output.kinds import KINDS, viewable
+from sceptical_cli.output.kinds import kind_of, viewable
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import as_text, cell_text
 from sceptical_cli.process import notices
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def text(answer: Any) -> str:
     """The command's page, and then the errors that it would give beside it."""
     answer = viewable(answer, Style())
-    view = KINDS[type(answer)].view
+    view = kind_of(type(answer)).view
     errors = [f"Error: {failure}" for failure in view.failures(answer)]
     return "\n".join([as_text(view.page(answer, Style())).removesuffix("\n"), *errors])
 
@@ -32,7 +32,7 @@ def html(answer: Any) -> str:
     import jinja2
 
     answer = viewable(answer, Style())
-    view = KINDS[type(answer)].view
+    view = kind_of(type(answer)).view
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["cell"] = cell_text
     template = environment.from_string(Path(__file__).with_name("notebook.html").read_text("utf-8"))

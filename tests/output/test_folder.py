@@ -15,7 +15,7 @@ from support import contents, example, run, strict_json
 
 from sceptical_cli import Comparison, Result, UserError
 from sceptical_cli.output.folder import Folder
-from sceptical_cli.output.kinds import KINDS
+from sceptical_cli.output.kinds import kind_of
 from sceptical_cli.process import swap
 
 EXACT = ("combine", example("kaon"), "--engine", "exact", "--out", "out")
@@ -107,7 +107,7 @@ def hold_open(monkeypatch, held):
 
 
 def put(files):
-    with Folder(Path("out"), KINDS[Result]).staged() as stage:
+    with Folder(Path("out"), kind_of(Result)).staged() as stage:
         for name, content in files.items():
             (stage.path / name).parent.mkdir(parents=True, exist_ok=True)
             (stage.path / name).write_bytes(content)
@@ -156,5 +156,5 @@ def test_runs_that_share_a_folder_take_turns(monkeypatch, tmp_path, has_fcntl):
             stage.commit(ok=True)
 
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(write, [KINDS[Result], KINDS[Comparison]]))
+        list(pool.map(write, [kind_of(Result), kind_of(Comparison)]))
     assert sorted(os.listdir("out")) == ["compare.json", "result.json"]
