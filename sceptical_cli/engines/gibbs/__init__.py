@@ -40,7 +40,7 @@ def centres(model: LinearModel) -> Centres:
 def sample(model: LinearModel, settings: Settings, readout: np.ndarray | None = None) -> GibbsPosterior:
     """Run until the error is small enough, or a fixed amount of work is done; up to thrice that while a check fails.
 
-    The first quarter is the warm-up. More --draws or --chains give more chains, and a smaller target; --tune sets the
+    The first eighth is the warm-up. More --draws or --chains give more chains, and a smaller target; --tune sets the
     least warm-up. The answers are for `readout` @ mu, and by default for mu.
     """
     effort = settings.draws * settings.chains / (defaults.DRAWS * defaults.CHAINS)
@@ -57,7 +57,7 @@ def sample(model: LinearModel, settings: Settings, readout: np.ndarray | None = 
         done = [chains.sweep() for _ in range(warm_up + _SWEEPS_A_ROUND)]
         for rounds in range(1, min(3 * most_rounds, _MOST_ROUNDS) + 1):
             done += [chains.sweep() for _ in range(_SWEEPS_A_ROUND)]
-            kept = Sweeps(*map(np.array, zip(*done[max(warm_up, len(done) // 4) :], strict=True)))
+            kept = Sweeps(*map(np.array, zip(*done[max(warm_up, len(done) // 8) :], strict=True)))
             found = checks.assess(kept, has_sd, bool(model.problem.bounds))
             if found.error.max() < min(TARGET / math.sqrt(effort), 0.02) and found.r_hat.max() < _SETTLED:
                 break

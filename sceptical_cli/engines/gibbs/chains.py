@@ -43,6 +43,7 @@ class Chains:
         self.readout, self.lines, model = readout, None, self.model
         if jump and readout.shape[1] > 1 and np.array_equal(model.owner[: model.problem.n], range(model.problem.n)):
             self.lines = Lines(model.problem.design, np.sqrt(model.parts.own))
+        self.sweeps = 0
         self.rng = np.random.default_rng([seed, 2**32])  # apart from the streams of NUTS
         self.fit, self.variance = self.model.fit(np.repeat(self._starts(), size, axis=0)), centres.variance
         if self.lines:  # they reach modes that the search has missed, where the tilt would hold the chains for good
@@ -69,7 +70,8 @@ class Chains:
         log_ratio = log_ratio + self._log_tilt(proposal) - self._log_tilt(self.fit)
         taken = (log_ratio > -self.rng.exponential(size=len(log_ratio))) & (proposal.log_p > -np.inf)
         for old, new in zip(self.fit, proposal, strict=True):
-            old[taken] = new[taken]
+            new[~taken] = old[~taken]
+        self.fit = proposal
 
     def _along_lines(self, lines: Lines, gaps: np.ndarray) -> None:
         """Metropolis moves of mu, which change the own errors `gaps`. With omega integrated out, each is a t."""
@@ -94,8 +96,10 @@ class Chains:
         record = Sweeps(weight, mean, sd, mu @ self.readout.T, fit.log_omega.astype(np.float32), *sums)
 
         self._move(model.fit(np.log(rng.standard_gamma(model.shape, rates.shape) / rates)), np.zeros(len(mu)))
-        if self.jump:
-            log_omega, log_hastings, _, _ = self.centres.propose(fit.log_omega, rng)
+        self.sweeps += 1
+        # With only one centre a jump is a mere step of a shared factor, which is not worth its cost in every sweep.
+        if self.jump and (len(self.centres.log_omega) > 1 or self.sweeps % 2):
+            log_omega, log_hastings, _, _ = self.centres.propose(self.fit.log_omega, rng)
             proposal = model.fit(log_omega)
-            self._move(proposal, proposal.log_p - fit.log_p + log_hastings)
+            self._move(proposal, proposal.log_p - self.fit.log_p + log_hastings)
         return record

@@ -35,7 +35,7 @@ class ByResults:
 
     def root(self, r: np.ndarray) -> np.ndarray:
         n, (first, blocks) = self.n, self._blocks
-        matrix = (r[:, n + first] ** 2 @ blocks).reshape(len(r), n, n)
+        matrix = np.dot(r[:, n + first] ** 2, blocks).reshape(len(r), n, n)
         return _cholesky(matrix, (r[:, :n] * self.own) ** 2)
 
     def log_det(self, r: np.ndarray, root: np.ndarray) -> np.ndarray:
