@@ -13,7 +13,6 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.process.progress import Reporter
 from sceptical_cli.process.quiet import hushed, one_blas_thread
 from sceptical_cli.process.workers import parallel_map
-from sceptical_cli.question.design import JointProblem
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
@@ -42,6 +41,7 @@ def sample(
     from sceptical_cli.engines.nuts.joint import JointSampler
     from sceptical_cli.engines.nuts.recorder import Recorder
     from sceptical_cli.engines.nuts.sampler import Sampler
+    from sceptical_cli.question.design import JointProblem
 
     with in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(family):
         graph, data = model_file.build(family.file, problem, parts, settings.prior)

@@ -176,5 +176,5 @@ def check_row_scales(table: Table, free: list[Column], grouped: bool) -> None:
         if title in v.QUANTITY and not grouped and not column.numeric and len(set(column.sample)) > 1:
             table.warnings.append(
                 f"{table.name}: the column {column} names several quantities, which are combined as one. "
-                f"To keep them apart use --by {column.key}."
+                f"To keep them apart use --by {column.key}; to fit them together, sceptical joint."
             )
