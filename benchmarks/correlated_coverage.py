@@ -27,7 +27,7 @@ from sceptical_cli.question.settings import Settings
 
 ROOT = Path(__file__).resolve().parent.parent
 LEAST_FOR_MATRIX, LEAST_FOR_BUDGET = 0.92, 0.93
-_SETTINGS = Settings(engine="gibbs", draws=200)  # a Monte Carlo error of 0.02 sd is enough here
+_SETTINGS = Settings(engine="gibbs", draws=1000)  # with fewer chains, R-hat takes longer to settle
 Design = Callable[[np.random.Generator], Measurements]  # gives the uncertainties and the correlations
 
 

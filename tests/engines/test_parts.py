@@ -138,3 +138,9 @@ def test_the_screen_sums_the_small_sources_but_shows_one_under_strain():
     screen, latex = render(result), render(result, "latex")
     assert "\n  tilt " in screen and "\n  s7 " in screen and "\n  s8 " not in screen and "7 others" in screen
     assert all(f"{name} " in latex for name in names) and "others" not in latex
+
+
+def test_a_budget_with_no_own_errors_still_plots_the_r_of_its_sources():
+    result = combine(written("value,a,b\n10,1,0.2\n11,0.5,1\nrho,1,1\n"), engine="gibbs")
+    labels = [label.get_text() for label in result.plot("rescaling").axes[0].get_yticklabels()]
+    assert [label.split(":")[0] for label in labels] == ["a", "b", "prior"] and "own share" not in render(result)

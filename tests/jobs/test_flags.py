@@ -127,3 +127,10 @@ def test_scatter_is_judged_by_the_own_errors():
 
 def test_a_bound_far_from_the_results_makes_no_scatter():
     assert exact([0, 0.5, -0.7, 1, -0.2, 0.3], [1] * 6, lower=30).flags == ["conflict"]
+
+
+def test_the_run_that_is_advised_for_a_scatter_has_a_wider_second_line():
+    result = exact(example("newton_g"))
+    scale = " ".join(render(result).split()).partition("--model dark --bias ")[2].partition(". ")[0]
+    assert float(scale) == approx(result.with_bias.scale, rel=0.005)
+    assert exact(example("newton_g"), model="dark", bias=scale).with_bias.u > result.with_bias.u

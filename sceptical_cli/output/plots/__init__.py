@@ -52,7 +52,7 @@ def of(answer: Answer, style: Style) -> dict[str, Drawing]:
         drawings["posterior"] = partial(posterior.plot, answer, style)
         if answer.draws:
             drawings["trace"] = partial(trace.plot, answer)
-        if any(answer.rescalings) or answer.doubted:
+        if any(answer.rescalings) or answer.blocks or answer.doubted:
             drawings["rescaling"] = partial(rescaling.plot, answer)
         if len(answer.variables) > 1 and answer.correlation_matrix is not None:
             drawings["correlation"] = partial(correlation.plot, answer)

@@ -16,11 +16,10 @@ from sceptical_cli.output.views.combination import shown_rows
 def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:
     """Each label, r and colour. A doubted source stands above its own prior."""
     lines = [(Line.of_result(result.data.rows[k]).label, result.rescalings[k], BLUE) for k in shown_rows(result)]
+    lines = lines if any(result.rescalings) else []
     lines += [(_title(result, block), result.variables[block], BLUE) for block in blocks.shown(result)]
     if "r" in result.variables:
         lines = [("all undoubted sources" if result.doubted else "all results", result.variables["r"], BLUE)]
-    if not any(result.rescalings):
-        lines = []
     if result.model.factors:  # a model file has priors of its own
         lines.append(("prior", result.settings.prior.r, GREY))
     for name, source in result.doubted.items():

@@ -90,7 +90,7 @@ def results(result: Result, style: Style) -> Table:
     data, shown = result.data, shown_rows(result)
     weights = dict(zip(data.numbers, result.weighted.weights, strict=True))
     has_r, has_weights = "r" not in result.variables and any(result.rescalings), data.correlation is not None
-    own = dict(zip(data.numbers, result.own_shares or (), strict=False))
+    own = dict(zip(data.numbers, result.own_shares or (), strict=False)) if has_r else {}
     header = [
         "result",
         *(["ratio", "its logarithm"] if data.log else ["value"]),

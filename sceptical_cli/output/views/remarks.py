@@ -20,8 +20,10 @@ _MOST_MODES = 5
 
 
 def remarks(result: Result, style: Style) -> list[str]:
-    chosen = result.settings.bias is not None
-    first = [bias.remark(result.with_bias, result.data.unit, chosen=chosen)] if result.with_bias else []
+    chosen, scatter = result.settings.bias is not None, result.scatters and result.dark_is_wider
+    first = (
+        [bias.remark(result.with_bias, result.data.unit, chosen=chosen, scatter=scatter)] if result.with_bias else []
+    )
     return [
         *first,
         *ratios.note(result.data),
