@@ -49,6 +49,7 @@ class Target:
 
         correlated = "data_loadings" in model.named_vars
         backend = get_mode(mode(factorises=correlated and built_in))  # Numba may not know a user's own operations
+        backend = backend.excluding("local_usmm")  # for sparse matrices; merely trying it starts a search for BLAS
         options = {"mode": backend.clone(link_kwargs={"allow_gc": False}), "trust_input": True}  # for quicker calls
         logp = graph_replace(model.logp(), pieces, strict=False)
         if correlated and pm.__version__.startswith("5."):
