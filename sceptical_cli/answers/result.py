@@ -69,7 +69,7 @@ class Result(Shown):
     reference: Result | None = None  # another engine's answer, where the draws are quoted in its place
     with_bias: WithBias | None = None  # allowing for a bias that all results share
     lazy_cautious: Lazy[Posterior] | None = None
-    lazy_unconstrained: Lazy[Result | None] | None = None
+    without_constraints: Result | None = None  # only where there are bounds or a prior of mu: see `unconstrained`
     scatters: bool = False  # the results disagree as a group
     dark_is_wider: bool = False  # for results that scatter: whether the dark model would widen the answer
     extrapolates: bool = False  # a mode lies well beyond every result
@@ -92,7 +92,7 @@ class Result(Shown):
     @property
     def unconstrained(self) -> Result | None:
         """The same run without bounds or a prior of mu. None where that would take a second NUTS run."""
-        return self.lazy_unconstrained.value if self.lazy_unconstrained else self
+        return self.without_constraints if self.settings.constrains_mu else self
 
     @cached_property
     @usual_arithmetic()

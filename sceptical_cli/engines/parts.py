@@ -57,7 +57,7 @@ class Parts:
 
 
 def _undoubted_sources(problem: Problem) -> dict[Names, np.ndarray]:
-    """Each in correlation units, and positive semidefinite.
+    """The covariances to split, in correlation units: one for each undoubted source, or the bare matrix.
 
     An indefinite source cannot be scaled. Those are pooled with the uncorrelated ones, and then with others, the
     largest first, until the pool is positive definite.

@@ -126,11 +126,9 @@ class _Run:
 
     def result(self, engine: str, mu: Posterior, nuisance: Nuisance | Draws | None, cautions: list[str]) -> Result:
         data, settings, family = self.data, self.settings, self.family
-        cautious, unconstrained = None, None
+        cautious = None
         if self.density and not self.brief and settings.as_in_paper:
             cautious = Lazy(partial(_cautious, self.density, data, settings, mu.problem))
-        if settings.constrains_mu:
-            unconstrained = Lazy(partial(_unconstrained, data, settings))
         result = Result(
             data,
             settings,
@@ -142,12 +140,12 @@ class _Run:
             cautions=(*missing_moments(mu), *family.cautions(mu.problem, settings.prior), *cautions),
             parts=None if engine == "exact" else self.parts,
             lazy_cautious=cautious,
-            lazy_unconstrained=unconstrained,
+            without_constraints=_unconstrained(data, settings) if settings.constrains_mu else None,
         )
         return self._flagged(result)
 
     def _flagged(self, result: Result) -> Result:
-        """What the results themselves say is judged without the options about mu."""
+        """Add the flags. They concern the results themselves, so they are judged without bounds or a prior of mu."""
         data, settings = self.data, self.settings
         extrapolates = flags.extrapolates(result.mu)
         if not settings.constrains_mu:
@@ -178,7 +176,7 @@ class _Run:
         return flags.own_errors_scatter(centres.model, centres.log_omega[0], prior)
 
     def _dark_is_wider(self, mu: Posterior) -> bool:
-        """It need not be, since it takes the shared errors as stated."""
+        """Whether the dark model gives a wider answer. It may not, since it takes the shared errors as stated."""
         dark = _unconstrained(self.data, replace(self.settings, model="dark", engine="auto", doubt=()))
         return dark is not None and dark.mu.width > mu.width
 

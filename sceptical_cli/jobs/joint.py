@@ -115,6 +115,7 @@ def _by_gibbs(plain: Joint) -> Joint:
     marginals = [found.distribution(k, mu.problem) for k, mu in enumerate(plain.watched)]
     reports = tuple(sampled.gibbs_report(found, k, x, design.frames[k], failures) for k, x in enumerate(marginals))
     cloud = Cloud(found.sweeps.mu.reshape(len(found.weights), -1), found.weights, found.factors(numbers))
+    overall = _worst(reports)
     worst = np.argsort(-found.convergence.error[: len(design.names)])
     cautions = [f"{design.names[k]}: {text}" for k in worst for text in found.cautions(k)]
     return replace(
@@ -124,8 +125,8 @@ def _by_gibbs(plain: Joint) -> Joint:
         variables=found.variables(numbers),
         cautions=tuple(cautions[:_MOST_CAUTIONS]),
         flags=("scatter",) if _scatters(plain, model, found.centres.log_omega[0]) else (),
-        sampler=_worst(reports),
-        gibbs=_worst(reports),
+        sampler=overall,
+        gibbs=overall,
         reports=reports,
     )
 
@@ -189,7 +190,7 @@ def _checked(known: Joint, draws: Draws) -> Joint:
 
 
 def _worst(reports: Sequence[SamplerReport]) -> SamplerReport:
-    """What has a unit stays with each quantity's own report."""
+    """One report with the worst diagnostics of all. Figures that have a unit stay in each quantity's own."""
     return replace(
         reports[0],
         mean=None,

@@ -10,7 +10,6 @@ from pytest import approx
 from support import INPUTS, QUICK, exact, example, run_json, strict_json
 
 from sceptical_cli import UserError, combine, combine_groups, compare, render
-from sceptical_cli.answers.lazy import Lazy
 from sceptical_cli.jobs.bias import allow_for_bias
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.report import CrossChecks, report
@@ -93,7 +92,7 @@ def test_correlated_results_have_it_and_no_pdg_average_in_the_headline():
     assert strict_json(render(result, "json"))["pdg"]["ignores_correlations"]
 
     failed = replace(free, sampler=replace(free.sampler, failures=("R-hat is 2",)))
-    assert result.ok and not allow_for_bias(replace(result, lazy_unconstrained=Lazy(lambda: failed)), None).ok
+    assert result.ok and not allow_for_bias(replace(result, without_constraints=failed), None).ok
 
 
 def test_a_model_file_has_it_unless_that_takes_a_second_run():

@@ -45,10 +45,11 @@ def difference_variance(model: LinearModel, i: int, rest: GibbsPosterior, mean: 
 
 
 def _mean_squares(model: LinearModel, loadings: np.ndarray, log_omega: np.ndarray, mean: float) -> np.ndarray:
-    """Of the result's distance from the mean, for each set of factors, but for its own error.
+    """The mean square of d_i - mean for each set of factors, leaving out the result's own error.
 
-    Its shared error is beta times that of BLUE, plus an independent part, so it is expected at
-    beta BLUE + (1 - beta) mu. Bounds and a prior act on mu alone. In this sum of squares a huge shift cancels exactly.
+    The result's shared error is beta times the error of the rest's BLUE, plus a part that is independent of it. So the
+    result is expected at beta BLUE + (1 - beta) mu. Bounds and a prior narrow mu, but not BLUE. The answer is written
+    as a sum of squares, so that even a huge common shift cancels without rounding.
     """
     problem, fit = model.problem, model.fit(log_omega)
     ones, d = model.covariance.errors(fit.r, fit.root, np.column_stack([problem.design, problem.d])).transpose(2, 0, 1)

@@ -202,12 +202,7 @@ def records(result: Result, **extra: Any) -> list[Record]:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
     record = {
         "n": len(result.data.included),
-        "mean": mu.mean,
-        "sd": mu.sd,
-        "median": mu.median,
-        "level": mu.level,
-        "lower": mu.interval[0],
-        "upper": mu.interval[1],
+        **shared.posterior_columns(mu),
         "lower_limit": mu.lower_limit,
         "upper_limit": mu.upper_limit,
         "modes": mu.mode_count,

@@ -267,12 +267,7 @@ def records(answer: Joint) -> list[Record]:
     for k, (name, mu) in enumerate(answer.quantities.items()):
         record = {
             "quantity": name,
-            "mean": mu.mean,
-            "sd": mu.sd,
-            "median": mu.median,
-            "level": mu.level,
-            "lower": mu.interval[0],
-            "upper": mu.interval[1],
+            **shared.posterior_columns(mu),
             "modes": mu.mode_count,
             "weighted_mean": fit.means[k],
             "weighted_sd": fit.sds[k],

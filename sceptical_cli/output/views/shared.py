@@ -104,6 +104,11 @@ def interval_json(level: float, ends: tuple[float, float]) -> dict[str, float]:
     return {"level": level, "lower": ends[0], "upper": ends[1]}
 
 
+def posterior_columns(mu: Posterior) -> dict[str, float | None]:
+    """The first numbers of a CSV row."""
+    return {"mean": mu.mean, "sd": mu.sd, "median": mu.median, **interval_json(mu.level, mu.interval)}
+
+
 def posterior_json(mu: Posterior, *, brief: bool = False) -> dict[str, Any]:
     ends = interval_json(mu.level, mu.interval)
     if brief:
