@@ -41,7 +41,7 @@ def cells(cloud: Cloud, watched: Sequence[Posterior]) -> np.ndarray:
 def separated(cloud: Cloud, watched: Sequence[Posterior], names: Sequence[str]) -> list[JointMode]:
     cell = cells(cloud, watched)
     masses = np.bincount(cell, cloud.weights)
-    kept = [k for k in np.argsort(-masses) if masses[k] >= _LEAST_MASS]
+    kept = [int(k) for k in np.argsort(-masses) if masses[k] >= _LEAST_MASS]
     if len(kept) < 2:
         return []
 
