@@ -49,7 +49,16 @@ def combine(
     A `brief` run is one of many. It runs NUTS only where nothing else can answer, has no cautious result, and allows
     for a shared bias only if its scale is given.
     """
-    run = _Run(data, settings, brief)
+    return _combine(_Run(data, settings, brief), reporter, waiter)
+
+
+def bare(data: Measurements, settings: Settings) -> Result:
+    """A brief run of which only mu and the sampler's verdict are read. It has no flags, which can cost further runs."""
+    return _combine(_Run(data, replace(settings, bias=None), brief=True, flagged=False), SILENT, None)
+
+
+def _combine(run: _Run, reporter: Reporter, waiter: Waiter | None) -> Result:
+    data, settings, brief = run.data, run.settings, run.brief
     known = run.without_nuts()
     if known and settings.engine != "nuts":
         known = run.with_bias(known)
@@ -72,8 +81,8 @@ def combine(
 
 
 class _Run:
-    def __init__(self, data: Measurements, settings: Settings, brief: bool) -> None:
-        self.data, self.settings, self.brief = data, settings, brief
+    def __init__(self, data: Measurements, settings: Settings, brief: bool, flagged: bool = True) -> None:
+        self.data, self.settings, self.brief, self.flagged = data, settings, brief, flagged
         self.family, self.problem = family_of(settings.model), Problem.build(data, settings)
         self.density = self.family.density if self.family.is_exact_for(self.problem) else None
 
@@ -140,9 +149,8 @@ class _Run:
             cautions=(*missing_moments(mu), *family.cautions(mu.problem, settings.prior), *cautions),
             parts=None if engine == "exact" else self.parts,
             lazy_cautious=cautious,
-            without_constraints=_unconstrained(data, settings) if settings.constrains_mu else None,
         )
-        return self._flagged(result)
+        return self._flagged(result) if self.flagged else result
 
     def _flagged(self, result: Result) -> Result:
         """Add the flags. They concern the results themselves, so they are judged without bounds or a prior of mu."""
@@ -153,10 +161,12 @@ class _Run:
             helps = scatters and (self.problem.independent or self._dark_is_wider(result.mu))
             return replace(result, scatters=scatters, dark_is_wider=helps, extrapolates=extrapolates)
         stand_in = replace(settings, model="common" if self.problem.independent else "sceptical", engine="auto")
-        free = result.unconstrained or _unconstrained(data, stand_in)
+        own = _unconstrained(data, settings)
+        free = own or _unconstrained(data, stand_in)
         assert free
         return replace(
             result,
+            without_constraints=own,
             scatters=free.scatters and not self.family.grows_with_scatter,
             dark_is_wider=free.dark_is_wider,
             extrapolates=extrapolates and free.extrapolates,

@@ -18,7 +18,7 @@ from sceptical_cli.engines.gibbs import left_out
 from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
-from sceptical_cli.jobs.combination import combine
+from sceptical_cli.jobs.combination import bare, combine
 from sceptical_cli.jobs.sampled import gibbs_report
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.numerics.precise import difference
@@ -133,7 +133,7 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
             answer = exact.posterior(density, fewer, settings, rest)
             mu = Posterior(answer, answer.problem, settings.level)
         else:
-            again = combine(fewer, settings, brief=True)
+            again = bare(fewer, settings)
             mu, sampler = again.mu, again.sampler
         mean, sd = mu.mean, mu.sd
     if mean is None:
