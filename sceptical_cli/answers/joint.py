@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sceptical_cli.answers.bias import WithBias
+from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.joint_modes import Cloud, JointMode, separated
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.shown import Shown
@@ -21,6 +22,7 @@ from sceptical_cli.numerics.gamma import chi2_p_value
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.question.design import Design
 from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 if TYPE_CHECKING:
@@ -58,7 +60,7 @@ class LeastSquares:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Joint(Shown):
+class Joint(SharedFactors, Shown):
     data: Measurements
     settings: Settings
     column: str | int  # of the quantities
@@ -78,6 +80,10 @@ class Joint(Shown):
     gibbs: SamplerReport | None = None
     reports: tuple[SamplerReport, ...] = ()  # on each of `watched`
     draws: Draws | None = None  # of NUTS; their mu is the unknowns of `design.problem`
+
+    @property
+    def problem(self) -> Problem:
+        return self.design.problem
 
     @cached_property
     def quantities(self) -> dict[str, Posterior]:
@@ -103,15 +109,18 @@ class Joint(Shown):
         """What each r belongs to. A label that several results have gets its quantity."""
         rows = self.data.included
         given = [row.label for row in rows]
-        own = [row.label if given.count(row.label) == 1 else f"{row.label} ({row.group})" for row in rows]
-        labels = {f"r[{k}]": label for k, label in zip(self.data.numbers, own, strict=True)}
-        for k, (block, sources) in enumerate(zip(self.parts.blocks, self.parts.sources, strict=True), 1):
-            members = ", ".join(own[i] for i in block)
+        own = {
+            k: row.label if given.count(row.label) == 1 else f"{row.label} ({row.group})"
+            for k, row in zip(self.data.numbers, rows, strict=True)
+        }
+        labels = {f"r[{k}]": label for k, label in own.items()}
+        for name, block in self.blocks.items():
+            members = ", ".join(own[k] for k in block)
             if len(block) > 2:
                 members = "all results" if len(block) == len(rows) else f"{own[block[0]]} and {len(block) - 1} others"
-            source = "pooled sources" if len(sources) > 1 else sources[0] if sources else "shared"
-            labels[f"r_shared[{k}]"] = f"{source}: {members}"
-        return labels | {f"r_source[{k}]": f"{x.name}, doubted" for k, x in enumerate(self.design.problem.doubted, 1)}
+            source = "pooled sources" if len(self.block_sources[name]) > 1 else self.block_source(name) or "shared"
+            labels[name] = f"{source}: {members}"
+        return labels | {name: f"{source.name}, doubted" for name, source in self.doubted.items()}
 
     @property
     def covariance_matrix(self) -> np.ndarray:

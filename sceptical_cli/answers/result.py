@@ -13,6 +13,7 @@ from sceptical_cli import defaults
 from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.budget import Blue, Contribution
+from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.lazy import Lazy
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.ratio import Ratio
@@ -27,8 +28,8 @@ from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.numerics.summary import QUANTILES, Summary
-from sceptical_cli.question.doubts import Doubted
 from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def chances(mu: Posterior, settings: Settings) -> list[Chance]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Shown):
+class Result(SharedFactors, Shown):
     data: Measurements
     settings: Settings
     engine: str  # where the numbers come from: "exact", "gibbs" or "nuts"
@@ -78,6 +79,10 @@ class Result(Shown):
     @property
     def model(self) -> Family:
         return family_of(self.settings.model)
+
+    @property
+    def problem(self) -> Problem:
+        return self.mu.problem
 
     @property
     def ratio(self) -> Ratio | None:
@@ -185,36 +190,6 @@ class Result(Shown):
         """Of each included result's variance, where r scales only that."""
         each_has_r = "r" in self.draws.per_result if self.draws else self.model.factors == "each"
         return self.parts.own_shares.tolist() if self.parts and self.parts.loadings.size and each_has_r else None
-
-    @cached_property
-    def blocks(self) -> dict[str, list[int]]:
-        """The name of each shared error's r, and the places in the table of the results that share it."""
-        blocks = enumerate(self.parts.blocks if self.parts else (), 1)
-        named = {f"r_shared[{b}]": [self.data.numbers[k] for k in rows] for b, rows in blocks}
-        return {name: numbers for name, numbers in named.items() if name in self.variables}
-
-    @cached_property
-    def block_sources(self) -> dict[str, tuple[str, ...]]:
-        """For each of `blocks`, its source in the budget, or the sources that had to be pooled."""
-        sources = enumerate(self.parts.sources if self.parts else (), 1)
-        return {name: names for b, names in sources if (name := f"r_shared[{b}]") in self.blocks}
-
-    def block_source(self, name: str) -> str | None:
-        return " + ".join(self.block_sources[name]) or None
-
-    def sharers(self, name: str) -> str:
-        """The results of one of `blocks`, by their labels."""
-        return ", ".join(self.data.rows[k - 1].label for k in self.blocks[name])
-
-    @cached_property
-    def doubted(self) -> dict[str, Doubted]:
-        """By the name of the source's r."""
-        return {f"r_source[{k}]": source for k, source in enumerate(self.mu.problem.doubted, 1)}
-
-    @property
-    def source_rescalings(self) -> dict[str, Summary]:
-        """The r of each doubted source, by the source's name."""
-        return {source.name: self.variables[name] for name, source in self.doubted.items()}
 
     @cached_property
     def labels(self) -> dict[str, str]:

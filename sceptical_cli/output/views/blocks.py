@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.result import Result
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import Cell, Table, shorten
@@ -76,7 +77,7 @@ def _by_source(result: Result) -> dict[str, list[str]]:
     return found
 
 
-def document(result: Result) -> list[dict[str, Any]]:
+def document(result: SharedFactors) -> list[dict[str, Any]]:
     return [
         {"rows": rows, "r": shared.summary_json(result.variables[name]), "source": result.block_source(name)}
         for name, rows in result.blocks.items()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.result import Result
 from sceptical_cli.output.numbers import Style, percent
 from sceptical_cli.output.page import Cell, Table
@@ -53,7 +54,7 @@ def remarks(data: Measurements, settings: Settings, prior: str = "the run's prio
     return [f"Doubted, with a factor r of its own{' for each' * (len(used) > 1)}: {which}."] * bool(used) + idle
 
 
-def document(result: Result) -> list[dict[str, Any]]:
+def document(result: SharedFactors) -> list[dict[str, Any]]:
     return [
         {
             "name": source.name,

@@ -13,9 +13,10 @@ def lines(result: Result) -> list[str]:
     if result.gibbs:
         found.append(gibbs_line(result.gibbs, result.settings))
     if result.draws and result.sampler:
-        route = (result.reference or result).engine
-        where = " from 2.5% to 97.5%" if "unresolved" in result.flags else ""
-        found.append(nuts_line(result.sampler, result.settings, result.engine, route, where))
+        route = "Gibbs sampling" if (result.reference or result).engine == "gibbs" else "exact integration"
+        if "unresolved" in result.flags:
+            route += " from 2.5% to 97.5%"
+        found.append(nuts_line(result.sampler, result.settings, result.engine, route))
     return found or ["Exact integration."]
 
 
@@ -34,8 +35,8 @@ def gibbs_line(report: SamplerReport, settings: Settings) -> str:
     return f"{line}, Monte Carlo error {plain(report.quoted_mcse, 2)}." if report.quoted_mcse else f"{line}."
 
 
-def nuts_line(report: SamplerReport, settings: Settings, quoted: str, route: str, where: str = "") -> str:
-    """`quoted` is the engine of the numbers, and `route` the one that the draws were compared with."""
+def nuts_line(report: SamplerReport, settings: Settings, quoted: str, route: str) -> str:
+    """`quoted` is the engine of the numbers, and `route` what the draws were compared with."""
     line = f"NUTS{_jumps(settings)}, {settings.chains} × {settings.draws:,} draws: {_diagnostics(report)}"
     if not report.ok:
         verdicts = {
@@ -48,4 +49,4 @@ def nuts_line(report: SamplerReport, settings: Settings, quoted: str, route: str
         line += f", Monte Carlo error of the mean {plain(report.mcse, 2)}"
     if report.deviation is None:
         return f"{line}."
-    return f"{line}; agrees with {'Gibbs sampling' if route == 'gibbs' else 'exact integration'}{where}."
+    return f"{line}; agrees with {route}."

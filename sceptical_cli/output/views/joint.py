@@ -14,7 +14,7 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, plain
 from sceptical_cli.output.page import Cell, Page, Table, shorten
-from sceptical_cli.output.views import bias, budget, doubts, engines, remarks, shared
+from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, remarks, shared
 from sceptical_cli.question.prior import PAPER
 
 _MOST_IN_MATRIX = 10  # quantities; of more, the largest correlations are listed
@@ -33,9 +33,8 @@ def page(answer: Joint, style: Style) -> Page:
 def closing(answer: Joint) -> list[str]:
     lines = [engines.gibbs_line(answer.gibbs, answer.settings)] if answer.gibbs else []
     if answer.draws and answer.sampler:
-        route = "gibbs" if answer.variables else "exact"
-        line = engines.nuts_line(answer.sampler, answer.settings, answer.engine, route)
-        lines.append(line.replace("exact integration", "least squares"))
+        route = "Gibbs sampling" if answer.variables else "least squares"
+        lines.append(engines.nuts_line(answer.sampler, answer.settings, answer.engine, route))
     return lines or ["Generalised least squares."]
 
 
@@ -46,7 +45,7 @@ def headline(answer: Joint, style: Style) -> Table:
     ):
         value = shared.in_unit(shared.mean_and_sd(mu, style), unit)
         rows.append([name, value, shared.interval(mu, style), shared.in_unit(style.quote(mean, sd), unit)])
-    model = answer.settings.model + (", with --doubt" if answer.design.problem.doubted else "")
+    model = answer.settings.model + (", with --doubt" if answer.doubted else "")
     return Table(["quantity", model, "interval", "least squares"], rows, list(_remarks(answer, style)))
 
 
@@ -205,7 +204,6 @@ def footer(answer: Joint) -> dict[str, Any]:
 def document(answer: Joint) -> dict[str, Any]:
     data, design, fit, pulls = answer.data, answer.design, answer.weighted, _pulls(answer)
     terms = dict(zip(data.numbers, design.terms, strict=True))
-    blocks = enumerate(zip(answer.parts.blocks, answer.parts.sources, strict=True), 1)
     return {
         "schema": provenance.SCHEMA,
         "model": answer.settings.model,
@@ -245,15 +243,8 @@ def document(answer: Joint) -> dict[str, Any]:
             }
             for k, (row, r) in enumerate(zip(data.rows, answer.rescalings, strict=True), 1)
         ],
-        "blocks": [
-            {"rows": [data.numbers[i] for i in rows], "r": shared.summary_json(r), "source": " + ".join(source) or None}
-            for k, (rows, source) in blocks
-            if (r := answer.variables.get(f"r_shared[{k}]"))
-        ],
-        "doubted": [
-            {"name": source.name, "eps": source.eps, "r": shared.summary_json(answer.variables[f"r_source[{k}]"])}
-            for k, source in enumerate(design.problem.doubted, 1)
-        ],
+        "blocks": blocks.document(answer),
+        "doubted": doubts.document(answer),
         "sampler": shared.sampler_json(answer.sampler),
         "gibbs": shared.sampler_json(answer.gibbs),
         "remarks": [*_remarks(answer, Style()), *modes(answer, Style()).remarks],
