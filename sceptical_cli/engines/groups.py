@@ -86,6 +86,7 @@ def joint_groups(draws: Draws, data: Measurements, design: Design) -> dict[str, 
     posterior["mu"] += [float(frame.origin) for frame in frames]
     posterior.coords["origin"] = "quantity", np.array([str(frame.origin) for frame in frames], object)
     posterior.coords["unit"] = "quantity", np.array([unit or "" for unit in design.units], object)
+    posterior.attrs["created_by"] += ", joint"
     del posterior.attrs["origin"]
 
     origins, scales = np.array([(frame.origin, frame.scale) for frame in design.row_frames], float).T

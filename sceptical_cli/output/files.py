@@ -72,7 +72,7 @@ def before_the_draws(
     from sceptical_cli.output import joint_files, plots, report
 
     if isinstance(known, Joint):
-        return joint_files.images(known, style, plot_format)
+        return joint_files.images(known, style, plot_format, made={})
     drawings = plots.of(known, style) if known else {}
     made: Parts = {name: plots.draw(drawings[name], {plot_format, "png"}) for name in _UNSAMPLED if name in drawings}
     return made | {"cross checks": report.cross_checks(data, settings, known, style)}

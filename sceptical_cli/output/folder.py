@@ -14,7 +14,7 @@ from typing import Any
 from sceptical_cli import defaults
 from sceptical_cli.errors import UserError
 from sceptical_cli.output.kinds import Kind
-from sceptical_cli.output.ownership import is_ours
+from sceptical_cli.output.ownership import is_ours, other_command
 from sceptical_cli.process import interrupts, notices
 from sceptical_cli.process.locks import locked
 from sceptical_cli.process.swap import held_open, swap
@@ -36,18 +36,21 @@ class Folder:
             os.rmdir(tempfile.mkdtemp(dir=nearest, prefix=f"{_STAGE}-"))
             self._refuse_others(self.path / name for name in names)
 
-    def _may_touch(self, path: Path) -> bool:
+    def _objection(self, path: Path) -> str | None:
+        """Why this run may neither replace nor remove the file."""
         try:
-            return is_ours(path) and not any(os.path.samefile(path, name) for name in self.inputs)
+            if not is_ours(path) or any(os.path.samefile(path, name) for name in self.inputs):
+                return "is an input, or was not written by sceptical"
+            other = other_command(path, joint=self.family.view_name == "joint")
         except PermissionError as error:
             raise held_open(path, error) from error
+        return other and f"belongs to a run of sceptical {other}"
 
     def _refuse_others(self, paths: Iterable[Path]) -> None:
         for path in paths:
-            if os.path.lexists(path) and not self._may_touch(path):
+            if os.path.lexists(path) and (objection := self._objection(path)):
                 raise UserError(
-                    f"{path} is an input, or was not written by sceptical, and this run would replace it. "
-                    "Move it, or choose another folder with --out."
+                    f"{path} {objection}, and this run would replace it. Move it, or choose another folder with --out."
                 )
 
     @contextmanager
@@ -84,7 +87,7 @@ class Folder:
         """Of earlier runs: here, in the folders of the groups, and of a run that failed."""
         places = [top, *top.glob("groups/*/"), *top.glob(f"{_FAILED}/"), *top.glob(f"{_FAILED}/groups/*/")]
         names = self.family.names_in(*defaults.PLOT_FORMATS)
-        return [place / name for place in places for name in names if self._may_touch(place / name)]
+        return [place / name for place in places for name in names if not self._objection(place / name)]
 
     def install(self, source: Path, top: Path) -> None:
         new = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]

@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-import base64
 from pathlib import Path
 
-import jinja2
-
 from sceptical_cli.answers.joint import Joint
-from sceptical_cli.output import plots, provenance
+from sceptical_cli.output import plots, report
 from sceptical_cli.output.machine import as_csv, rows_as_csv
 from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.ownership import CREATOR
-from sceptical_cli.output.page import cell_text
 from sceptical_cli.output.views import joint as view
+from sceptical_cli.output.views import quotation
 
 Images = dict[str, dict[str, bytes]]  # each plot in each format
 
 
-def images(answer: Joint, style: Style, plot_format: str) -> Images:
-    """They need no NUTS draws, so they can be made while it runs. The report holds PNG."""
-    return {name: plots.draw(drawing, {plot_format, "png"}) for name, drawing in plots.of(answer, style).items()}
+def images(answer: Joint, style: Style, plot_format: str, made: Images) -> Images:
+    """All but the trace can be `made` while NUTS runs. The report holds PNG."""
+    drawings = plots.of(answer, style)
+    return {name: made.get(name) or plots.draw(drawing, {plot_format, "png"}) for name, drawing in drawings.items()}
 
 
 def contents(answer: Joint, style: Style, plot_format: str, made: Images | None) -> dict[str, str | bytes]:
-    drawn, names = made or images(answer, style, plot_format), list(answer.quantities)
+    drawn, names = images(answer, style, plot_format, made or {}), list(answer.quantities)
     covariance = [[name, *row] for name, row in zip(names, answer.covariance_matrix.tolist(), strict=True)]
     files: dict[str, str | bytes] = {f"{name}.{plot_format}": image[plot_format] for name, image in drawn.items()}
     files["joint.csv"] = as_csv(view.records(answer))
@@ -38,23 +35,14 @@ def contents(answer: Joint, style: Style, plot_format: str, made: Images | None)
 
 
 def _report(answer: Joint, style: Style, drawn: Images) -> str:
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["cell"] = cell_text
-    checks = None
-    if answer.draws:
-        from sceptical_cli.output.views import sampler
-
-        checks = sampler.checks(answer)
-    return environment.get_template("joint_report.html").render(
-        creator=CREATOR,
-        result=answer,
+    return report.render(
+        "joint_report.html",
+        answer,
+        {name: image["png"] for name, image in drawn.items()},
         title=Path(answer.data.source.name).name,
         view=view,
         style=style,
-        checks=checks,
+        quotation=quotation.of_joint(answer, style),
         engine=" ".join(view.closing(answer)),
-        images={name: base64.b64encode(image["png"]).decode() for name, image in drawn.items()},
-        read=provenance.heading(answer.data),
         about=view.footer(answer),
     )

@@ -53,7 +53,7 @@ _KINDS = {
         "joint",
         "joint.json",
         ("joint.csv", "covariance.csv", "posterior.nc", "report.html"),
-        ("regions", "corner", "quantities", "pulls"),
+        ("regions", "corner", "quantities", "pulls", "joint_trace"),
     ),
     "Prior": Kind("prior", "prior.json", ("prior.csv",), ("prior",)),
 }

@@ -30,13 +30,26 @@ _SIGNATURES = {
     ".html": rb'<meta name="generator" content="' + CREATOR.encode(),
     ".nc": CREATOR.encode() + rb" \d",
 }
+_OF_JOINT = CREATOR.encode() + rb" [\w.+]+, joint"
+_SHARED_NAMES = ("report.html", "posterior.nc")  # both combine and joint write these
+
+
+def other_command(path: Path, *, joint: bool) -> str | None:
+    """Of one of our files: the command that wrote it, if that is not this one."""
+    if path.name not in _SHARED_NAMES or not path.stat().st_size:
+        return None
+    if _holds(path, _OF_JOINT) == joint:
+        return None
+    return "combine" if joint else "joint"
 
 
 def is_ours(path: Path) -> bool:
     """An empty file, such as `make --touch` leaves, holds nothing to lose."""
     if path.is_symlink() or not path.is_file():
         return False
-    if not path.stat().st_size:
-        return True
+    return not path.stat().st_size or _holds(path, _SIGNATURES[path.suffix])
+
+
+def _holds(path: Path, pattern: bytes) -> bool:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        return re.search(_SIGNATURES[path.suffix], content) is not None
+        return re.search(pattern, content) is not None

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -12,8 +13,8 @@ import pytest
 import xarray as xr
 from click.testing import CliRunner
 from pytest import approx
-from scipy import stats
-from support import example, run, run_json, strict_json
+from scipy import linalg, stats
+from support import INPUTS, example, run, run_json, strict_json
 
 from sceptical_cli import UserError, combine, combine_groups, joint, render, save
 from sceptical_cli.commands.cli import cli
@@ -22,6 +23,7 @@ from sceptical_cli.output.plots import regions
 
 NOISE = 4 * gibbs.TARGET  # in units of the sd
 HYPERONS = example("hyperon_masses")
+BEYOND, BEYOND_MATRIX = (INPUTS / f"shared_errors/{name}.csv" for name in ("beyond", "beyond_R"))
 LOOP = [("a", 0, 1), ("b", 0, 1.3), ("a - b", 30, 0.8)]
 
 
@@ -181,6 +183,26 @@ def test_results_that_scatter_as_a_group_are_flagged():
     assert "scatter" in fit(rows, draws=500).flags
 
 
+def test_a_quantity_that_lies_beyond_all_its_results_is_flagged():
+    """Beside a result that has nothing to do with them, the results of `beyond.csv` must fare as in `combine`."""
+    alone = combine(BEYOND, correlation=BEYOND_MATRIX, engine="gibbs")
+    rows = [("a", row.value, row.plus) for row in alone.data.rows] + [("b", 1, 1), ("b", 2, 1)]
+    found = fit(rows, correlation=linalg.block_diag(alone.data.correlation, np.eye(2)))
+    assert "extrapolates" in alone.flags and "extrapolates" in found.flags
+    assert found.extrapolated == ("a",) and "The fit extrapolates: for a " in str(found)
+
+
+def test_neither_combine_nor_joint_replaces_the_others_report():
+    one, several = combine([1, 2], [1, 1], engine="exact"), least_squares(LOOP)
+    for first, second, command in (one, several, "combine"), (several, one, "joint"):
+        report = save(first, command) / "report.html"
+        before = report.read_bytes()
+        with pytest.raises(UserError, match=f"belongs to a run of sceptical {command}.*--out"):
+            save(second, command)
+        assert report.read_bytes() == before
+        assert save(first, command) == report.parent
+
+
 def test_quantities_may_differ_in_unit_unless_they_meet():
     rows = [("m", "1.0 ± 0.1 MeV"), ("t", "3 ± 1 s")]
     assert least_squares(rows).design.units == ("MeV", "s")
@@ -249,8 +271,15 @@ def test_the_command_checks_the_hyperons_by_nuts_and_writes_its_folder():
     found = run_json("joint", HYPERONS, "--quantity", "quantity", "--out", "out")
     assert found["engine"] == "gibbs" and found["sampler"]["name"] == "NUTS" and found["sampler"]["ok"]
     assert {path.name for path in Path("out").iterdir()} == {
-        *("joint.json", "joint.csv", "covariance.csv", "posterior.nc", "report.html", "corner.png", "pulls.png")
+        *("joint.json", "joint.csv", "covariance.csv", "posterior.nc", "report.html"),
+        *("corner.png", "pulls.png", "joint_trace.png"),
     }
+    assert re.search(
+        r"How to quote it.*for Sigma\+, 1189\.34\d ± 0\.03\d MeV", Path("out/report.html").read_text("utf-8")
+    )
+    before = Path("out/posterior.nc").read_bytes(), Path("out/report.html").read_bytes()
+    save(combine_groups(example("kaon"), "label", engine="exact"), "out")
+    assert (Path("out/posterior.nc").read_bytes(), Path("out/report.html").read_bytes()) == before
     tree = xr.open_datatree("out/posterior.nc")
     for mu in found["quantities"]:
         assert float(tree.posterior.mu.sel(quantity=mu["name"]).mean()) == approx(

@@ -35,6 +35,8 @@ def of(answer: Answer, style: Style) -> dict[str, Drawing]:
         drawings["prior"] = partial(prior.plot, answer)
     elif isinstance(answer, Joint):
         drawings = joint.drawings(answer)
+        if answer.draws:
+            drawings["joint_trace"] = partial(trace.of_joint, answer)
     elif isinstance(answer, Equivalence):
         drawings["equivalence"] = partial(equivalence.plot, answer, style)
     elif isinstance(answer, Comparison):

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
+from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.output.page import shorten
+from sceptical_cli.output.plots import regions
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Figure, figure
 
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
 _MOST_OTHERS = 2
+_MOST_QUANTITIES = 4
 _MOST_POINTS = 600  # of each chain: more would only fill the same pixels
+
+
+Series = dict[str, tuple[str, np.ndarray]]  # by the name of the variable: its label, and its chains
 
 
 def plot(result: Result) -> Figure:
@@ -31,11 +40,27 @@ def plot(result: Result) -> Figure:
                 map(draws.frame.position, np.quantile(offsets, [0.001, 0.999])), result.data, series[name][0]
             )
             series[name] = (own.label, own.scaled(offsets, draws.frame))
+    return _panels(series, report)
 
+
+def of_joint(answer: Joint) -> Figure:
+    """The quantities that mixed the worst."""
+    draws, report, design = answer.draws, answer.sampler, answer.design
+    assert draws and report
+    worst = sorted(design.names, key=lambda name: report.diagnostics[name]["ess_bulk"])[:_MOST_QUANTITIES]
+    series: Series = {}
+    for k, name in enumerate(design.names):
+        if name in worst:
+            axis = regions.axis_of(answer, k)
+            series[name] = axis.label, axis.scaled(draws.mu @ design.readout[k], design.frames[k])
+    return _panels(series, report)
+
+
+def _panels(series: Series, report: SamplerReport) -> Figure:
     plot = figure(1.55 * len(series) + 0.6)
     grid = plot.subplots(len(series), 2, width_ratios=[1, 4], sharey="row", squeeze=False)
-    stride = -(-draws.mu.shape[1] // _MOST_POINTS)
     for (left, right), (name, (label, chains)) in zip(grid, series.items(), strict=True):
+        stride = math.ceil(chains.shape[1] / _MOST_POINTS)
         low, high = np.quantile(chains, [0.001, 0.998])
         for k, chain in enumerate(chains):
             colour = _COLOURS[k % len(_COLOURS)]
