@@ -31,7 +31,7 @@ def without_each(data: Measurements, settings: Settings, known: Result | None) -
     try:
         quick = replace(_quick(settings), bias=None)
         whole = replace(known or combine(data, quick, brief=True), settings=quick)
-        rests = tuple(leave_one_out(whole))
+        rests = leave_one_out(whole)
     except UserError:
         return None
     return Sensitivity(whole, rests, ()) if all(rest.sampler is None or rest.sampler.ok for rest in rests) else None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +21,8 @@ from sceptical_cli.jobs.combination import bare, combine
 from sceptical_cli.jobs.sampled import gibbs_report
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.numerics.precise import difference
-from sceptical_cli.process.progress import SILENT, Reporter
+from sceptical_cli.process.progress import SILENT, Advance, Reporter
+from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.measurements import Measurement, Measurements
 from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS, Prior
 from sceptical_cli.question.problem import Problem
@@ -88,19 +88,17 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
         priors += [(Prior.from_sigma_r(sigma_r), sigma_r) for sigma_r in SIGMA_R]
         priors += [(prior, prior.sd_r) for prior in (CALIBRATED, CAUTIOUS)]
     n = len(data.included)
-    rests, others = [], []
+    others = []
     with reporter.task("Checking", n + len(priors)) as advance:
-        for rest in leave_one_out(result):
-            rests.append(rest)
-            advance(1)
+        rests = leave_one_out(result, advance)
         for prior, sigma_r in priors:
             other = result if prior == settings.prior else combine(data, replace(settings, prior=prior), brief=True)
             others.append(UnderPrior(prior, sigma_r, other))
             advance(1)
-    return Sensitivity(result, tuple(rests), tuple(others))
+    return Sensitivity(result, rests, tuple(others))
 
 
-def leave_one_out(result: Result) -> Iterator[LeftOut]:
+def leave_one_out(result: Result, advance: Advance = lambda steps: None) -> tuple[LeftOut, ...]:
     n, answer, short_cut = result.mu.problem.n, result.mu.scaled, result.model.without_each
     known: list[tuple[float, float] | None] = [None] * n
     if short_cut and result.engine == "exact" and isinstance(answer, ExactDistribution):
@@ -108,14 +106,19 @@ def leave_one_out(result: Result) -> Iterator[LeftOut]:
     problem, model = result.mu.problem, None
     if not problem.independent and result.model.suits_gibbs(problem):
         model = LinearModel.of(problem, result.parts or Parts.of(problem), result.settings.prior, result.model.factors)
-    for k in range(n if n > 1 else 0):
+
+    def line(k: int, advance: Advance) -> LeftOut:
         rest = _without(result, k, known[k])
-        if not rest.sd:
-            yield rest
-        elif model:
-            yield _with_sampled_difference(rest, model, k, result)
-        else:
-            yield replace(rest, difference_sd=_difference_sd(rest, problem, k))
+        if rest.sd and model:
+            rest = _with_sampled_difference(rest, model, k, result)
+        elif rest.sd:
+            rest = replace(rest, difference_sd=_difference_sd(rest, problem, k))
+        advance(1)
+        return rest
+
+    # Only Gibbs runs gain by workers: an exact one is too short, and NUTS has workers of its own.
+    cores = result.settings.cores if model and result.settings.engine != "nuts" else 1
+    return tuple(parallel_map(line, range(n if n > 1 else 0), cores=cores, advance=advance))
 
 
 def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftOut:
