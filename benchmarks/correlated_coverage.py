@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/correlated_coverage.py [--sets N] [--budgets FOLDER]. The folder holds pairs NAME.csv and
 NAME_correlations.csv, such as published top-mass combinations. The run fails if a budget's 95% interval holds under
-93%. The paper's prior holds less than that on independent results, so a matrix fails only where it is under 92% and
-also two standard errors below those. Rows under their aim are marked.
+93%. The paper's prior holds less than that on independent results, so a matrix or a joint fit fails only where it is
+under 92% and also two standard errors below those. Rows under their aim are marked.
 """
 
 from __future__ import annotations
@@ -18,10 +18,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from sceptical_cli.jobs import joint
 from sceptical_cli.jobs.combination import combine
 from sceptical_cli.jobs.loading import load
 from sceptical_cli.process.workers import all_cores, parallel_map
+from sceptical_cli.question.design import Design as JointDesign
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 
@@ -74,22 +77,46 @@ def budgets(folder: Path | None) -> dict[str, Design]:
     return found
 
 
+def hyperons(rng: np.random.Generator) -> Measurements:
+    return joint.load(ROOT / "data/hyperon_masses.csv", "quantity")[0]
+
+
+def pairs_design(rng: np.random.Generator) -> Measurements:
+    """Five experiments that each measure two quantities, as for R(D) and R(D*)."""
+    table = pd.DataFrame({"quantity": ["a", "b"] * 5, "value": 0.0, "uncertainty": 2 ** rng.random(10)})
+    return joint.load(table, "quantity", correlation=np.kron(np.eye(5), equal(2, -0.4)))[0]
+
+
+JOINT = {"`joint`: the example `hyperon_masses`": hyperons, "`joint`: five pairs, each with -0.4": pairs_design}
+
+
 def below_truth(design: Design, seed: int) -> tuple[float, float]:
-    """P(mu < 0) under the sceptical model and with the shared bias, for honest results of a true value 0."""
+    """P(mu < 0) under the sceptical model and with the shared bias, for honest results of a true value 0.
+
+    Of several quantities one is taken, each in turn, so that the sets stay independent.
+    """
     rng = np.random.default_rng(seed)
     data = design(rng)
     s = np.array([float(row.plus) for row in data.rows])
     d = s * rng.multivariate_normal(0 * s, np.eye(len(s)) if data.correlation is None else data.correlation)
-    rows = tuple(replace(row, value=Decimal(x)) for row, x in zip(data.rows, d.tolist(), strict=True))
-    result = combine(replace(data, rows=rows), _SETTINGS)
-    assert result.with_bias
-    return float(result.mu.cdf(0.0)), float(result.with_bias.cdf(0.0))
+    data = replace(
+        data, rows=tuple(replace(row, value=Decimal(x)) for row, x in zip(data.rows, d.tolist(), strict=True))
+    )
+    if design in JOINT.values():
+        fit = joint.joint(data, _SETTINGS, JointDesign.of(data, _SETTINGS), "quantity")
+        name = fit.design.names[seed % len(fit.quantities)]
+        mu, biased = fit.quantities[name], fit.with_bias.get(name)
+    else:
+        result = combine(data, _SETTINGS)
+        mu, biased = result.mu, result.with_bias
+    return float(mu.cdf(0.0)), float(biased.cdf(0.0)) if biased else np.nan
 
 
 def row(title: str, design: Design, count: int, least: float) -> float:
     """Print how often the intervals hold, and return that of the 95% one."""
     below = parallel_map(lambda seed, _: below_truth(design, seed), list(range(count)), cores=all_cores())
     paper, with_bias = np.abs(np.transpose(below) - 0.5) * 2
+    with_bias = with_bias[~np.isnan(with_bias)]
     held = [float(np.mean(inside)) for inside in (paper < 0.6827, paper < 0.95, with_bias < 0.95)]
     cells = [f"{100 * p:.1f}" for p in held]
     cells[1] = cells[1] if held[1] >= least else f"**{cells[1]}**"
@@ -100,6 +127,7 @@ def row(title: str, design: Design, count: int, least: float) -> float:
 def main(count: int, folder: Path | None) -> bool:
     print("| correlations or budget | 68% holds | 95% holds | with the bias: 95% holds |\n|---|---|---|---|")
     matrices = [row(title, partial(matrix_design, *kind), count, LEAST_FOR_MATRIX) for title, kind in KINDS.items()]
+    matrices += [row(title, design, count, LEAST_FOR_MATRIX) for title, design in JOINT.items()]
     by_source = [row(title, design, count, LEAST_FOR_BUDGET) for title, design in budgets(folder).items()]
     independent = matrices[0]
     error = (2 * independent * (1 - independent) / count) ** 0.5  # of a difference

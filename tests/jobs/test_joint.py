@@ -274,9 +274,7 @@ def test_the_command_checks_the_hyperons_by_nuts_and_writes_its_folder():
         *("joint.json", "joint.csv", "covariance.csv", "posterior.nc", "report.html"),
         *("corner.png", "pulls.png", "joint_trace.png"),
     }
-    assert re.search(
-        r"How to quote it.*for Sigma\+, 1189\.34\d ± 0\.03\d MeV", Path("out/report.html").read_text("utf-8")
-    )
+    assert re.search(r"How to quote it.*Sigma\+ = 1189\.34\d ± 0\.03\d MeV", Path("out/report.html").read_text("utf-8"))
     before = Path("out/posterior.nc").read_bytes(), Path("out/report.html").read_bytes()
     save(combine_groups(example("kaon"), "label", engine="exact"), "out")
     assert (Path("out/posterior.nc").read_bytes(), Path("out/report.html").read_bytes()) == before

@@ -65,16 +65,19 @@ def of_joint(answer: Joint, style: Style) -> str:
     units = dict(zip(answer.quantities, answer.design.units, strict=True))
 
     def listed(posteriors: Mapping[str, Posterior]) -> str:
-        return "; ".join(f"for {name}, {_statement(mu, units[name], style)}" for name, mu in posteriors.items())
+        return "; ".join(f"{name} = {value(mu, units[name], style)}" for name, mu in posteriors.items())
 
-    sentences = [f"{_method(answer)} gives, in a joint fit: {listed(answer.quantities)}."]
+    kind = "posterior means ± standard deviations"
+    if any(mu.sd is None for mu in answer.quantities.values()):
+        kind += ", or where there is none the median and central 68%"
+    sentences = [f"{_method(answer)} gives, in a joint fit, {listed(answer.quantities)} ({kind})."]
     if answer.modes:
         sentences.append("The joint posterior has several modes.")
     if answer.with_bias:
         scales = ", ".join(bias.size(biased, units[name]) for name, biased in answer.with_bias.items())
         sentences.append(
-            "Allowing for a bias that all results for a quantity share (Student's t with 2 degrees of freedom and, in "
-            f"turn, the scale {scales}) gives: {listed(answer.with_bias)}."
+            f"Allowing for a bias that all results for a quantity share gives {listed(answer.with_bias)} (medians ± "
+            f"half the central 68% interval). Each bias is Student's t with 2 degrees of freedom; scales: {scales}."
         )
     if "scatter" in answer.flags:
         sentences.append(_SCATTER)
