@@ -28,16 +28,19 @@ def value(mu: Posterior, unit: str | None, style: Style) -> str:
     return with_unit(cell_text(shared.mean_and_sd(mu, style)), unit)
 
 
+def _kind(mu: Posterior) -> str:
+    if isinstance(mu, WithBias) and not mu.ratio:
+        return " (median ± half the central 68% interval)"
+    if mu.ratio or mu.sd is None:
+        return " (median and central 68%)"
+    return " (posterior mean ± standard deviation)"
+
+
 def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
     if _separated(mu):
         kind, where = "", remarks.region(mu, style)
     else:
-        kind = " (posterior mean ± standard deviation)"
-        if isinstance(mu, WithBias) and not mu.ratio:
-            kind = " (median ± half the central 68% interval)"
-        elif mu.ratio or mu.sd is None:
-            kind = " (median and central 68%)"
-        where = with_unit(ratios.between(mu, *mu.interval, style), unit)
+        kind, where = _kind(mu), with_unit(ratios.between(mu, *mu.interval, style), unit)
     interval = f", with {percent(mu.level)} probability in {where}" if mu.resolves_level else ""
     return f"{value(mu, unit, style)}{kind}{interval}"
 
@@ -65,19 +68,21 @@ def of_joint(answer: Joint, style: Style) -> str:
     units = dict(zip(answer.quantities, answer.design.units, strict=True))
 
     def listed(posteriors: Mapping[str, Posterior]) -> str:
-        return "; ".join(f"{name} = {value(mu, units[name], style)}" for name, mu in posteriors.items())
+        """What the numbers are is said once, if it is the same for all."""
+        kinds = {_kind(mu) for mu in posteriors.values()}
+        if len(kinds) == 1 and not any(map(_separated, posteriors.values())):
+            values = (f"{name} = {value(mu, units[name], style)}" for name, mu in posteriors.items())
+            return ", ".join(values) + kinds.pop()
+        return "; ".join(f"for {name}, {_statement(mu, units[name], style)}" for name, mu in posteriors.items())
 
-    kind = "posterior means ± standard deviations"
-    if any(mu.sd is None for mu in answer.quantities.values()):
-        kind += ", or where there is none the median and central 68%"
-    sentences = [f"{_method(answer)} gives, in a joint fit, {listed(answer.quantities)} ({kind})."]
+    sentences = [f"{_method(answer)} gives, in a joint fit, {listed(answer.quantities)}."]
     if answer.modes:
         sentences.append("The joint posterior has several modes.")
     if answer.with_bias:
         scales = ", ".join(bias.size(biased, units[name]) for name, biased in answer.with_bias.items())
         sentences.append(
-            f"Allowing for a bias that all results for a quantity share gives {listed(answer.with_bias)} (medians ± "
-            f"half the central 68% interval). Each bias is Student's t with 2 degrees of freedom; scales: {scales}."
+            f"Allowing for a bias that all results for a quantity share gives {listed(answer.with_bias)}. "
+            f"Each bias is Student's t with 2 degrees of freedom; the scales are {scales}."
         )
     if "scatter" in answer.flags:
         sentences.append(_SCATTER)
