@@ -36,7 +36,7 @@ def find_source(wanted: str, names: Sequence[Name], place: str, advice: str = ""
     found = matching(wanted, names)
     if len(found) != 1:
         problem = "may be one of several sources" if found else "is not a source"
-        known = ", ".join(name.text for name in names[:_MOST_LISTED]) + " and more" * (len(names) > _MOST_LISTED)
+        known = ", ".join(name.text for name in names[:_MOST_LISTED]) + (" and more" if names[_MOST_LISTED:] else "")
         shown = "".join(filter(str.isprintable, wanted[:80]))
         raise UserError(f'{place}: "{shown}" {problem}. The sources are: {known}.{advice}')
     return found[0]

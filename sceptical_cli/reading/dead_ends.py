@@ -50,7 +50,7 @@ def _other_format(table: Table) -> str | None:
 
 
 def _other_layout(table: Table) -> str | None:
-    rows = [row for row in table.rows[:SAMPLE] if not row.commented]
+    rows = table.live_rows(SAMPLE)
     results = [row for row in rows if holds_measurement(row.cells)]
     inline = [row for row in results if Kind.RESULT in map(kind_of, row.cells)]
     across = [(row, Kind.RESULT) for row in inline if len(inline) == 1]
@@ -78,7 +78,7 @@ def _other_layout(table: Table) -> str | None:
 
 def _way_out(table: Table) -> str:
     """The lines are split as they will be under the --lines that is offered: the longest run of rows of numbers."""
-    live = [row for row in table.rows[: 100 * SAMPLE] if not row.commented]
+    live = table.live_rows(100 * SAMPLE)
     runs = [list(run) for is_data, run in groupby(live, lambda row: holds_measurement(row.cells)) if is_data]
     rows, lines, start = table.rows, "FIRST-LAST", 0
     if runs and table.reopen:

@@ -29,6 +29,10 @@ class Row(NamedTuple):
     cells: list[str]
     commented: bool = False
 
+    def cell(self, column: int) -> str:
+        """Empty beyond the end of the row."""
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 class Table:
     """Rows of cells. `header`, `remarks` and the first notes are filled in when the layout is found."""
@@ -68,14 +72,18 @@ class Table:
         return ", ".join(parts)
 
     def title(self, column: int) -> str:
-        return self.header.cells[column] if self.header and column < len(self.header.cells) else ""
+        return self.header.cell(column) if self.header else ""
 
     def column_name(self, column: int) -> str:
         return shorten(self.title(column)) or f"column {column + 1}"
 
+    def live_rows(self, most: int | None = None) -> list[Row]:
+        """Those that are not comments."""
+        return list(islice((row for row in self.rows if not row.commented), most))
+
     def sample(self, column: int) -> list[str]:
         """The first cells of a column that are not empty."""
-        cells = (row.cells[column] for row in self.rows if not row.commented and column < len(row.cells))
+        cells = (row.cell(column) for row in self.rows if not row.commented)
         return list(islice(filter(None, cells), SAMPLE))
 
     @property

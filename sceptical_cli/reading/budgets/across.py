@@ -23,7 +23,7 @@ _CORNERS = v.UNCERTAINTY | {"source", "sources", "systematic", "systematics", "c
 
 def turn_if_across(table: Table, options: ReadOptions, pairs: Pairs | None) -> None:
     """Turn the table if its first row is plainly the values. If it only seems to run across, refuse it."""
-    rows = [row for row in table.rows if not row.commented]
+    rows = table.live_rows()
     titles = [Name(table.title(i), (parse_title(table.title(i)).name, str(i + 1))) for i in range(table.width)]
     if len(rows) < 2 or table.implied or (options.value and matching(options.value, titles)):
         return
@@ -57,7 +57,7 @@ def _named_as_source(rows: list[Row], titles: list[Name], options: ReadOptions, 
 def _row_of_values(rows: list[Row], titles: list[Name]) -> Row | None:
     """The one whose numbers are like each other, and well above those of the other rows in every column."""
     columns = [i for i in range(1, len(titles)) if not CORRELATION.search(titles[i].text)]
-    sizes = [[_size(row.cells[i]) if i < len(row.cells) else 0 for i in columns] for row in rows]
+    sizes = [[_size(row.cell(i)) for i in columns] for row in rows]
     if len(columns) < 2 or any(kind_of(row.cells[0]) >= Kind.NUMBER for row in rows):
         return None
     k = max(range(len(rows)), key=lambda k: median(sizes[k]))
@@ -102,12 +102,9 @@ def _turn(table: Table, rows: list[Row]) -> None:
     names = [row.cells[0] for row in rows]
     if (unit := parse_title(table.title(0)).unit) and (is_unit(unit) or unit in RELATIVE or "10" in unit):
         names[1:] = [name if is_unit(parse_title(name).unit or "?") else f"{name} ({unit})" for name in names[1:]]
-    if left_out := [row for row in table.rows if row.commented and row not in table.remarks]:
-        table.notes += [f"Left out the source on {table.row_word} {row.line}, a comment." for row in left_out]
-    table.rows = [
-        Row(i + 1, [table.title(i), *(row.cells[i] if i < len(row.cells) else "" for row in rows)])
-        for i in range(1, table.width)
-    ]
+    left_out = [row for row in table.rows if row.commented and row not in table.remarks]
+    table.notes += [f"Left out the source on {table.row_word} {row.line}, a comment." for row in left_out]
+    table.rows = [Row(i + 1, [table.title(i), *(row.cell(i) for row in rows)]) for i in range(1, table.width)]
     table.remarks = [row._replace(line=0) for row in table.remarks]
     table.header, table.width, table.index = Row(0, ["label", *names]), len(names) + 1, []
     table.row_word, table.column_word = "column", "row"

@@ -34,8 +34,8 @@ class RhoRow(NamedTuple):
         return {word for cell in self.row.cells if kind_of(cell) is Kind.TEXT for word in words_of(cell)}
 
     def cell(self, column: Column) -> str:
-        cells = self.row.cells
-        return cells[column.index] if column.index < len(cells) and cells[column.index] not in BLANKS else ""
+        cell = self.row.cell(column.index)
+        return "" if cell in BLANKS else cell
 
     def correlates(self, column: Column) -> bool:
         return any(rough_numbers([self.cell(column).rstrip("% ")]))
@@ -110,7 +110,7 @@ def _scopes(
     column = _group_column(place, rows, others, repeating)
     within = _within(place, rows, said, column, terms)
     for row in results:
-        if column.index >= len(row.cells) or row.cells[column.index] in BLANKS:
+        if row.cell(column.index) in BLANKS:
             raise UserError(f"{table.place(row, column.index)}: the row names no group. Fill it in.")
     groups = np.array([row.cells[column.index] for row in results])
     same = groups[:, None] == groups

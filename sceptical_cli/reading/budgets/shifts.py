@@ -88,7 +88,7 @@ def _refuse_mixed_order(term: Term, rows: list[Row]) -> None:
     """Beside 0.2 or +0.2 -0.1, the cell -0.3 +0.2 may be the same kind of error, or a shift the other way."""
     column, falling, others = term.plus, [], 0
     for row in rows:
-        cell = "".join(row.cells[column.index : column.index + 1])
+        cell = row.cell(column.index)
         text = plain_text(cell)
         signs = re.findall(r"(?<![eE/+])[-+](?= ?[0-9.])|(?<=[0-9]/)[-+]", text)
         if 0 <= text.find("_") < text.find("^"):  # the subscript is written first

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
@@ -34,15 +35,16 @@ def without_sums(plan: Plan, options: ReadOptions, claimed: Collection[int]) -> 
     for k in np.argsort(-sizes.sum(0), kind="stable").tolist():  # a total before its subtotals
         column = terms[k].plus
         words = set(column.title.words) - _WHOLE - set(plan.value.title.words)
-        titled = bool(words & _TOTAL) or words <= v.SYSTEMATIC
+        is_total = bool(words & _TOTAL)
+        titled = is_total or words <= v.SYSTEMATIC
         if not titled and (column.index in claimed or len(terms) > _MOST_COLUMNS):
             continue
         others = [i for i in kept if i != k]
         summed = None
         for members in _candidates(k, others, terms):
-            chance = _chance(sizes, digits, k, members, loose=bool(words & _TOTAL))
+            chance = _chance(sizes, digits, k, members, loose=is_total)
             limit = _CHANCE_OF_ALL if members == others else _CHANCE_OF_SOME
-            if chance is not None and (words & _TOTAL or chance < (0.2 if titled else limit)):
+            if chance is not None and (is_total or chance < (0.2 if titled else limit)):
                 summed = listing(terms[i].plus for i in members)
                 break
         place = column.place
@@ -54,9 +56,7 @@ def without_sums(plan: Plan, options: ReadOptions, claimed: Collection[int]) -> 
                 f'{place}: this is the sum in quadrature of {summed}, which would count twice. Put "total" in its '
                 f"title; or, if it is a source of its own, give it a correlation, as in --shared {column.key}=0."
             )
-        elif (
-            words & _TOTAL and column.index not in claimed and any(_may_hold(words - _TOTAL, terms[i]) for i in others)
-        ):
+        elif is_total and column.index not in claimed and any(_may_hold(words - _TOTAL, terms[i]) for i in others):
             raise UserError(
                 f"{place}: this seems to be a total, but is not the sum in quadrature of the other columns. Correct or "
                 f"remove it; or, if it is a source of its own, give it a correlation, as in --shared {column.key}=0."
@@ -67,13 +67,10 @@ def without_sums(plan: Plan, options: ReadOptions, claimed: Collection[int]) -> 
 def _sizes(reader: RowReader, width: int) -> tuple[np.ndarray, np.ndarray]:
     """Of the first readable rows that differ: each term's size, and half a unit of its last digit."""
     rows: dict[tuple[Decimal, ...], None] = {}
-    for row in reader.table.rows[:SAMPLE]:
-        try:
-            if not row.commented:
-                terms = reader.components(row)[1]
-                rows[tuple(max(map(Decimal.copy_abs, sides or [Decimal(0)])) for sides in terms)] = None
-        except UserError:
-            continue  # it is refused, or left out, when the rows are read
+    for row in reader.table.live_rows(SAMPLE):
+        with suppress(UserError):  # it is refused, or left out, when the rows are read
+            terms = reader.components(row)[1]
+            rows[tuple(max(map(Decimal.copy_abs, sides or [Decimal(0)])) for sides in terms)] = None
     sizes = np.array([[float(size) for size in row] for row in rows]).reshape(-1, width)
     digits = np.array([[0.5 * 10.0 ** min(last_place(size), 0) if size else 0 for size in row] for row in rows])
     return sizes, digits

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from decimal import Decimal
 
 import numpy as np
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.doubts import least_eigenvalue
 from sceptical_cli.question.measurements import ErrorSource, Measurements
 from sceptical_cli.question.source_names import Name, find_source, split_option
 from sceptical_cli.reading.budgets.pairs import state_pairs
@@ -35,7 +35,7 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
             "Combine fewer."
         )
     shifts = [list(map(mean_side, source)) for source in sides]
-    totals = [_total(own) for own in zip(*shifts, strict=True)]
+    totals = [in_quadrature([(x, x) for x in own])[0].copy_abs() for own in zip(*shifts, strict=True)]
     g = np.array([[float(ROUNDED.divide(x, s)) for x, s in zip(source, totals, strict=True)] for source in shifts])
     rhos, notes = _correlations(collector, entries, stated, names, g)
     _check_doubted(name, collector.options.doubt, names, g, stated)
@@ -64,7 +64,7 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
             "Give --symmetrise to take the mean of each upward and downward error."
         )
 
-    indefinite = [one.text for one, rho, x in zip(names, rhos, g, strict=True) if _is_indefinite(rho, x != 0)]
+    indefinite = [one.name for one in budget if one.name in shared and least_eigenvalue(one.part) < _INDEFINITE]
     if shared:
         _check_total(name, correlation, labels, indefinite)
     notes.append(_describe(len(budget), shared))
@@ -76,10 +76,6 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     if stated.pairs is not None:
         source = replace(source, matrix_name=stated.pairs.name, matrix_sha256=stated.pairs.sha256)
     return replace(data, source=source, correlation=correlation if shared else None, budget=budget)
-
-
-def _total(shifts: tuple[Decimal, ...]) -> Decimal:
-    return in_quadrature([(shift, shift) for shift in shifts])[0].copy_abs()
 
 
 def _correlations(
@@ -113,11 +109,6 @@ def _check_doubted(name: str, doubts: tuple[str, ...], names: list[Name], g: np.
 
 def _advice(stated: Stated) -> str:
     return "" if stated.claimed is not None else " To take every column of numbers after the value, give --budget."
-
-
-def _is_indefinite(rho: np.ndarray, present: np.ndarray) -> bool:
-    own = rho[np.ix_(present, present)]
-    return bool(np.triu(own, 1).any() and np.linalg.eigvalsh(own)[0] < _INDEFINITE)
 
 
 def _check_total(name: str, correlation: np.ndarray, labels: list[str], indefinite: list[str]) -> None:

@@ -87,7 +87,7 @@ def _plain(digits: str, marks: Marks) -> str:
             f'{quote(digits)} is not a number with the decimal mark "{marks.decimal}". '
             "Use one mark throughout, and name it with --decimal if need be."
         )
-    return whole + "." * len(mark) + fraction
+    return f"{whole}.{fraction}" if mark else whole
 
 
 def in_range(number: Decimal, limit: int = MAX_EXPONENT) -> Decimal:

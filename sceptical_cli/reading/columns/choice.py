@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.cells import appearance
+from sceptical_cli.reading.cells.appearance import DATE, Kind, kind_of
 from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
@@ -41,12 +41,8 @@ def choose_value(table: Table, free: list[Column], errors: list[Column], pairing
     named = [column for column in plain if column.role is Role.VALUE]
     subjects = [column for column in plain if any(error.subject is column for error in errors)]
     orphans = [error for error in errors if not (error.subject or error.title.expanded or error in inline)]
-    if (
-        named
-        and (any(not error.subject for error in errors) or named[0] in inline)
-        and not inline[1:]
-        and set(inline) <= set(named)
-    ):
+    has_own_error = named and (named[0] in inline or any(not error.subject for error in errors))
+    if has_own_error and len(inline) < 2 and set(inline) <= set(named):
         subjects = []  # value, u, T, T_err
     candidates = list(dict.fromkeys(inline + named + subjects))
     if len(named) > 1 and len(subjects) == 1 and subjects[0] in named and not inline and not orphans:
@@ -92,20 +88,13 @@ def choose_label(free: list[Column]) -> Column | None:
     def rank(column: Column) -> int:
         return min(v.LABEL.index(word) for word in column.title.words if word in v.LABEL)
 
+    def holds_names(column: Column) -> bool:
+        return not column.numeric and any(kind_of(c) is Kind.TEXT and not DATE.fullmatch(c) for c in column.sample)
+
     named = sorted((column for column in free if column.role is Role.LABEL and column.sample), key=rank)
-    texts = [
-        column
-        for column in free
-        if column.role in (Role.UNKNOWN, Role.VALUE)
-        and not column.numeric
-        and any(
-            appearance.kind_of(cell) is appearance.Kind.TEXT and not appearance.DATE.fullmatch(cell)
-            for cell in column.sample
-        )
-    ]
-    if texts and named and texts[0].index < named[0].index and rank(named[0]) >= v.LABEL.index("id"):
-        return texts[0]
-    if texts and named and named[0].numeric and rank(named[0]) >= v.LABEL.index("id"):
+    texts = [column for column in free if column.role in (Role.UNKNOWN, Role.VALUE) and holds_names(column)]
+    weakly_named = named and rank(named[0]) >= v.LABEL.index("id")
+    if texts and weakly_named and (texts[0].index < named[0].index or named[0].numeric):
         return texts[0]
     return next(iter(named + texts), None)
 
@@ -131,7 +120,7 @@ def choose_dof(free: list[Column], value: Column, pairing: Pairing) -> Column | 
         if (has_fit and not title.has(v.EFFECTIVE)) or (phrase == "df" and ("f",) in titles):
             return False
         if phrase in v.FREEDOM_SYMBOLS:
-            sizes = appearance.rough_numbers(column.filled)
+            sizes = column.numbers
             counts = all(1 <= size <= 1e6 for size in sizes) and column.index > value.index and phrase != "v"
             return (column.numeric or not sizes) and (counts or title.has(v.EFFECTIVE))
         named = pairing.named_by(column.stem(v.FREEDOM_WORDS), column)

@@ -11,6 +11,8 @@ from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
 from sceptical_cli.reading.table import Table, quote
 
+_LOGARITHM = re.compile(r"(?:(?<![a-z])|(?<=^se)|(?<=^var))(?:[lL]og|[lL]n|LOG|LN)(?:or|rr|hr)?(?![a-z])")
+
 
 class Column:
     def __init__(self, table: Table, index: int) -> None:
@@ -32,6 +34,15 @@ class Column:
         return [cell for cell in self.sample if cell not in appearance.BLANKS]
 
     @cached_property
+    def numbers(self) -> list[float]:
+        """The plain numbers of the sample."""
+        return appearance.rough_numbers(self.sample)
+
+    @property
+    def sizes(self) -> list[float]:
+        return list(map(abs, self.numbers))
+
+    @cached_property
     def numeric(self) -> bool:
         return appearance.are_numbers(self.sample)
 
@@ -46,9 +57,7 @@ class Column:
     @property
     def is_logarithm(self) -> bool:
         """Titled as log OR, lnRR and selogHR are."""
-        return bool(
-            re.search(r"(?:(?<![a-z])|(?<=^se)|(?<=^var))(?:[lL]og|[lL]n|LOG|LN)(?:or|rr|hr)?(?![a-z])", self.text)
-        )
+        return bool(_LOGARITHM.search(self.text))
 
     @property
     def is_index(self) -> bool:

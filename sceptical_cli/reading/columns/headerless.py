@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sceptical_cli.reading.cells.appearance import are_row_numbers, are_years, rough_numbers
+from sceptical_cli.reading.cells.appearance import are_row_numbers, are_years
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.hints import with_samples
 from sceptical_cli.reading.columns.titles import Role, parse_title
@@ -23,7 +23,7 @@ def assign_roles(table: Table, free: list[Column], value: Column | None, errors_
     if not (inline or errors_named) and len(numbers) == needed + 1 and _name_signed_pair(numbers[-2:]):
         del numbers[-2:]
     if len(numbers) > needed or (len(numbers) == needed == 2 and _lack_uncertainty(*numbers)):
-        commas = " If the commas are decimal marks, give --decimal ," * (table.delimiter == ",")
+        commas = " If the commas are decimal marks, give --decimal ," if table.delimiter == "," else ""
         raise NoReadingError(
             f"{table.place(table.rows[0])}: there is no header, and it is unclear what the numbers in these columns "
             f"are: {with_samples(numbers)}. Add a header, or choose by number with --value and --uncertainty.{commas}"
@@ -49,7 +49,7 @@ def _counts_or_dates(column: Column, first: bool) -> bool:
 
 def _lack_uncertainty(first: Column, second: Column) -> bool:
     """Whether two columns look like a row number or a year and a value, or like an uncertainty and then a value."""
-    values, sizes = rough_numbers(first.sample), rough_numbers(second.sample)
+    values, sizes = first.numbers, second.numbers
     if are_years(second.sample) and values and max(map(abs, values)) < 1800:
         return True
     if len(set(sizes)) < 2 or not values:

@@ -39,8 +39,7 @@ def several_values(table: Table, candidates: Iterable[Column], advice: str) -> N
 
 def numbers_of(*columns: Column) -> list[list[float]]:
     """The first rows that have a plain number in each of these columns."""
-    rows = (row.cells for row in columns[0].table.rows[:SAMPLE] if not row.commented)
-    found = (rough_numbers([cells[c.index] for c in columns if c.index < len(cells)]) for cells in rows)
+    found = (rough_numbers([row.cell(c.index) for c in columns]) for row in columns[0].table.live_rows(SAMPLE))
     return [numbers for numbers in found if len(numbers) == len(columns)]
 
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.cells.appearance import rough_numbers
 from sceptical_cli.reading.cells.numbers import PLAIN, last_place
 from sceptical_cli.reading.cells.units import RELATIVE, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
@@ -162,7 +161,7 @@ class Pairing:
         other = self.beside[error]
         if other is value or other.index != error.index - 1 or other in self.owners():
             return False
-        sizes = [abs(size) for size in rough_numbers(error.filled)]
+        sizes = error.sizes
         value_digit, other_digit = (_last_digit(column) for column in (value, other))
         in_title = re.search(rf"{re.escape(value.title.name)}(?![a-z])", other.text)
         return bool(in_title) or other_digit <= max(sizes, default=0) < value_digit / 10

@@ -134,9 +134,8 @@ def make_plan(table: Table, options: ReadOptions, grouping: Grouping, claimed: C
         chosen = chosen or sources.choose_sources(value, free, {columns[k] for k in claimed}, options)
         free = [column for column in free if column not in chosen]
         pairing = Pairing([value, *(column for column in free if not column.is_quantity)], value)
-        inline, budgets = _budget_terms(
-            value, sides + sources.pair_sides([c for c in chosen if c is not value]), options
-        )
+        terms = sides + sources.pair_sides([column for column in chosen if column is not value])
+        inline, budgets = _budget_terms(value, terms, options)
     else:
         pairing = Pairing(in_play, value, taken)
         inline, budgets = _choose_uncertainty(table, free, value, pair_up(chosen, named=True) + sides, pairing, options)

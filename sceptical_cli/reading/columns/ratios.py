@@ -10,7 +10,6 @@ from statistics import median
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import rough_numbers
 from sceptical_cli.reading.cells.numbers import PLAIN, last_place
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit
 from sceptical_cli.reading.columns.column import Column
@@ -36,7 +35,7 @@ def check_title(value: Column, options: ReadOptions) -> None:
         raise UserError(f"{place}: these seem to be logarithms already. Leave out --log.")
     if options.log is not None or value.is_logarithm or (unit and (is_unit(unit) or unit == "bpm")):
         return
-    if _RATIO.search(value.text) and min(rough_numbers(value.filled), default=0) >= 0:
+    if _RATIO.search(value.text) and min(value.numbers, default=0) >= 0:
         raise UserError(f"{place}: these seem to be ratios, such as odds, risk or hazard ratios. {_CHOOSE}")
 
 
@@ -50,7 +49,7 @@ def check_intervals(value: Column, ends: Ends, rows: Iterable[Row], log: bool | 
     """Refuse intervals that only the logarithm makes symmetric; with --log, warn of those that it leaves lopsided."""
     table, lopsided, of_ratios = value.table, [], 0
     for row in rows:
-        cells = [cell.replace(",", ".") for c in (ends[0], value, ends[1]) for cell in row.cells[c.index :][:1]]
+        cells = [row.cell(column.index).replace(",", ".") for column in (ends[0], value, ends[1])]
         numbers = [Decimal(cell) for cell in cells if PLAIN.fullmatch(cell)]
         if len(numbers) < 3 or not 0 < numbers[0] < numbers[2] or numbers[1] <= 0:
             continue

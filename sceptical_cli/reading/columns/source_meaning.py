@@ -67,13 +67,10 @@ def _with_meaning(term: Term, value: Column, options: ReadOptions) -> Term:
 def _is_unit_of(column: Column, value: Column) -> bool:
     """The b of "JES (b)" and the c of "b/c" are no units."""
     unit, of_value = column.title.unit, value.title.unit
-    if (
-        not unit
-        or unit in RELATIVE
-        or re.search(r"10\^|[eE][-+]?[0-9]", unit)
-        or (of_value and same_unit(unit, of_value))
-    ):
-        return bool(unit)
+    if not unit:
+        return False
+    if unit in RELATIVE or re.search(r"10\^|[eE][-+]?[0-9]", unit) or (of_value and same_unit(unit, of_value)):
+        return True
     if len(unit) == 1:
         return bool(of_value and of_value.endswith(unit))
     return is_unit(unit) and bool(of_value or "eV" in unit or column.text.endswith((")", "]")))

@@ -9,7 +9,7 @@ from statistics import median
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.question.source_names import Name
-from sceptical_cli.reading.cells.appearance import Kind, are_years, kind_of, rough_numbers
+from sceptical_cli.reading.cells.appearance import Kind, are_years, kind_of
 from sceptical_cli.reading.cells.units import RELATIVE
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
@@ -36,7 +36,7 @@ def holds_numbers(column: Column) -> bool:
 
 
 def is_whole(column: Column) -> bool:
-    return all(size >= 0 and size.is_integer() for size in rough_numbers(column.filled))
+    return all(size >= 0 and size.is_integer() for size in column.numbers)
 
 
 def first_value(table: Table, free: list[Column]) -> Column:
@@ -65,8 +65,8 @@ def _is_rival(column: Column, first: Column, numeric: list[Column]) -> bool:
     later = [other for other in numeric if other.index > column.index]
     if not later:
         return False
-    sizes, values = ([abs(x) for x in rough_numbers(one.filled)] for one in (column, first))
-    largest = max((abs(x) for other in later for x in rough_numbers(other.filled)), default=0)
+    sizes, values = column.sizes, first.sizes
+    largest = max((x for other in later for x in other.sizes), default=0)
     if column is numeric[numeric.index(first) + 1]:
         settings = is_whole(first) and not is_whole(column) and (len(set(values)) < len(values) or max(values) < 20)
         if settings or later[0].title.has(v.STATISTICAL):
@@ -90,7 +90,8 @@ def choose_sources(
     decimals = not all(map(is_whole, numeric))
     sources = [column for column in numeric if column in claimed or _is_source(column, decimals, options)]
     for column in sources:
-        if column not in claimed and _is_another_quantity(column, value, [c for c in sources if c is not column]):
+        others = [other for other in sources if other is not column]
+        if column not in claimed and (column.has_errors or _is_another_quantity(column, value, others)):
             raise _doubt(column, "another quantity. Remove the column, or name each source with --uncertainty")
     return sources
 
@@ -99,8 +100,8 @@ def _is_another_quantity(column: Column, value: Column, others: list[Column]) ->
     """Such as a beam energy, a luminosity or a prediction, which would swamp the sources."""
     if re.search(r"(?<![a-z])[afpn]b\W{0,3}-1|/ ?[afpn]b\b", column.text):
         return True
-    sizes, values = ([abs(x) for x in rough_numbers(one.filled)] for one in (column, value))
-    rest = [abs(x) for other in others for x in rough_numbers(other.filled)]
+    sizes, values = column.sizes, value.sizes
+    rest = [x for other in others for x in other.sizes]
     if not (sizes and rest) or column.role is Role.UNCERTAINTY or column.title.unit in RELATIVE:
         return False
     if column.title.has(_OF_A_SETTING) or "√" in column.text:
@@ -110,22 +111,18 @@ def _is_another_quantity(column: Column, value: Column, others: list[Column]) ->
 
 def _is_source(column: Column, decimals: bool, options: ReadOptions) -> bool:
     """`decimals` says whether some column has them, so that whole numbers stand out."""
-    title, sizes = column.title, rough_numbers(column.filled)
+    title, sizes = column.title, column.numbers
     phrase = " ".join(word for word in title.words if not word.isdigit())
-    if column.text.casefold() in _NEVER:
-        return False
-    if column.role is Role.OTHER and (phrase in _NEVER or title.has(v.FREEDOM | v.FIT) or phrase in _DATES):
+    statistic_or_date = phrase in _NEVER | _DATES or title.has(v.FREEDOM | v.FIT)
+    if column.text.casefold() in _NEVER or (column.role is Role.OTHER and statistic_or_date):
         return False
     if title.has(v.EFFECTIVE - {"eff", "effective"}) or (title.has(v.EFFECTIVE) and title.has(v.FREEDOM_SYMBOLS)):
         return False
     if are_years(column.filled) and (title.has(_DATES) or phrase in ("published", "publication")):
         return False
-    counts = is_whole(column) and (_COUNTS.issuperset(title.words) or title.words[0] in ("n", "number"))
-    if (
-        counts
-        and title.words
-        and (phrase in ("group", "id", "index") or (decimals and column.role is not Role.UNKNOWN))
-    ):
+    titled_as_count = title.words and (_COUNTS.issuperset(title.words) or title.words[0] in ("n", "number"))
+    counts = titled_as_count and is_whole(column)
+    if counts and (phrase in ("group", "id", "index") or (decimals and column.role is not Role.UNKNOWN)):
         return False
     if "weight" in phrase and any(abs(sum(sizes) / whole - 1) < 0.02 for whole in (1, 100)):
         return False
@@ -133,10 +130,8 @@ def _is_source(column: Column, decimals: bool, options: ReadOptions) -> bool:
         if options.coverage_factor:
             return False
         raise _doubt(column, "coverage factors, which a budget does not apply row by row. Give --coverage-factor")
-    if (counts and title.words and any(sizes)) or phrase in _OF_A_FIT or (decimals and are_years(column.filled)):
+    if (counts and any(sizes)) or phrase in _OF_A_FIT or (decimals and are_years(column.filled)):
         raise _doubt(column, "no uncertainties. Remove the column, or name each source with --uncertainty")
-    if column.has_errors:
-        raise _doubt(column, "another quantity. Remove the column, or name each source with --uncertainty")
     return True
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from sceptical_cli.reading.cells.appearance import Kind, kind_of, rough_numbers
+from sceptical_cli.reading.cells.appearance import Kind, kind_of
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.titles import Role, parse_title, words_of
@@ -45,7 +45,7 @@ def _name_numbered_sides(columns: list[Column]) -> None:
     for pair in pairwise(columns):
         first, second = (re.fullmatch(r"(?i)(.*(?:err(?:or)?|unc)[_ ]?)([12])(\W.*|)", column.text) for column in pair)
         if first and second and first[1] == second[1] and first[2] != second[2]:
-            totals = [sum(rough_numbers(column.filled)) for column in pair]
+            totals = [sum(column.numbers) for column in pair]
             for column, total in zip(pair, totals, strict=True) if min(totals) < 0 < max(totals) else ():
                 column.text = f"{first[1]}_{'plus' if total > 0 else 'minus'}{first[3]}"
                 column.title = parse_title(column.text)

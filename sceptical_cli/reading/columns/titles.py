@@ -167,9 +167,8 @@ def _split_unit(text: str) -> tuple[str, str | None]:
             words = [word for word in words_of(part) if word not in ("+", "-") or len(part) == 1]
             argument = match[1] or (len(part) == 1 and not is_unit(part))  # s[x], but s[m] is in metres
             symbol = re.fullmatch(r"[uUsσ](?:_?[cr]|_?rel)?", text[: match.start()]) and argument and part not in "%‰"
-            if (
-                symbol and "/" not in part and not (is_unit(part) and len(part) > 1) and not _POWER_OF_TEN.search(part)
-            ):  # u(x)
+            surely_a_unit = "/" in part or (is_unit(part) and len(part) > 1) or _POWER_OF_TEN.search(part)
+            if symbol and not surely_a_unit:  # u(x)
                 kept.append(part)
             elif is_unit(part) or _QUALIFIERS.isdisjoint(words) or _POWER_OF_TEN.search(part):
                 units.append(part.removeprefix("in "))
@@ -219,17 +218,7 @@ def _role(words: tuple[str, ...], name: str, unit: str | None) -> Role:
             return role
     if present & v.UNIT and not present & {"in"}:
         return Role.UNIT
-    if not present.isdisjoint(v.FREEDOM) or phrase in (
-        "s no",
-        "d f",
-        "d o f",
-        "do f",
-        "v eff",
-        "p value",
-        "p val",
-        "z value",
-        "t value",
-    ):
+    if present & v.FREEDOM or phrase in v.FREEDOM or phrase in v.NEVER_VALUE_PHRASES:
         return Role.OTHER
     if _names_uncertainty(words, name) or (not words and unit in v.RELATIVE_UNITS):
         return Role.UNCERTAINTY

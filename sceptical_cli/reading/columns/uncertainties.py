@@ -6,7 +6,7 @@ import math
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import are_years, rough_numbers
+from sceptical_cli.reading.cells.appearance import are_years
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
@@ -154,15 +154,15 @@ def _refuse_unknown_components(
     used = [column for term in parts for column in term.columns]
     alone = all(column.title.has(v.STATISTICAL) for column in used)
     measured = [pairing.owner(error) for error in pairing.errors if _is_anothers(error, used, value)]
-    largest = max((abs(size) for column in used for size in rough_numbers(column.sample)), default=0)
-    smallest_value = min(map(abs, rough_numbers(value.sample)), default=0)
+    largest = max((size for column in used for size in column.sizes), default=0)
+    smallest_value = min(value.sizes, default=0)
     start = min(value.index, used[0].index - 1)
     budgets = (pairing.owner(error) for error in pairing.errors if error.title.has(v.STATISTICAL))
     end = min((other.index for other in budgets if other and other.index > used[-1].index), default=table.width)
     doubtful = []
     for column in free:
         if start <= column.index < end and column not in measured and _is_unexplained(column, value):
-            size = min(map(abs, rough_numbers(column.sample)), default=0)
+            size = min(column.sizes, default=0)
             after = column.index > used[0].index
             if (alone and after) or size <= 10 * largest or (after and size < smallest_value / 2):
                 doubtful.append(column)

@@ -21,6 +21,7 @@ LABEL = tuple(_LABELS.split())
 NEVER_VALUE = _words("""year years yr jahr annee anno ano date datum fecha month timestamp row no nr num idx unnamed
     dof df ndf ndof nu ν veff νeff nueff freedom doi arxiv bibcode url page note notes comment comments
     remark remarks chi χ chisq pvalue""")
+NEVER_VALUE_PHRASES = frozenset({"s no", "v eff", "p value", "p val", "z value", "t value"})
 COUNT = _words("n ni nobs size replicates repeats")  # of a sample, whose SD is then not the uncertainty of its mean
 WHOLE = COUNT | _words("year yr row no nr num idx number")
 SERIAL = _words("id key code run index reference ref label dataset trial study sample lab group")  # may be numbered
@@ -41,10 +42,8 @@ FREEDOM_WORDS = FREEDOM_SYMBOLS | FREEDOM_FILLER | {word for phrase in FREEDOM f
 FIT = _words("chi χ chisq chisqr deviance")
 
 INCLUDE = _words("include included incl use used keep kcrv accept accepted select selected valid good ok active")
-EXCLUDE = _words(
-    "exclude excluded excl omit omitted outlier reject rejected ignore ignored skip drop discard superseded"
-)
-EXCLUDE |= _words("withdrawn retracted bad")
+EXCLUDE = _words("""exclude excluded excl omit omitted outlier reject rejected ignore ignored skip drop discard
+    superseded withdrawn retracted bad""")
 FLAG = _words("flag flagged mask masked status")
 FLAG_FILLER = _words("in the for from is to do fit average mean analysis combination consensus row flag it y n yes no")
 YES = _words("1 yes y true t x ✓ ✔ ja j wahr oui vrai si sì sí vero verdadero include included")
@@ -69,15 +68,12 @@ PROBABLE = _words("probable pe")
 RELATIVE = _words("rel relative relativ relativer ur frac fractional fraction rsd cv")
 RELATIVE_UNITS = {"%": "%", "‰": "‰", "ppm": "ppm", "ppb": "ppb", "permil": "‰", "permille": "‰"}
 RELATIVE_UNITS |= dict.fromkeys(("percent", "percentage", "pct", "perc", "prozent"), "%")
-TRANSFORMED = _words(
-    "inverse inv ivar log ln weight ratio corr correlation rho cov covariance factor twice double times per"
-)
-SIDES = dict.fromkeys(_words("+ plus pos positive up p"), 1) | dict.fromkeys(
-    _words("- minus neg negative down dn m"), -1
-)
-ENDS = dict.fromkeys(_words("upper high hi max ub ucl uci"), 1) | dict.fromkeys(
-    _words("lower low lo min lb lcl lci"), -1
-)
+TRANSFORMED = _words("""inverse inv ivar log ln weight ratio corr correlation rho cov covariance factor twice double
+    times per""")
+SIDES = dict.fromkeys(_words("+ plus pos positive up p"), 1)
+SIDES |= dict.fromkeys(_words("- minus neg negative down dn m"), -1)
+ENDS = dict.fromkeys(_words("upper high hi max ub ucl uci"), 1)
+ENDS |= dict.fromkeys(_words("lower low lo min lb lcl lci"), -1)
 FILLER = _words("standard abs absolute of the in on at i bar bars associated reported quoted bound")
 # What the title of an uncertainty may hold besides the name of its quantity.
 ERROR_WORDS = UNCERTAINTY | STANDARD | COMPONENT | TOTAL | VARIANCE | RELATIVE | EXPANDED | FILLER

@@ -100,8 +100,8 @@ def refuse_stated_levels(table: Table, free: list[Column]) -> None:
             doubtful = _WIDER + "|expanded|probable|relative|variance|^ci|^2s?$"
         else:
             continue
-        for row in table.rows:
-            if not row.commented and column.index < len(row.cells) and re.search(doubtful, row.cells[column.index]):
+        for row in table.live_rows():
+            if re.search(doubtful, row.cell(column.index)):
                 raise UserError(
                     f"{table.place(row, column.index)}: {quote(row.cells[column.index])} says that this is not a "
                     "standard uncertainty. Give --coverage-factor, or add a column k with each row's factor."
@@ -113,15 +113,12 @@ def refuse_last_digits(table: Table, value: Column, error: Column, decimal: str 
     sizes = error.filled
     if table.delimiter is None or not sizes or not all(re.fullmatch("[1-9][0-9]?", size) for size in sizes):
         return
-    if (
-        decimal is None
-        and table.delimiter != " "
-        and all(re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in value.filled)
-    ):
+    may_be_thousands = all(re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in value.filled)
+    if may_be_thousands and decimal is None and table.delimiter != " ":
         return  # the decimal mark is asked for first
     fraction = re.compile(f"[{decimal or '.,'}]([0-9]+)")
     places = [len(match[1]) if (match := fraction.search(cell)) else 0 for cell in value.filled]
-    values = rough_numbers(value.filled)
+    values = value.numbers
     if not values or 2 * sum(map(bool, places)) <= len(places):
         return
     spread = (max(values) - min(values)) / min(map(int, sizes))
@@ -130,13 +127,12 @@ def refuse_last_digits(table: Table, value: Column, error: Column, decimal: str 
     else:
         doubtful = max(places) >= 2 and 0 < spread < 0.25 and len(set(sizes)) > 1
     if doubtful:
-        row = next(row for row in table.rows if not row.commented)
+        row = table.live_rows(1)[0]
+        may_group = table.delimiter == ";" and "." in value.filled[0]
         raise UserError(
             f"{table.place(row)}: in {quote(value.filled[0] + ' ' + sizes[0])} the uncertainty may count in the last "
             "digits of the value, as in nuclear data. Use --uncertainty-as last-digits if so, else --uncertainty-as "
-            "absolute."
-            + " If the point groups thousands, give --decimal ,"
-            * (table.delimiter == ";" and "." in value.filled[0])
+            "absolute." + (" If the point groups thousands, give --decimal ," if may_group else "")
         )
 
 
@@ -154,8 +150,8 @@ def refuse_transposed(table: Table) -> None:
                 f"{table.place(row)}: a row is called {quote(row.cells[0])}, so the results seem to run across the "
                 "page. If the first row holds the values and each other row a source of uncertainty, give --budget."
             )
-    starts = [row.cells[0].lower() for row in table.rows[:6] if not row.commented]
-    for before, start in pairwise(starts if len(table.rows) < 6 else ()):
+    starts = [row.cells[0].lower() for row in table.live_rows()] if len(table.rows) < 6 else []
+    for before, start in pairwise(starts):
         symbols = start in ("s", "u", "sd", "se") and before in v.VALUE | {"d", "x"}
         if symbols or start in v.UNCERTAINTY | {"sigma", "σ"}:
             raise UserError(

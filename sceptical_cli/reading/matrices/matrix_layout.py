@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from statistics import mode
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
@@ -22,7 +23,7 @@ class Entry(NamedTuple):
 
 
 def find_entries(table: Table, results: Sequence[Measurement], covariance: bool) -> list[Entry]:
-    rows = [row._replace(cells=_trimmed(row.cells)) for row in table.rows if not row.commented]
+    rows = [row._replace(cells=_trimmed(row.cells)) for row in table.live_rows()]
     rows = [row for row in rows if row.cells]
     labels = {result.label for result in results}
     while len(rows) > 1 and _is_title(rows[0], rows[1], labels):
@@ -64,11 +65,7 @@ def _pair_rows(rows: list[Row], labels: set[str]) -> list[Row]:
         return body if any(_is_text(row.cells[0]) or row.cells[0] in labels for row in body) else []
     numbered = all(cell in labels or cell.isdigit() for row in body for cell in row.cells[:2])
     square = len(rows) == 3 and all(rows[i].cells[j] == rows[j].cells[i] for i in range(3) for j in range(i))
-    return (
-        body
-        if numbered and not square and any(row.cells[0] in labels and row.cells[1] in labels for row in body)
-        else []
-    )
+    return body if numbered and not square and any(labels.issuperset(row.cells[:2]) for row in body) else []
 
 
 def _is_header(rows: list[Row], labels: set[str]) -> bool:
@@ -97,17 +94,12 @@ def _grid_entries(
 ) -> list[Entry]:
     across = header.cells if header else []
     starts = [row.cells[0] for row in rows]
-    named = 2 * sum(map(_is_text, starts)) > len(rows) or (
-        len(rows) > 1 and sorted(starts) == sorted(across[-len(rows) :])
-    )
-    if not named and not header and len(rows) > 1 and len(set(starts)) == len(rows):  # labels that are numbers
-        named = {result.label for result in results}.issuperset(starts) and max(len(row.cells) for row in rows) > len(
-            rows
-        )
+    labels, n = {result.label for result in results}, len(rows)
+    named = 2 * sum(map(_is_text, starts)) > n or (n > 1 and sorted(starts) == sorted(across[-n:]))
+    if not named and not header and 1 < n == len(set(starts)):  # labels that are numbers
+        named = labels.issuperset(starts) and any(len(row.cells) > n for row in rows)
     down = starts if named else []
-    if across and (
-        across[0] == "" or (named and len(across) > len(down) and across[0] not in {r.label for r in results})
-    ):
+    if across and (across[0] == "" or (named and len(across) > n and across[0] not in labels)):
         across = across[1:]
     grid = [row.cells[named:] for row in rows]
     cells, size = _positions(table, rows, grid, covariance)
@@ -138,7 +130,9 @@ def _positions(
     if counts == [n] * n and n > 1 and not gaps:
         starts, shift, size = [0] * n, 0, n
     elif counts == [n - 1] * n and all(len(cells) <= i or not cells[i] for i, cells in enumerate(grid)) and n > 2:
-        return [(i, j, cell, rows[i]) for i in range(n) for j, cell in enumerate(grid[i]) if cell], _within(table, grid)
+        if max(map(len, grid)) > n:
+            raise UserError(f"{table.name}: the matrix has more columns than rows. Give a square matrix.")
+        return [(i, j, cell, rows[i]) for i in range(n) for j, cell in enumerate(grid[i]) if cell], n
     elif counts in (list(range(n)), list(range(n))[::-1]) and not gaps:  # a row with only its label
         starts, shift, size = [0] * n if counts[0] == 0 else rising, 0, n
     elif counts in (rising, rising[::-1]) and not gaps:
@@ -148,19 +142,13 @@ def _positions(
         starts = [0] * n if lower else [i + (not diagonal) for i in range(n)]
         shift, size = int(lower and not diagonal), n + (not diagonal)
     else:
-        usual = Counter(counts).most_common(1)[0][0]
+        usual = mode(counts)
         odd = next((i for i in range(n) if counts[i] != usual), 0)
         raise UserError(
             f"{table.place(rows[odd])}: the row has {count(counts[odd], 'number')}, in a matrix of {count(n, 'row')}. "
             "Give a square matrix, a triangle, or rows of label,label,number."
         )
     return [(i + shift, starts[i] + j, cell, rows[i]) for i in range(n) for j, cell in enumerate(filled[i])], size
-
-
-def _within(table: Table, grid: list[list[str]]) -> int:
-    if max(map(len, grid)) > len(grid):
-        raise UserError(f"{table.name}: the matrix has more columns than rows. Give a square matrix.")
-    return len(grid)
 
 
 def _order(table: Table, names: list[str], size: int, results: Sequence[Measurement]) -> list[int]:

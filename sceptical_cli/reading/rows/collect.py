@@ -43,9 +43,9 @@ class Collector:
     def __init__(self, table: Table, plan: Plan, options: ReadOptions) -> None:
         self.table, self.plan, self.options = table, plan, options
         self.excluded = frozenset(label.strip() for label in options.exclude)
-        self.reader = RowReader(table, self.plan, options)
-        self.columns, self.brief_columns = self.plan.describe(), self.plan.describe(brief=True)
-        self.quantity = self.plan.quantity
+        self.reader = RowReader(table, plan, options)
+        self.columns, self.brief_columns = plan.describe(), plan.describe(brief=True)
+        self.quantity = plan.quantity
         self.entries = self._entries()
         self._quantities = 1 if plan.grouped_by == "--group" else len({entry.group for entry in self.entries})
         self._skipped: set[int] = set()  # the lines that lack a value or an uncertainty
@@ -54,33 +54,26 @@ class Collector:
             table.notes.append("The decimal mark is a comma.")
 
     def _entries(self) -> list[Entry]:
-        label = self.plan.label.index if self.plan.label else None
-        groups = [column.index for column in self.plan.groups]
+        label, groups = self.plan.label, self.plan.groups
         entries: list[Entry] = []
         for row in self.table.rows:
-            cells = row.cells
-            if row.commented and not self._is_data(cells):
-                continue
-            name = cells[label] if label is not None and label < len(cells) else ""
-            member = _group_name([cells[i] if i < len(cells) else "" for i in groups]) if groups else None
-            entries.append(Entry(row, str.__str__(name) or str(len(entries) + 1), member))
+            if not row.commented or self._is_data(row):
+                name = str.__str__(row.cell(label.index)) if label else ""
+                group = _group_name([row.cell(column.index) for column in groups]) if groups else None
+                entries.append(Entry(row, name or str(len(entries) + 1), group))
         return entries
 
-    def _is_data(self, cells: list[str]) -> bool:
-        index = self.plan.value.index
-        if self.table.comment_mark != "#":
-            return True
-        fits = len(cells) == self.table.width or (self.table.delimiter != " " and holds_measurement(cells))
-        return fits and index < len(cells) and kind_of(cells[index]) >= Kind.GARBLED
+    def _is_data(self, comment: Row) -> bool:
+        table, cells = self.table, comment.cells
+        fits = len(cells) == table.width or (table.delimiter != " " and holds_measurement(cells))
+        return table.comment_mark != "#" or (fits and kind_of(comment.cell(self.plan.value.index)) >= Kind.GARBLED)
 
     def _check_exclusions(self) -> None:
-        if self.excluded:
-            labels = dict.fromkeys(entry.label for entry in self.entries)
-            for label in sorted(self.excluded - labels.keys()):
-                raise UserError(
-                    f"--exclude {quote(label)} matches no row of {self.table.name}. "
-                    f"The labels are: {listing(labels, 30)}."
-                )
+        if unknown := self.excluded.difference(entry.label for entry in self.entries):
+            labels = listing(dict.fromkeys(entry.label for entry in self.entries), 30)
+            raise UserError(
+                f"--exclude {quote(min(unknown))} matches no row of {self.table.name}. The labels are: {labels}."
+            )
 
     def groups(self) -> dict[str, list[Entry]]:
         members: dict[str, list[Entry]] = {}
@@ -88,7 +81,7 @@ class Collector:
             members.setdefault(entry.group or "", []).append(entry)
         for entry in members.pop("", ()):  # as under merged cells: its group would be wrong without it
             if not self._left_out(entry):
-                empty = next(c for c in self.plan.groups if not any(entry.row.cells[c.index :][:1]))
+                empty = next(c for c in self.plan.groups if not entry.row.cell(c.index))
                 what = "quantity" if self.plan.grouped_by == "--quantity" else "group"
                 raise UserError(
                     f"{self.table.place(entry.row, empty.index)}: the row names no {what}. "
@@ -106,12 +99,11 @@ class Collector:
             return f"starts with {self.table.comment_mark}"
         if entry.label in self.excluded:
             return "--exclude"
-        cells = entry.row.cells
         for flag in self.plan.flags:
             index = flag.column.index
             try:
-                if reason := flag.left_out(cells[index] if index < len(cells) else ""):
-                    if any(cells[self.table.width :]):
+                if reason := flag.left_out(entry.row.cell(index)):
+                    if any(entry.row.cells[self.table.width :]):
                         self.reader.read(entry.row)  # refuses: the flag may be another column's cell
                     return reason
             except CellError as error:
@@ -213,7 +205,7 @@ class Collector:
 
     def _refuse_unknown_header(self, row: Row) -> None:
         """To advise a # here would lose what the titles say, such as 2σ."""
-        first = next(other for other in self.table.rows if not other.commented)
+        first = self.table.live_rows(1)[0]
         columns = [self.plan.value, *(term.plus for term in self.plan.terms)]
         cells = [row.cells[column.index] for column in columns if column.index < len(row.cells)]
         words = [cell for cell in cells if kind_of(cell) in (Kind.TEXT, Kind.GARBLED)]

@@ -16,9 +16,7 @@ def absolute(size: Decimal, form: str, value: Decimal) -> Decimal:
     if form in POWER_OF_FORM:
         return ROUNDED.scaleb(ROUNDED.multiply(size, value.copy_abs()), POWER_OF_FORM[form])
     if form.startswith("log"):  # to first order; `of_logarithm` undoes this exactly
-        return ROUNDED.multiply(
-            absolute(size, form.removeprefix("log-") if form != "log" else "absolute", value), value
-        )
+        return ROUNDED.multiply(absolute(size, "variance", value) if form == "log-variance" else size, value)
     if form == "variance":
         return ROUNDED.sqrt(size.copy_abs()).copy_sign(size)
     if form == "last-digits":

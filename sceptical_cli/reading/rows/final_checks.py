@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
-
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.cells.numbers import EXACT
 from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.pairing import crossed
@@ -86,14 +85,8 @@ def _duplicates(included: list[Found], labelled: bool) -> list[str]:
     first: dict[str, int] = {}
     twins = []
     for row, result, _ in included:
-        minus = "" if result.minus == result.plus else _digits(result.minus)
-        key = f"{_digits(result.value)} {_digits(result.plus)} {minus} {result.label if labelled else ''}"
+        numbers = map(EXACT.normalize, (result.value, result.plus, result.minus))
+        key = " ".join(map(str, numbers)) + (f" {result.label}" if labelled else "")  # text hashes faster than Decimals
         if first.setdefault(key, row.line) != row.line:
             twins.append(f"{row.line} repeats {first[key]}")
     return twins
-
-
-def _digits(number: Decimal) -> str:
-    """Equal for equal numbers, and much quicker to hash than a Decimal."""
-    text = str(number)
-    return text.rstrip("0").rstrip(".") if "." in text and "E" not in text else text

@@ -16,7 +16,7 @@ class FreedomReader:
         self.unreadable: list[Row] = []  # among the included rows
 
     def read(self, row: Row, included: bool) -> float | None:
-        text = row.cells[self.column.index] if self.column.index < len(row.cells) else ""
+        text = row.cell(self.column.index)
         if text in BLANKS or text.lower().strip("+$\\") in _INFINITE:
             return None
         try:

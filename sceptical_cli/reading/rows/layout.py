@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from itertools import islice, pairwise, takewhile, zip_longest
+from statistics import mode
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
@@ -39,12 +39,11 @@ def find_layout(table: Table, options: ReadOptions) -> None:
     rows = table.rows
     live = list(islice((i for i, row in enumerate(rows) if not row.commented), SAMPLE))
     shapes = {i: _number_columns(rows[i]) for i in live}
-    full = [shapes[i] for i in live if shapes[i] and holds_measurement(rows[i].cells)] or [
-        *filter(None, shapes.values())
-    ]
+    numbered = [i for i in live if shapes[i]]
+    full = [i for i in numbered if holds_measurement(rows[i].cells)] or numbered
     if not full:
         raise no_rows(table)
-    shape = Counter(full).most_common(1)[0][0]
+    shape = mode(shapes[i] for i in full)
     first = next(i for i in live if len(shapes[i] & shape) >= min(2, len(shape)))
     first = _past_numbered_titles(rows, [i for i in live if i >= first], shape)
     start = _find_header(table, first, shape, options)
@@ -72,7 +71,7 @@ def _keep_lines(table: Table, options: ReadOptions) -> None:
     span = options.line_range
     above = [row for row in table.rows if row.line < span.start]
     table.rows = [row for row in table.rows if row.line in span]
-    live = [row for row in table.rows if not row.commented]
+    live = table.live_rows()
     if not live:
         raise NoReadingError(f"{table.name}: --lines {options.lines} holds no row of the table. Give other lines.")
     table.notes.append(f"Read only {table.row_word}s {live[0].line} to {live[-1].line}.")
@@ -82,7 +81,7 @@ def _keep_lines(table: Table, options: ReadOptions) -> None:
     heading = _nearest_heading(above, shape, len(live[0].cells))
     if not options.by_place:
         table.rows[:0] = heading
-    elif (value := int(options.value or 0) - 1) in shape or MISSING.issuperset(live[0].cells[value:][:1]):
+    elif (value := int(options.value or 0) - 1) in shape or live[0].cell(value) in MISSING:
         table.width, table.prose = max(len(row.cells) for row in live), []
         if not (options.coverage_factor or options.uncertainty_as):
             warn_of_titles_above(table, heading, [int(name) - 1 for name in options.error_columns])
@@ -134,7 +133,7 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
             row = _as_wide_as(row, len(table.rows[first].cells))
         if _number_columns(row) & shape and holds_measurement(row.cells):
             continue
-        titles = [row.cells[column] for column in shape if column < len(row.cells) and row.cells[column]]
+        titles = list(filter(None, map(row.cell, shape)))
         if (_only_units(row) and candidates) or BLANKS.issuperset(titles) or _is_cut_sentence(table, row):
             continue
         roles = [parse_title(title).role for title in titles]
@@ -165,7 +164,7 @@ def _is_cut_sentence(table: Table, row: Row) -> bool:
 
 def _is_missing(row: Row, shape: frozenset[int]) -> bool:
     """A row with NA for its numbers. Dashes may stand for units."""
-    cells = [row.cells[column] for column in shape if column < len(row.cells)]
+    cells = list(map(row.cell, shape))
     return BLANKS.issuperset(cells) and any(cell[:1] in ("N", "n") for cell in cells)
 
 
@@ -215,7 +214,7 @@ def _merge_second_header(table: Table, shape: frozenset[int]) -> None:
     """Take in a row of units, or of second names such as "stat" and "syst", under the header."""
     if table.header is None or not table.rows or _number_columns(row := table.rows[0]) or _is_missing(row, shape):
         return
-    names = [row.cells[column].strip("()[]") for column in shape if column < len(row.cells)]
+    names = [row.cell(column).strip("()[]") for column in shape]
     names = [name for name in names if kind_of(name) is not Kind.BLANK]
     known = names and all(is_unit(name) or parse_title(name).role is not Role.UNKNOWN for name in names)
     if not (known or _only_units(row)):
@@ -277,10 +276,9 @@ def _drop_repeated_headers(table: Table) -> None:
 
 
 def _find_width(table: Table, options: ReadOptions) -> None:
-    live = list(islice((row for row in table.rows if not row.commented), SAMPLE))
+    live = table.live_rows(SAMPLE)
     if not live:
         raise no_rows(table)
-    usual = Counter(len(row.cells) for row in live).most_common(1)[0][0]
     if table.header and has_row_names(table.header.cells, live):
         table.header = table.header._replace(cells=["", *table.header.cells[: filled_width(table.header.cells)]])
         table.notes.append("The first column has no title, and was taken for row names, as R writes them.")
@@ -299,4 +297,4 @@ def _find_width(table: Table, options: ReadOptions) -> None:
         table.notes.append(f"The header on {table.row_word} {table.header.line} is too short and was not used.")
         table.remarks.append(table.header)
         table.header = None
-    table.width = len(table.header.cells) if table.header else usual
+    table.width = len(table.header.cells) if table.header else mode(len(row.cells) for row in live)

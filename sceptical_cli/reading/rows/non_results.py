@@ -19,14 +19,14 @@ def correlation_rows(table: Table, groups: tuple[str, ...] = ()) -> dict[int, st
 
     The name is not enough, since a result may be labelled rho. `groups` are titles of columns of quantities.
     """
-    first = next(row for row in table.rows if not row.commented)
+    first = table.live_rows(1)[0]
     texts = [i for i, cell in enumerate(first.cells) if (not i or kind_of(cell) is Kind.TEXT)]
     named: dict[int, tuple[Row, str]] = {}
     for i in texts[:3]:
-        cells = "\n".join([row.cells[i] for row in table.rows if i < len(row.cells)]).lower()
+        cells = "\n".join([row.cell(i) for row in table.rows]).lower()
         if any(part in cells for part in ("rho", "ρ", "orr", "within", "between")):  # quicker than row by row
             for row in table.rows:
-                name = "" if row.commented or i >= len(row.cells) else row.cells[i]
+                name = "" if row.commented else row.cell(i)
                 surely = CORRELATION.search(name) and table.title(i) not in groups
                 if surely or ((CORRELATION.search(name) or _SCOPE.search(name)) and _lacks_value(row, first)):
                     earlier = named[row.line][1] + " " if row.line in named else ""
@@ -46,7 +46,7 @@ def _holds_correlations(row: Row, results: list[Row]) -> bool:
     sizes: list[float] = []
     unlike = per_cent = False
     for i, cell in enumerate(row.cells):
-        others = [abs(x) for x in rough_numbers([other.cells[i] for other in results if i < len(other.cells)])]
+        others = [abs(x) for x in rough_numbers([other.cell(i) for other in results])]
         own = [abs(x) for x in rough_numbers([cell.rstrip("% ")])]
         if len(others) == len(results) and (own or cell in BLANKS):
             if not (sizes or unlike):
@@ -78,5 +78,5 @@ def is_missing(table: Table, plan: Plan, row: Row) -> bool:
     if table.delimiter == " " and len(cells) != table.width:
         return False
     own = [part.strip() for i in plan.used for part in re.split(r"±|\+/-", cells[i])]
-    misplaced = plan.label and re.search(r"[0-9][.,][0-9]+[\s,;(±]+[0-9]", "".join(cells[plan.label.index :][:1]))
+    misplaced = plan.label and re.search(r"[0-9][.,][0-9]+[\s,;(±]+[0-9]", row.cell(plan.label.index))
     return MISSING.issuperset(own) and (any(own) or not misplaced)

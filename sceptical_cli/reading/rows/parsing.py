@@ -16,7 +16,6 @@ from sceptical_cli.reading.cells.appearance import (
     are_years,
     kind_of,
     number_before_words,
-    rough_numbers,
 )
 from sceptical_cli.reading.cells.numbers import PLAIN, POINT, CellError, find_marks, in_range, last_place
 from sceptical_cli.reading.cells.units import is_unit, same_unit
@@ -59,7 +58,7 @@ class RowReader:
     def __init__(self, table: Table, plan: Plan, options: ReadOptions) -> None:
         self.table, self.plan, self.options = table, plan, options
         terms, used = plan.terms, plan.used
-        cells = (row.cells[i] for row in table.rows if not row.commented for i in used if i < len(row.cells))
+        cells = (row.cell(i) for row in table.live_rows() for i in used)
         self.marks = find_marks(cells, table.delimiter, options.decimal)
         self.column: Column | None = None
         self.blank_components: list[int] = []
@@ -70,7 +69,7 @@ class RowReader:
         self._is_named = bool(options.value and (options.error_columns or not terms))
         self._hepdata = table.is_hepdata
         downward = (term.minus for term in terms if plan.signed and term.minus is not term.plus)
-        self._signed_columns = {column for column in downward if min(rough_numbers(column.sample), default=0) < 0}
+        self._signed_columns = {column for column in downward if min(column.numbers, default=0) < 0}
         simple = len(terms) == 1 and terms[0].form == "absolute" and terms[0].factor is None and not self.marks.doubtful
         self._simple = terms[0] if simple and not plan.limits and len(plan.units) < 2 and not options.log else None
 
@@ -103,7 +102,7 @@ class RowReader:
     def error_precision(self, row: Row) -> float:
         """The last printed digit of a lone uncertainty, as a fraction of it: that holds for 2σ or per cent too."""
         term, *more = self.plan.terms or [self.plan.inline]
-        text = "".join(row.cells[term.plus.index :][:1]).replace(",", ".").strip("±% ")
+        text = row.cell(term.plus.index).replace(",", ".").strip("±% ")
         if more or term.form == "ends" or not (PLAIN.fullmatch(text) and float(text)):
             return 0
         return 10.0 ** last_place(Decimal(text)) / abs(float(text))
@@ -121,13 +120,8 @@ class RowReader:
             return None
         number, plus = Decimal(value), Decimal(up)
         minus = plus if down is up else Decimal(down)
-        if (
-            plus <= _ZERO
-            or minus <= _ZERO
-            or max(abs(number.adjusted()), abs(plus.adjusted()), abs(minus.adjusted())) > MAX_EXPONENT
-        ):
-            return None
-        if self._error_unit and self.plan.units:
+        exponent = max(abs(number.adjusted()), abs(plus.adjusted()), abs(minus.adjusted()))
+        if plus <= _ZERO or minus <= _ZERO or exponent > MAX_EXPONENT or (self._error_unit and self.plan.units):
             return None
         return number, plus, minus, self._unit(cells, None) if self.plan.units else self._value_unit or self._error_unit
 
@@ -179,9 +173,8 @@ class RowReader:
         cell = self._value_cell(cells)
         value, unit = in_range(cell.value), self._unit(cells, cell.unit)
         inline = self._inline(cell, unit, cells) if cell.errors else None
-        found = [
-            (budget, sides) for budget in self.plan.budgets if (sides := self._budget(budget, cells, value, unit, line))
-        ]
+        totals = ((budget, self._budget(budget, cells, value, unit, line)) for budget in self.plan.budgets)
+        found = [(budget, sides) for budget, sides in totals if sides]
         for budget, sides in found[1:]:
             if not agree(found[0][1], sides):
                 self.column = None
@@ -211,9 +204,9 @@ class RowReader:
             self.column = self.plan.budgets[0][0].plus
             return IncompleteError("the uncertainty is missing.")
         text = cells[self.plan.value.index]
-        hint = (
-            "If 1.05 9 means 1.05(9), use --uncertainty-as last-digits" if " " in text else "Add one, as in 1.23 ± 0.04"
-        )
+        hint = "Add one, as in 1.23 ± 0.04"
+        if " " in text:
+            hint = "If 1.05 9 means 1.05(9), use --uncertainty-as last-digits"
         kind = IncompleteError if Kind.RESULT in map(kind_of, self.plan.value.sample) else CellError
         return kind(f"{quote(text)} has no uncertainty. {hint}; or name a column with --uncertainty.")
 

@@ -64,7 +64,7 @@ def _by_label(reader: RowReader, included: list[Found]) -> Found | None:
     if len(named) == 1 and (_COMBINED.fullmatch(named[0][1].label) or (is_best and named[0] is last)):
         return named[0]  # correlations keep its numbers from showing it
     index = reader.plan.label.index
-    if is_best and not any(last[0].cells[index:][:1]) and all(any(row.cells[index:][:1]) for row, _, _ in others):
+    if is_best and not last[0].cell(index) and all(row.cell(index) for row, _, _ in others):
         return last
     return None
 

@@ -46,10 +46,8 @@ def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions
         candidates = ALIGNED if delimiter else _DELIMITERS
         usable = [one for one in candidates if one != options.decimal or '"' in text]
         delimiter = _find_delimiter(lines[start:], usable, options)
-    if (
-        len(text) > MAX_CELLS
-        and sum(len(line.split(None if delimiter in ALIGNED else delimiter)) for line in lines) > MAX_CELLS
-    ):
+    separator = None if delimiter in ALIGNED else delimiter
+    if len(text) > MAX_CELLS and sum(len(line.split(separator)) for line in lines) > MAX_CELLS:
         raise too_many_cells(name)
     table = Table(name, [], delimiter=" " if delimiter in ALIGNED else delimiter)
     table.first_lines, cells = lines[start : start + SAMPLE], 0

@@ -23,9 +23,8 @@ def frame_table(frame: Any, name: str = "the data frame") -> Table:
     check_size(name, len(frame), len(given))
     named = [title for title, _ in given] != [str(i) for i in range(len(given))]
     has_index = is_pandas(frame)
-    for level, title in enumerate(
-        frame.index.names if has_index else ()
-    ):  # after the columns, which keep their numbers
+    levels = frame.index.names if has_index else ()
+    for level, title in enumerate(levels):  # after the columns, which keep their numbers
         index = frame.index.get_level_values(level)
         if (title is not None or index.dtype.kind not in "iu") and str(title) not in dict(given):
             given.append(("index" if title is None else str(title), index))

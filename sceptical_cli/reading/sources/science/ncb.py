@@ -6,7 +6,7 @@ import re
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.limits import MAX_ROWS, too_many_rows
-from sceptical_cli.reading.sources.delimited import check_cell_lengths
+from sceptical_cli.reading.sources.described import Field, described_table
 from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Row, Table
 
@@ -37,14 +37,11 @@ def read(file: File) -> Table:
         Row(number, [label.removeprefix("-").strip(), mean.strip(), se.strip(), unit], label.startswith("-"))
         for number, (label, mean, se) in enumerate(zip(labels, lists["mean"], lists["se"], strict=True), 1)
     ]
-    table = Table(name, rows, row_word="entry")
-    table.header, table.width, table.comment_mark = Row(0, ["lablabels", "mean", "se", "units"]), 4, "-"
+    for row, dof in zip(rows, lists.get("df", ()), strict=False):
+        row.cells.append(dof.strip())
+    titles = ["lablabels", "mean", "se", "units", *(["dof"] if "df" in lists else [])]
+    table = described_table(name, list(map(Field, titles)), rows, "entry")
+    table.comment_mark = "-"
     if odd_dof:
         table.warnings.append(f'{name}: "df=" does not have one entry for every laboratory, and is not used.')
-    if "df" in lists:
-        table.header.cells.append("dof")
-        table.width += 1
-        for row, dof in zip(rows, lists["df"], strict=True):
-            row.cells.append(dof.strip())
-    check_cell_lengths(table)
     return table

@@ -11,10 +11,11 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from itertools import product
 from xml.parsers import expat
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows
+from sceptical_cli.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, check_size, too_many_cells
 from sceptical_cli.reading.table import UNCALCULATED
 
 PERCENT_FORMATS = frozenset({9, 10})  # the built-in ones
@@ -33,10 +34,7 @@ class Survey:
 
     def reach(self, height: int, width: int) -> None:
         self.height, self.width = max(self.height, height), max(self.width, width)
-        if self.height > MAX_ROWS + 1:
-            raise too_many_rows(self.name)
-        if self.width > MAX_COLUMNS or self.height * self.width > MAX_CELLS:
-            raise too_many_cells(self.name)
+        check_size(self.name, self.height - 1, self.width)  # the first row is the header
 
 
 def shows_percent(number_format: str) -> bool:
@@ -161,13 +159,12 @@ def _ods(name: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Survey]]:
             down, across = (int(attributes.get(f"table:number-{way}-spanned", 1)) or 1 for way in ("rows", "columns"))
             if down * across > 1:
                 sheet.merged.append((top, left, top + down - 1, left + across - 1))
-            shown = ERROR if attributes.get("calcext:value-type") == "error" else "%" * (kind == "percentage")
+            is_error = attributes.get("calcext:value-type") == "error"
+            shown = ERROR if is_error else "%" if kind == "percentage" else ""
             if "table:formula" in attributes and not kind:
                 shown, waiting = shown or UNCALCULATED, (top, left)
             if shown:
-                sheet.shown.update(
-                    {(row, column): shown for row in range(top, bottom) for column in range(left, right)}
-                )
+                sheet.shown |= dict.fromkeys(product(range(top, bottom), range(left, right)), shown)
         elif tag == "p" and waiting == (top, left) and sheet.shown.get((top, left)) == UNCALCULATED:
             del sheet.shown[top, left]
         elif tag == "s" and int(attributes.get("text:c", 1)) > MAX_COLUMNS:
