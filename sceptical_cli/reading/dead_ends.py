@@ -29,8 +29,9 @@ def explained(table: Table) -> Iterator[Table]:
             raise
         message = _other_format(table)
         if isinstance(error, NoReadingError) and not message:
-            whole = table.reopen(None)
-            message = _other_layout(whole) or f"{error}{_way_out(whole)}"
+            with suppress(UserError):  # what is outside --lines may not be readable
+                whole = table.reopen(None)
+                message = _other_layout(whole) or f"{error}{_way_out(whole)}"
         raise UserError(message or str(error)) from None
 
 
@@ -38,15 +39,16 @@ def _other_format(table: Table) -> str | None:
     lines = [line for line in map(str.strip, table.first_lines) if line and not line.startswith(("#", "---"))]
     keyed, is_nested = sum(bool(_YAML.fullmatch(line)) for line in lines), any(map(_NESTED.fullmatch, lines))
     if lines and re.match(r'\[?\s*\{\s*"|\[\s*\[', " ".join(lines[:3])):
-        kind = "JSON"
+        kind = "JSON, but not a HEPData table"
     elif keyed > (0.3 if table.name.endswith((".yaml", ".yml")) else 0.8 if is_nested else 1) * len(lines):
-        kind = "YAML"
+        kind = "YAML, but not a HEPData table"
+    elif lines and all(re.fullmatch(r"<.*>", line) for line in (lines[0], lines[-1])):
+        kind = "HTML or XML, but not a VOTable"
+    elif lines and all(re.fullmatch(r"\[.*\]|[\w. -]+=.*", line) for line in lines):
+        kind = "a list of settings, as in TOML"
     else:
         return None
-    return (
-        f"{table.name} seems to be {kind}, but not a HEPData table, which is the only {kind} that is read. "
-        "Save the results as CSV, one on each line: label,value,uncertainty."
-    )
+    return f"{table.name} seems to be {kind}. Save the results as CSV, one on each line: label,value,uncertainty."
 
 
 def _other_layout(table: Table) -> str | None:

@@ -67,7 +67,10 @@ def test_unequal_errors_mark_the_ends(read_text):
     assert (float(row.plus), float(row.minus)) == pytest.approx((math.log(2), math.log(2)))
 
 
-@pytest.mark.parametrize("title", ["OR", "aOR", "HR (adjusted)", "rr", "Odds ratio", "hazard_ratio", "IRR", "RR_death"])
+@pytest.mark.parametrize(
+    "title",
+    ["OR", "aOR", "HR (adjusted)", "rr", "Odds ratio", "hazard_ratio", "IRR", "RR_death", "HRadj", "exp(coef)"],
+)
 def test_titles_of_ratios_need_a_choice(read_text, title):
     content = f"{title},se\n1.2,0.1\n0.9,0.2"
     with pytest.raises(UserError, match=r"--log .* --no-log"):
@@ -89,8 +92,54 @@ def test_intervals_of_ratios_need_a_choice(read_text, save):
     assert "--log" in str(ratios) and len(others.rows) == 2
 
 
-def test_an_interval_without_a_coverage_factor_gives_a_warning(read_text):
-    assert "1.96" in read_text(table("effect,lo,hi"), log=True, interval=("lo", "hi")).source.warnings[0]
+def test_an_interval_without_a_coverage_factor_is_refused(read_text):
+    with pytest.raises(UserError, match=r"--coverage-factor: 1\.96"):
+        read_text(table("effect,lo,hi"), log=True, interval=(2, 3))
+    with pytest.raises(UserError, match=r"--coverage-factor: 1\.96"):
+        read_text(table("effect,lower .95,upper .95"), log=False, interval=(2, 3))
+    assert_logarithms(read_text(table("effect,lo,hi,k", lambda x, u: ",1.96"), log=True, interval=(2, 3)), rel=2e-3)
+
+
+def test_the_titles_that_r_gives_an_interval(read_text):
+    data = read_text(table("OR,2.5 %,97.5 %"), log=True, interval=("2.5 %", "97.5 %"), coverage_factor=1.96)
+    assert_logarithms(data, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "measure,estimate,se\nOR,1.2,0.1\nOR,0.9,0.2",
+        "study,effect type,ES,se\nA,adjusted HR,1.2,0.1\nB,RR,0.9,0.2",
+        "study,what,value,se\nA,Odds ratio,1.2,0.1\nB,Odds ratio,0.9,0.2",
+        "# Hazard ratios for stroke\neffect,se\n1.2,0.1\n0.9,0.2",
+    ],
+)
+def test_a_caption_or_a_column_may_say_that_the_values_are_ratios(read_text, content):
+    with pytest.raises(UserError, match=r"--log .* --no-log"):
+        read_text(content)
+    assert read_text(content, log=True, uncertainty_as="log").log and not read_text(content, log=False).log
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "measure,yi,sei\nOR,1.2,0.1\nOR,0.9,0.2",
+        "measure,estimate,se\nOR,1.2,0.1\nOR,-0.9,0.2",
+        "measure,estimate,se\nlog OR,1.2,0.1\nlog OR,0.9,0.2",
+        "state,estimate,se\nOR,1.2,0.1\nWA,0.9,0.2",
+        "type,period,error\nRR,1.2,0.1\nRR,0.9,0.2",
+        "# Log odds ratios\neffect,se\n1.2,0.1\n0.9,0.2",
+    ],
+)
+def test_logarithms_and_namesakes_need_no_choice(read_text, content):
+    assert float(read_text(content).rows[0].value) == 1.2
+
+
+def test_the_uncertainty_of_a_logarithm_to_base_ten(read_text):
+    content = "\n".join(["OR,log10 SE", *(f"{x},{u / math.log(10)}" for x, u in RATIOS)])
+    with pytest.raises(UserError, match=r"--uncertainty-as log --coverage-factor 0\.4343"):
+        read_text(content, log=True)
+    assert_logarithms(read_text(content, log=True, uncertainty_as="log", coverage_factor=0.4343), rel=1e-4)
 
 
 def test_an_interval_that_is_lopsided_in_logarithms_gives_a_warning(read_text):

@@ -142,3 +142,35 @@ def test_several_quantities_in_one_set(save):
         with pytest.raises(UserError, match=words):
             read(save(JOINT + row), quantity="what")
     assert len(read(save(JOINT + "C,x,1,1,s"), ReadOptions(exclude="C"), quantity="what").rows) == 5
+
+
+def test_numbered_errors_without_signs(read_text):
+    content = "teff,teff_err1,teff_err2\n6012,80,{}\n5950,120,120"
+    assert [row.plus for row in read_text(content.format(80)).rows] == [80, 120]
+    with pytest.raises(UserError, match="--plus and --minus"):
+        read_text(content.format(60))
+    row = read_text(content.format(60), plus="teff_err1", minus="teff_err2").rows[0]
+    assert (row.plus, row.minus) == (80, 60)
+    assert read_text(content.format(60), uncertainty=["teff_err1", "teff_err2"]).rows[0].plus == 100
+
+
+def test_per_cent_in_the_first_row_only(read_text):
+    with pytest.raises(UserError, match="--uncertainty-as percent"):
+        read_text("x,u\n2.0,5%\n2.5,4")
+    for content, form in (("x,u\n2.0,5%\n2.5,4", "percent"), ("x,u\n2.0,5%\n2.5,0.1", None)):
+        assert [float(row.plus) for row in read_text(content, uncertainty_as=form).rows] == [0.1, 0.1]
+
+
+@pytest.mark.parametrize(
+    ("content", "unit"),
+    [
+        ("lab,x,u,unit\n#Z,1.0,0.1,\nA,1.2,0.1,Bq\nB,1.3,0.2,", "Bq"),
+        ("lab,x,u\n,(grains),(grains)\nA,1.2,0.1\nB,1.3,0.2", "grains"),
+        (
+            "\\begin{tabular}{lcc}\nlab & m (GeV) & err\\\\\n& (GeV) & (GeV)\\\\\nA & 1.2 & 0.1\\\\\n\\end{tabular}",
+            "GeV",
+        ),
+    ],
+)
+def test_a_unit_given_once_or_twice(read_text, content, unit):
+    assert read_text(content).unit == unit

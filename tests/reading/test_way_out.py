@@ -55,7 +55,7 @@ def test_a_remark_between_the_rows_is_no_header(read_text, header):
 def test_a_title_outside_the_lines_gives_a_warning(read_text, above):
     line = above.count("\n") + 2
     data = read_text(f"{above}\n12.31,0.08", lines=f"{line}-{line}", value=1, uncertainty=2)
-    assert pairs(data) == RIGHT[:1] and "outside --lines" in data.source.warnings[0]
+    assert pairs(data) == RIGHT[:1] and "not heeded" in data.source.warnings[0]
 
 
 @pytest.mark.parametrize("lines", ["0-3", "5-3", "3", "a-b", "-4", "90-99"])
@@ -125,6 +125,9 @@ def test_the_command_that_is_shown_works(read_text, content):
         ("lab;x\nA;0.45 [0.22, 0.92]\nB;1.60 [0.80, 3.20]", "line 2.*--interval"),
         ("lab,x\nA,0.45 (0.22 to 0.92)\nB,1.60 (0.80 to 3.20)", "line 2.*--interval"),
         ("lab,x,error\nA,0.45,0.22–0.92\nB,1.60,0.80–3.20", "line 2.*--interval"),
+        ("study,n,OR (95% CI)\nA,20,0.45 (0.22-0.92)\nB,31,1.60 (0.80-3.20)", "--interval"),
+        ("<table>\n<tr><td>1.2</td><td>0.1</td></tr>\n</table>", "HTML"),
+        ("[run1]\nvalue = 1.2\nerror = 0.1\n[run2]\nvalue = 1.3\nerror = 0.2", "TOML"),
         ("g,9.81 ± 0.02,9.79 ± 0.03", "across"),
         ("lab,x\nA,1.2 ± 0.1 (preliminary)\nB,1.3 ± 0.1 see text", "line 2.*words follow.* 1.2 ± 0.1"),
         ("lab,x,u\nA,1.25 approx,0.1\nB,1.35 approx,0.1", "line 2.*words follow.* 1.25"),
@@ -217,6 +220,7 @@ def test_extra_cells_after_whole_numbers(read_text):
     [
         ("lab,x,u\nP,5.2,not given\nQ,5.3,#DIV/0!", "{},{},{}", {}),
         ("lab,x,u\nP,n.d.,0.1", "{},{},{}", {"lines": "2-", "value": 2, "uncertainty": 3}),
+        ("lab,x,u\nP,pending,0.1", "{},{},{}", {}),
         ("lab,x,U,k\nP,5.2,0,", "{},{},{},1", {}),
         ("lab,x\nP,5.2 ± ?\nQ,5.2\nR,5.3\nS,5.4\nT,5.5", "{},{} ± {}", {}),
     ],
@@ -259,3 +263,73 @@ def test_an_average_with_one_digit_of_uncertainty_gives_a_warning(read_text):
 def test_flat_yaml_is_known_by_its_name(save):
     with pytest.raises(UserError, match="YAML"):
         read(save("title: Results\nvalue: 1.2\nerror: 0.1", "a.yaml"))
+
+
+ROWS = table_of("", "{},{},{}")
+BY_PLACE = {"lines": "2-4", "value": 2, "uncertainty": 3}
+
+
+@pytest.mark.parametrize("outside", ["a\0\0\x02", "sep=;", "sep=,", "x" * 200_000, "," * 3000 + "a"], ids=range(5))
+def test_no_line_outside_can_stop_it(read_text, outside):
+    assert pairs(read_text(f"{outside}{ROWS}\n{outside}", **BY_PLACE)) == RIGHT
+
+
+def test_the_encoding_is_that_of_the_lines(read_text):
+    content = "Prüfung".encode("cp1252") + table_of("", "{},{},±{}").encode()
+    assert pairs(read_text(content, **BY_PLACE)) == RIGHT
+
+
+def test_a_declared_delimiter_is_still_tried(read_text):
+    assert pairs(read_text(table_of("sep=:", "{}:{}:{}"), **BY_PLACE)) == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("header", "said"),
+    [("lab,x,u,use", "heed column 4"), ("lab,x,u,unit", "heed column 4"), ("lab,x,u,k", "heed column 4"),
+     ("lab,OR,u,n", "--log")],
+)  # fmt: skip
+def test_titles_that_would_change_the_result_are_named(read_text, header, said):
+    data = read_text(table_of(header, "{},{},{},1"), **BY_PLACE)
+    [warning] = data.source.warnings
+    assert pairs(data) == RIGHT and said in warning
+
+
+def test_the_header_may_be_among_the_lines(read_text):
+    content = table_of("lab,x,u,use", "{},{},{},1") + "\nD,9.0,1.0,0"
+    assert pairs(read_text(content, lines="1-5", value=2, uncertainty=3)) == RIGHT
+
+
+def test_lines_are_those_of_the_file_in_every_text_format(read_text):
+    ipac = "\\key=1\n|T     |u     |\n|double|double|\n" + "".join(
+        f" {x}  {u}\n" for x, u in [*RIGHT * 2, (9.99, 0.01)]
+    )
+    assert pairs(read_text(ipac, lines="4-6", value=1, uncertainty=2)) == RIGHT
+    assert pairs(read_text(ipac, lines="7-9", value="T", uncertainty="u")) == RIGHT
+    ncb = "lablabels=a,b,c,d\nmean=1,2,3,4\nse=1,1,1,1"
+    assert pairs(read_text(ncb + ROWS, lines="4-6", value=2, uncertainty=3)) == RIGHT
+    with pytest.raises(UserError, match="Leave out --lines"):
+        read_text(ncb, lines="2-3")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [("lab,T,u", "D,12,1,3.5", (12, 1)), ("lab,T,u,a,b", "4.1,12.44,0.05", (12.44, 0.05)),
+     ("lab,T,u", "D,95.1,0.2,12.3", (95.1, 0.2))],
+)  # fmt: skip
+def test_an_odd_row_is_read_if_nothing_shows_its_value_wrong(read_text, header, row, expected):
+    content = table_of(header, "{},{},{}" + ",1" * (header.count(",") - 2))
+    assert pairs(read_text(f"{content}\n{row}", value="T", uncertainty="u")) == [*RIGHT, expected]
+
+
+@pytest.mark.parametrize("row", ["D,12.44,0.05,1.6", "D,x,3,12.44,0.05,1.6", "D,3,12,44,0,05,1.6"])
+def test_a_value_out_of_place_is_refused_or_named(read_text, row):
+    content = table_of("lab,n,T,u,a", "{},3,{},{},1.5") + f"\n{row}"
+    with pytest.raises(UserError, match=r"line 5.*does not seem to be its value"):
+        read_text(content, value="T", uncertainty="u")
+    assert "shifted on line 5" in read_text(content, lines="2-", value=3, uncertainty=4).source.warnings[-1]
+
+
+@pytest.mark.parametrize("header", ["lab,result\n", "lab,x\n", ""])
+def test_a_result_with_words_is_no_header(read_text, header):
+    with pytest.raises(UserError, match="words follow"):
+        read_text(f"{header}A,1.2 ± 0.1 stat only\nB,1.3 ± 0.2\nC,1.2 ± 0.2")

@@ -28,6 +28,10 @@ class CellError(UserError):
     """What is wrong with a cell. Whoever knows its place puts that in front."""
 
 
+class IncompleteError(CellError):
+    """A value or an uncertainty is missing, or the uncertainty is 0."""
+
+
 class Marks(NamedTuple):
     """The decimal mark; whether the other mark may group digits; whether even the decimal mark is in doubt."""
 

@@ -11,7 +11,7 @@ from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
 from sceptical_cli.reading.table import Table, quote
 
-_LOGARITHM = re.compile(r"(?:(?<![a-z])|(?<=^se)|(?<=^var))(?:[lL]og|[lL]n|LOG|LN)(?:or|rr|hr)?(?![a-z])")
+LOGARITHM = re.compile(r"(?:(?<![a-z])|(?<=^se)|(?<=^var))(?:[lL]og|[lL]n|LOG|LN)(?:or|rr|hr)?(?![a-z])")
 
 
 class Column:
@@ -57,7 +57,7 @@ class Column:
     @property
     def is_logarithm(self) -> bool:
         """Titled as log OR, lnRR and selogHR are."""
-        return bool(_LOGARITHM.search(self.text))
+        return bool(LOGARITHM.search(self.text))
 
     @property
     def is_index(self) -> bool:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import re
 from decimal import Decimal
+from statistics import median
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
+from sceptical_cli.reading.cells.appearance import Kind, kind_of, rough_numbers
+from sceptical_cli.reading.cells.numbers import HOLDS_INTERVAL, INTERVAL
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
@@ -38,6 +42,13 @@ def interpret(
     term: Term, value: Column, factors: list[Column], options: ReadOptions, *, is_source: bool = False
 ) -> Term:
     """Fill in the form and the coverage factor, or refuse a title that leaves them open."""
+    refuse_intervals_in_cells(term.plus)
+    needs_level = options.log or (re.search("[0-9]", term.plus.title.name) and not options.uncertainty_as)
+    if term.form == "ends" and needs_level and _factor(term.plus, value, factors, options) is None:
+        raise UserError(
+            f"{term.plus.place}: the level of these intervals is not clear. "
+            "Give --coverage-factor: 1.96 for 95%, 1.645 for 90%, 1 for ±1σ."
+        )
     is_part = is_source or len(options.uncertainty) > 1
     readings = {(_form(one, value, options, is_part), _factor(one, value, factors, options)) for one in term.columns}
     if len(readings) > 1:
@@ -46,8 +57,21 @@ def interpret(
     return term._replace(form="ends" if term.form == "ends" else form, factor=factor)
 
 
+def refuse_intervals_in_cells(column: Column) -> None:
+    """Before any other doubt, since no option would settle this one."""
+    for row in column.table.live_rows(1):
+        cell = row.cell(column.index)
+        if kind_of(cell) < Kind.NUMBER and all(map(INTERVAL.search, [cell, *column.filled])):
+            raise UserError(f"{column.table.place(row, column.index)}: {quote(cell)} {HOLDS_INTERVAL}")
+
+
 def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) -> str:
     title, unit, value_unit = column.title, column.title.unit, value.title.unit
+    if options.log and re.search(r"(?i)log_?\{?10", column.text) and not options.uncertainty_as:
+        raise UserError(
+            f"{column.place}: --log takes natural logarithms. For the uncertainty of a logarithm to base 10, give "
+            "--uncertainty-as log --coverage-factor 0.4343."
+        )
     if options.uncertainty_as == "log" or (options.log and column.is_logarithm and not options.uncertainty_as):
         return "log-variance" if title.squared else "log"
     if options.uncertainty_as:
@@ -70,6 +94,7 @@ def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) ->
         if title.squared:
             raise UserError(f"{column.place}: a relative variance cannot be read. Give standard uncertainties.")
         return FORM_OF_UNIT[unit]
+    _refuse_lone_percent(column, value)
     if unit and title.squared:
         unit = re.sub(r"\^?\{?2\}?$", "", unit).strip("()")
     suffixes = _unit_or_suffix(column), _unit_or_suffix(value)
@@ -82,6 +107,20 @@ def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) ->
             "Convert one column; or, if the units are the same, use --uncertainty-as absolute."
         )
     return "variance" if title.squared else "absolute"
+
+
+def _refuse_lone_percent(column: Column, value: Column) -> None:
+    """Under 5% in the first row, a bare 4 may mean 4%: it is much more like 5 than like 5% of the value."""
+    first, sizes = "".join(column.filled[:1]), [size for size in column.sizes if size]
+    percent = rough_numbers([first.strip("±% ")]) if first.endswith("%") else []
+    if not (any(percent) and any(value.sizes) and 0 < len(sizes) == len(column.filled) - 1) or value.title.unit == "%":
+        return
+    ratio = median(sizes) / abs(percent[0])
+    if abs(math.log(ratio)) + 1 < abs(math.log(100 * ratio / max(value.sizes))):
+        raise UserError(
+            f"{column.place}: only the first cell, {quote(first)}, says per cent. If all are, give --uncertainty-as "
+            "percent; if not, give the first in the unit of the values too."
+        )
 
 
 def _unit_or_suffix(column: Column) -> str:

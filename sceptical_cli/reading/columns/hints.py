@@ -65,7 +65,7 @@ def missing_uncertainty(value: Column, others: list[Column]) -> str:
         low, high = (column.key for column in ends)
         return (
             f"{low} and {high} lie on either side of it: if they are the bounds of an interval, give "
-            f"--interval {low} {high} (with --coverage-factor if it is not ±1σ: 1.96 for 95%). "
+            f"--interval {low} {high} (with --coverage-factor: 1.96 for 95%, 1 for ±1σ). "
             f"Else choose with --uncertainty among: {with_samples(others)}."
         )
     return f"Choose with --uncertainty among: {with_samples(others)}."

@@ -67,5 +67,5 @@ def find_flags(table: Table, free: list[Column]) -> list[Flag]:
                 f"yes or 1, give --include {column.key}; to use every row, give --include all."
             )
         elif answers and mixed and column.role is Role.UNKNOWN and column.index:
-            table.notes.append(f"The yes/no column {column} was not used; --include {column.key} would use it.")
+            table.notes.append(f"The yes/no column {column.key} was not used; --include {column.key} would use it.")
     return flags

@@ -12,7 +12,7 @@ from sceptical_cli.reading.columns import ratios, sources, warning_signs
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.choice import choose_dof, choose_label, choose_value, distinct_label, find_column
 from sceptical_cli.reading.columns.column import Column
-from sceptical_cli.reading.columns.error_meaning import Term, interpret
+from sceptical_cli.reading.columns.error_meaning import Term, interpret, refuse_intervals_in_cells
 from sceptical_cli.reading.columns.headerless import assign_roles
 from sceptical_cli.reading.columns.hints import missing_uncertainty
 from sceptical_cli.reading.columns.include_flags import Flag, find_flags, flag_of, is_binary
@@ -53,6 +53,7 @@ class Plan(NamedTuple):
     dof: Column | None
     signed: bool  # whether a column's numbers are shifts, which may be negative
     ends: ratios.Ends | None  # an interval: the one in use, or one beside the uncertainty
+    texts: list[Column]  # those of text that have no role
     guessed: bool  # whether other columns of numbers could have been meant
 
     @property
@@ -128,7 +129,8 @@ def make_plan(table: Table, options: ReadOptions, grouping: Grouping, claimed: C
         errors = taken or [column for column in free if column.role is Role.UNCERTAINTY]
         value = choose_value(table, candidates, errors, Pairing(in_play, named=taken))
     free = [column for column in free if column is not value]
-    ratios.check_title(value, options)
+    refuse_intervals_in_cells(value)
+    ratios.check_titles(value, free, options)
 
     if claimed is not None:
         chosen = chosen or sources.choose_sources(value, free, {columns[k] for k in claimed}, options)
@@ -164,9 +166,11 @@ def make_plan(table: Table, options: ReadOptions, grouping: Grouping, claimed: C
     units = _unit_columns(free, value, pairing) + [column for column in groups if column.role is Role.UNIT]
     limits = [c for c in free if c.role is Role.LIMIT and (not c.numeric or {"0", "1"}.issuperset(c.sample))]
     signed = is_budget or bool(options.sources)
+    texts = [column for column in spare if not column.numeric and column is not label and column.sample]
     return Plan(
-        value, inline, budgets, adds, label, groups, grouping.option, units, limits, flags, dof, signed, ends, guessed
-    )
+        value, inline, budgets, adds, label, groups, grouping.option, units, limits, flags, dof, signed, ends, texts,
+        guessed,
+    )  # fmt: skip
 
 
 def _refuse_two_roles(table: Table, errors: list[Column], value: Column | None, groups: list[Column]) -> None:

@@ -12,31 +12,58 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.numbers import PLAIN, last_place
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit
-from sceptical_cli.reading.columns.column import Column
+from sceptical_cli.reading.columns import vocabulary as v
+from sceptical_cli.reading.columns.column import LOGARITHM, Column
 from sceptical_cli.reading.columns.error_meaning import Term
 from sceptical_cli.reading.columns.hints import interval_around, numbers_of
-from sceptical_cli.reading.table import Row, listing, quote
+from sceptical_cli.reading.table import SAMPLE, Row, listing, quote
 
 Ends = tuple[Column, Column]  # lower, upper
 
-_RATIO = re.compile(
-    r"(?<![A-Z])(?:A?OR|A?RR|[AS]?HR|IRR|SMR|[ORH]\.R\.)s?(?![A-Za-z]| [0-9]{3}| Lyr)"
-    r"|^(?:adj[_.]?)?(?:or|rr|hr)(?:[_.]|$)"
-    r"|(?i:(?:odds|risk|hazard|rate|prevalence|response)s?[ _.-]?ratio|rel(?:ative)?[ _.-]?risk|ratio.of.means)"
+_IN_WORDS = (
+    r"(?i:(?:odds|risk|hazard|rate|prevalence|response)s?[ _.-]?ratios?|rel(?:ative|\.)?[ _.-]?risks?|ratio.of.means)"
 )
+RATIO = re.compile(
+    r"(?<![A-Z])(?:[AD]?OR|A?RR|[AS]?HR|IRR|SMR|GMR|[ORH]\.R\.)(?:s|adj)?(?![A-Za-z]| [0-9]{3}| Lyr)"
+    rf"|^(?:(?:adj|adjusted|crude)[ _.]?)?(?:or|rr|hr)(?:[_.]|$)|(?i:exp ?\((?:coef|b|β|beta|est\w*)\))|{_IN_WORDS}"
+)
+_MEASURE = frozenset({"measure", "metric", "statistic", "type", "effect", "quantity", "scale", "sm"})
+_SOME_EFFECT = v.VALUE - {"yi", "te"} | {"es", "size", "point", "ratio"}  # R's packages keep logarithms in yi and TE
 _END = re.compile(r"(?i)lo|hi|up|c[il]|lim|bound|start|end|min|max|\b[lu][lb]\b|[.,]?[09]?[27]\.?5|95")
 _CHOOSE = "Give --log to combine the logarithms, as is usual for such ratios, or --no-log to average the numbers."
 _USUAL_FACTORS = (1, 1.645, 1.96, 2.576)
 
 
-def check_title(value: Column, options: ReadOptions) -> None:
-    place, unit = value.place, value.title.unit
+def check_titles(value: Column, others: list[Column], options: ReadOptions) -> None:
+    """Refuse ratios without --log or --no-log, and logarithms with --log."""
+    unit = value.title.unit
     if value.is_logarithm and options.log:
-        raise UserError(f"{place}: these seem to be logarithms already. Leave out --log.")
-    if options.log is not None or value.is_logarithm or (unit and (is_unit(unit) or unit == "bpm")):
+        raise UserError(f"{value.place}: these seem to be logarithms already. Leave out --log.")
+    if value.is_logarithm or (unit and (is_unit(unit) or unit == "bpm")) or min(value.numbers, default=0) < 0:
         return
-    if _RATIO.search(value.text) and min(value.numbers, default=0) >= 0:
-        raise UserError(f"{place}: these seem to be ratios, such as odds, risk or hazard ratios. {_CHOOSE}")
+    place = value.place if RATIO.search(value.text) else _other_mention(value, others)
+    if place and options.log is None:
+        raise UserError(f"{place}: the values seem to be ratios, such as odds, risk or hazard ratios. {_CHOOSE}")
+    if place and options.log:  # the brackets of "OR (adjusted)" hold no unit
+        value.title = value.title._replace(unit=None)
+
+
+def _other_mention(value: Column, others: list[Column]) -> str | None:
+    """Where a caption, or a column of the kinds of measure, says what a column titled "estimate" holds."""
+    table = value.table
+    if not _SOME_EFFECT.issuperset(value.title.words) or table.header is None:
+        return None
+    for row in [*table.remarks[:SAMPLE], *table.prose]:
+        text = " ".join(row.cells)[:1000]
+        if re.search(_IN_WORDS, text) and not re.search(r"(?i)\b(?:log|ln)", text):
+            return table.place(row)
+    for column in others:
+        for row in () if column.numeric else table.live_rows(SAMPLE):
+            cell = row.cell(column.index)
+            said = RATIO.search(cell) if column.title.has(_MEASURE) else re.fullmatch(_IN_WORDS, cell)
+            if said and not LOGARITHM.search(cell):
+                return table.place(row, column.index)
+    return None
 
 
 def find_ends(value: Column, terms: list[Term], others: list[Column]) -> Ends | None:
@@ -78,10 +105,6 @@ def check_intervals(value: Column, ends: Ends, rows: Iterable[Row], log: bool | 
 def on_log_scale(term: Term, value: Column, ends: Ends | None) -> Term:
     """Under --log a column may give the ratio's uncertainty or its logarithm's. Only the first can have a unit."""
     column = term.plus
-    if term.form == "ends" and term.factor is None:
-        value.table.warnings.append(
-            f"{column.place}: the intervals are taken as ±1σ. Give --coverage-factor: 1.96 if they are 95%, else 1."
-        )
     has_unit = is_unit(column.title.unit or "") or all(cell.endswith(tuple(RELATIVE)) for cell in column.filled)
     if term.form not in ("absolute", "variance") or has_unit:
         return term

@@ -41,13 +41,18 @@ def describe_columns(table: Table) -> list[Column]:
 
 
 def _name_numbered_sides(columns: list[Column]) -> None:
-    """Archives give X_err1 and X_err2, and show by the signs that these are the upward and the downward error."""
+    """Archives give X_err1 and X_err2, whose signs show the upward and the downward error.
+
+    Without signs they are two uncertainties of X, which must agree unless options say what they are.
+    """
     for pair in pairwise(columns):
         first, second = (re.fullmatch(r"(?i)(.*(?:err(?:or)?|unc)[_ ]?)([12])(\W.*|)", column.text) for column in pair)
         if first and second and first[1] == second[1] and first[2] != second[2]:
             totals = [sum(column.numbers) for column in pair]
-            for column, total in zip(pair, totals, strict=True) if min(totals) < 0 < max(totals) else ():
-                column.text = f"{first[1]}_{'plus' if total > 0 else 'minus'}{first[3]}"
+            are_signed = min(totals) < 0 < max(totals)
+            for column, total in zip(pair, totals, strict=True):
+                side = "_plus" if total > 0 else "_minus"
+                column.text = first[1] + (side if are_signed else "") + first[3]
                 column.title = parse_title(column.text)
 
 

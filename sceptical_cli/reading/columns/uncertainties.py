@@ -142,8 +142,8 @@ def _refuse_interval(table: Table, term: Term, value: Column) -> None:
         low, high = term.minus.key, term.plus.key
         raise UserError(
             f"{table.place(table.header)}: {quote(term.minus.name)} and {quote(term.plus.name)} may be the bounds of "
-            f"an interval or the sizes of errors. For bounds use --interval {low} {high} (with --coverage-factor if "
-            f"it is not ±1σ); for sizes use --minus {low} --plus {high}."
+            f"an interval or the sizes of errors. For bounds use --interval {low} {high} (with --coverage-factor: "
+            f"1.96 for 95%, 1 for ±1σ); for sizes use --minus {low} --plus {high}."
         )
 
 

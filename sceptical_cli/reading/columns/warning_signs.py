@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import rough_numbers
-from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
+from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
 from sceptical_cli.reading.columns.titles import Role, Title, parse_title
@@ -48,19 +48,8 @@ def refuse_contrary_remarks(table: Table, coverage_open: bool, form_open: bool) 
             )
 
 
-def warn_of_titles_above(table: Table, heading: list[Row], columns: list[int]) -> None:
-    """Lines outside --lines change no number, though they may say what the uncertainties in these columns are."""
-    for row in heading[-SAMPLE:]:
-        is_remark = row.commented or table.delimiter == " " or not any(row.cells[1:])
-        texts = [" ".join(row.cells)[:1000]] if is_remark else []
-        doubts = [text for text in texts if re.search(_WIDER, text) or re.search(_OTHER_FORM, text)]
-        titles = {cell: parse_title(cell) for i in columns for cell in row.cells[i : i + 1]}
-        doubts += [cell for cell, title in titles.items() if title.expanded or title.squared or title.unit in RELATIVE]
-        if doubts:
-            table.warnings.append(
-                f"{table.place(row)}: {quote(doubts[-1])} is outside --lines, so the uncertainties are taken as they "
-                "stand. If it describes them, give --coverage-factor or --uncertainty-as."
-            )
+def describes_errors(text: str) -> bool:
+    return bool(re.search(_WIDER, text) or re.search(_OTHER_FORM, text))
 
 
 def refuse_other_unit(table: Table, value: Column) -> None:

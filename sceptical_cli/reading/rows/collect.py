@@ -11,13 +11,13 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement, Measurements, Source
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
-from sceptical_cli.reading.cells.numbers import CellError
+from sceptical_cli.reading.cells.numbers import CellError, IncompleteError
 from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns.plan import Plan
 from sceptical_cli.reading.rows.final_checks import check_quantity, warn
 from sceptical_cli.reading.rows.freedom import FreedomReader
 from sceptical_cli.reading.rows.non_results import is_missing
-from sceptical_cli.reading.rows.parsing import IncompleteError, RowReader
+from sceptical_cli.reading.rows.parsing import RowReader
 from sceptical_cli.reading.rows.summaries import Found
 from sceptical_cli.reading.table import NoReadingError, Row, Table, count, listing, quote
 
@@ -37,6 +37,14 @@ def _group_name(keys: list[str]) -> str:
     if len(keys) == 1:
         return str.__str__(keys[0])
     return ", ".join(f'"{key}"' if "," in key else key for key in keys) if all(keys) else ""
+
+
+def _spread_first_unit(found: list[Found]) -> None:
+    """A unit may be given once: in the first result that is used, or above it."""
+    end = next((i + 1 for i, (_, result, _) in enumerate(found) if result.included), len(found))
+    given = [unit for _, _, unit in found[:end] if unit]
+    if given and not any(unit for _, _, unit in found[end:]):
+        found[:] = [(row, result, unit or given[-1]) for row, result, unit in found]
 
 
 class Collector:
@@ -127,8 +135,7 @@ class Collector:
             quantities.setdefault(item[1].group if joint else None, []).append(item)
         units, warnings = {}, list(table.warnings)
         for name, own in quantities.items():
-            if own[0][2] and not any(unit for _, _, unit in own[1:]):  # the unit is given once, in the first row
-                own[1:] = [(row, result, own[0][2]) for row, result, _ in own[1:]]
+            _spread_first_unit(own)
             if included := [item for item in own if item[1].included]:
                 units[name] = self._one_unit(included)
                 warnings += check_quantity(self.reader, included, self._quantities)

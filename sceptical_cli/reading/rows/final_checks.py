@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.measurements import Measurement
 from sceptical_cli.reading.cells.numbers import EXACT
 from sceptical_cli.reading.cells.units import same_unit
 from sceptical_cli.reading.columns.column import Column
@@ -23,32 +24,31 @@ def check_quantity(reader: RowReader, included: list[Found], quantities: int) ->
     if table.name == "arrays":
         return []
     warnings = check_summary(reader, included, quantities)
+    rows = [row for row, _, _ in included]
     if not options.by_place:
         _refuse_stray_mark(table, included)
+    elif shifted := [row.line for row in rows if reader.ragged.has_shifted(row)]:
+        warnings.append(f"{table.name}: cells seem to have shifted on {table.row_word} {listing(shifted)}. Check them.")
     if plan.ends and (options.log is None or (options.log and options.interval)):
-        warnings += check_intervals(plan.value, plan.ends, (row for row, _, _ in included), options.log)
-    if len(included) > 1 and (plan.guessed or len({len(row.cells) for row, _, _ in included}) > 1):
-        results = [result for _, result, _ in included]
-        chi2 = weighted_mean(results, results[0].value)[2]
-        if chi2 > _ABSURD * (len(results) - 1):
-            if plan.guessed:
-                _refuse_crossed(plan)
-            doubt = (
-                "The columns were guessed" if plan.guessed else "The rows differ in length, so cells may have shifted"
-            )
-            warnings.append(
-                f"{table.name}: chi² is {chi2:.3g} for {len(results) - 1} d.o.f. {doubt} ({plan.describe()}). "
-                "If these are the wrong numbers, choose with --value and --uncertainty."
-            )
+        warnings += check_intervals(plan.value, plan.ends, rows, options.log)
+    if len(rows) > 1 and plan.guessed:
+        warnings += _check_agreement(table, plan, [result for _, result, _ in included])
     return warnings
 
 
-def _refuse_crossed(plan: Plan) -> None:
-    """An uncertainty that names the value, but follows another quantity."""
+def _check_agreement(table: Table, plan: Plan, results: list[Measurement]) -> list[str]:
+    """An absurd chi² suggests that the wrong columns were guessed."""
+    chi2, dof = weighted_mean(results, results[0].value)[2], len(results) - 1
+    if chi2 <= _ABSURD * dof:
+        return []
     for error in (term.plus for term in plan.terms[:1] if term.plus.index > plan.value.index + 1):
-        before = Column(error.table, error.index - 1)
-        if error.subject is plan.value and before.is_quantity:
+        before = Column(table, error.index - 1)
+        if error.subject is plan.value and before.is_quantity:  # it names the value, but follows another quantity
             raise crossed(error, before, plan.value)
+    return [
+        f"{table.name}: chi² is {chi2:.3g} for {dof} d.o.f. The columns were guessed ({plan.describe()}). "
+        "If these are the wrong numbers, choose with --value and --uncertainty."
+    ]
 
 
 def _refuse_stray_mark(table: Table, included: list[Found]) -> None:

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import re
 
-from sceptical_cli.reading.cells.appearance import BLANKS, Kind, are_numbers, are_row_numbers, kind_of
+from sceptical_cli.reading.cells.appearance import (
+    BLANKS,
+    Kind,
+    are_numbers,
+    are_row_numbers,
+    kind_of,
+    number_before_words,
+)
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
+from sceptical_cli.reading.sources.splitting import WORDS, split
 from sceptical_cli.reading.table import Row, filled_width
 
 _ERROR_TITLE = re.compile(r"[-+−±]? ?[123](?: ?(?:σ|sd|se)|s).{0,10}|9[059] ?% ?C\.?[IL]\.?", re.IGNORECASE)
@@ -33,12 +41,37 @@ def is_sentence(cells: list[str]) -> bool:
     return joined or cells[0].lower() in ("the", "these", "this")
 
 
-def has_numbers_for_titles(cells: list[str]) -> bool:
-    """As in 2019,se,2020,se: each number is whole, and the title of an uncertainty follows it."""
+def _has_numbers_for_titles(cells: list[str]) -> bool:
+    """As in 2019,se,2020,se, where the title of an uncertainty follows each; or as R titles an interval."""
     numbers = [i for i, cell in enumerate(cells) if kind_of(cell) >= Kind.NUMBER and not is_title(cell)]
+    if [cells[i].replace(" ", "") for i in numbers] == ["2.5%", "97.5%"]:
+        return True
     titles = [cells[i + 1] for i in numbers if cells[i].isdigit() and i + 1 < len(cells)]
     errors = [title for title in titles if title not in BLANKS and parse_title(title).role is Role.UNCERTAINTY]
     return len(errors) == len(numbers) > 1 and all(kind_of(cell) is Kind.TEXT or is_title(cell) for cell in errors)
+
+
+def number_columns(row: Row) -> frozenset[int]:
+    if _has_numbers_for_titles(row.cells):
+        return frozenset()
+    return frozenset(i for i, cell in enumerate(row.cells) if _is_numeric(cell))
+
+
+def _is_numeric(cell: str) -> bool:
+    """Also a result with words after it, which is no title."""
+    if kind_of(cell) >= Kind.GARBLED:
+        return not is_title(cell)
+    return kind_of(number_before_words(cell) or "") is Kind.RESULT
+
+
+def as_wide_as(comment: Row, width: int) -> Row:
+    """numpy.savetxt writes a header as it is given, whatever the delimiter of the numbers."""
+    text = " ".join(comment.cells).replace('"', "")
+    text = re.sub(r"^(?:columns?|fields?) ?: ?", "", text, flags=re.IGNORECASE)
+    splits = (split(text, delimiter) for delimiter in (",", ";", WORDS))
+    if len(comment.cells) == width and not any(cell.endswith(",") for cell in comment.cells):
+        return comment
+    return comment._replace(cells=next((cells for cells in splits if len(cells) == width), comment.cells))
 
 
 def has_row_names(header: list[str], rows: list[Row]) -> bool:

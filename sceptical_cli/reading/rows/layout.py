@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 import re
-from itertools import islice, pairwise, takewhile, zip_longest
+from itertools import islice, pairwise, zip_longest
 from statistics import mode
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.cells.appearance import BLANKS, MISSING, Kind, holds_measurement, kind_of, rough_numbers
+from sceptical_cli.reading.cells.appearance import (
+    BLANKS,
+    Kind,
+    holds_measurement,
+    kind_of,
+    number_before_words,
+    rough_numbers,
+)
 from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
-from sceptical_cli.reading.columns.warning_signs import warn_of_titles_above
 from sceptical_cli.reading.rows.header_signs import (
-    has_numbers_for_titles,
+    as_wide_as,
     has_row_names,
     is_sentence,
-    is_title,
     may_have_row_names,
+    number_columns,
 )
-from sceptical_cli.reading.sources.splitting import WORDS, split
+from sceptical_cli.reading.rows.line_range import keep_lines
 from sceptical_cli.reading.table import SAMPLE, NoReadingError, Row, Table, count, filled_width, listing, quote
 
 _RESULT_IN_TEXT = re.compile(
@@ -31,14 +37,14 @@ _RESULT_IN_TEXT = re.compile(
 def find_layout(table: Table, options: ReadOptions) -> None:
     """Leave only the body in `table.rows`. Whatever else is not a comment is named in a note."""
     if options.lines:
-        _keep_lines(table, options)
+        keep_lines(table, options)
     if not table.rows:
         raise no_rows(table)
     if table.width:  # the container has a header of its own, or none is wanted
         return
     rows = table.rows
     live = list(islice((i for i, row in enumerate(rows) if not row.commented), SAMPLE))
-    shapes = {i: _number_columns(rows[i]) for i in live}
+    shapes = {i: number_columns(rows[i]) for i in live}
     numbered = [i for i in live if shapes[i]]
     full = [i for i in numbered if holds_measurement(rows[i].cells)] or numbered
     if not full:
@@ -66,59 +72,17 @@ def no_rows(table: Table) -> UserError:
     )
 
 
-def _keep_lines(table: Table, options: ReadOptions) -> None:
-    """Keep the rows of --lines, and the nearest header above them unless the columns too are given by number."""
-    span = options.line_range
-    above = [row for row in table.rows if row.line < span.start]
-    table.rows = [row for row in table.rows if row.line in span]
-    live = table.live_rows()
-    if not live:
-        raise NoReadingError(f"{table.name}: --lines {options.lines} holds no row of the table. Give other lines.")
-    table.notes.append(f"Read only {table.row_word}s {live[0].line} to {live[-1].line}.")
-    shape = _number_columns(live[0])
-    if table.width or not shape:  # the container or the lines have a header
-        return
-    heading = _nearest_heading(above, shape, len(live[0].cells))
-    if not options.by_place:
-        table.rows[:0] = heading
-    elif (value := int(options.value or 0) - 1) in shape or live[0].cell(value) in MISSING:
-        table.width, table.prose = max(len(row.cells) for row in live), []
-        if not (options.coverage_factor or options.uncertainty_as):
-            warn_of_titles_above(table, heading, [int(name) - 1 for name in options.error_columns])
-
-
-def _nearest_heading(above: list[Row], shape: frozenset[int], width: int) -> list[Row]:
-    """The last row with titles over the numbers, with the text above it and any more rows of titles below."""
-
-    def titles(row: Row) -> int:
-        cells = _as_wide_as(row, width).cells if row.commented else row.cells
-        if _number_columns(row) & shape or (row.commented and len(cells) != width):
-            return 0
-        return sum(cells[i] not in MISSING for i in shape if i < len(cells))
-
-    end = next((i + 1 for i in reversed(range(len(above))) if titles(above[i]) >= min(2, len(shape))), len(above))
-    text = takewhile(lambda row: not holds_measurement(row.cells), reversed(above[:end]))
-    return [*reversed(list(text)), *takewhile(titles, above[end:])]
-
-
-def _number_columns(row: Row) -> frozenset[int]:
-    if has_numbers_for_titles(row.cells):
-        return frozenset()
-    numbers = (i for i, cell in enumerate(row.cells) if kind_of(cell) >= Kind.GARBLED)
-    return frozenset(i for i in numbers if not is_title(row.cells[i]))
-
-
 def _past_numbered_titles(rows: list[Row], live: list[int], shape: frozenset[int]) -> int:
     """A title such as "Report,2024,12" can pass for a result, but not above the header of a table of decimals."""
 
     def has_decimals(row: Row) -> bool:
-        return not all(row.cells[column].isdigit() for column in _number_columns(row))
+        return not all(row.cells[column].isdigit() for column in number_columns(row))
 
     for i, following in pairwise(live[:6]):
         if has_decimals(rows[i]) or kind_of(rows[i].cells[0]) > Kind.TEXT:
             break
         roles = [parse_title(cell).role for cell in rows[i].cells]
-        if not _number_columns(rows[i]) and len(roles) > max(shape, default=0) and Role.UNCERTAINTY in roles:
+        if not number_columns(rows[i]) and len(roles) > max(shape, default=0) and Role.UNCERTAINTY in roles:
             return following if has_decimals(rows[following]) else live[0]
     return live[0]
 
@@ -130,11 +94,13 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
     for i in range(max(0, first - SAMPLE), first):
         row = table.rows[i]
         if row.commented:
-            row = _as_wide_as(row, len(table.rows[first].cells))
-        if _number_columns(row) & shape and holds_measurement(row.cells):
+            row = as_wide_as(row, len(table.rows[first].cells))
+        if number_columns(row) & shape and holds_measurement(row.cells):
             continue
         titles = list(filter(None, map(row.cell, shape)))
-        if (_only_units(row) and candidates) or BLANKS.issuperset(titles) or _is_cut_sentence(table, row):
+        if candidates and (_only_units(row) or all(map(number_before_words, titles))):
+            continue
+        if BLANKS.issuperset(titles) or _is_cut_sentence(table, row):
             continue
         roles = [parse_title(title).role for title in titles]
         known = sum(role is not Role.UNKNOWN for role in roles) + len(asked.intersection(row.cells))
@@ -145,7 +111,7 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
         elif known:
             fits = sum(map(bool, row.cells)) > 1 or len(shape) == 1 or row.cells[0].lower() in v.VALUE
         else:
-            fits = len(titles) >= min(2, len(shape)) and not _number_columns(row) & shape
+            fits = len(titles) >= min(2, len(shape)) and not number_columns(row) & shape
         if fits:
             covers = len(titles) >= len(shape - {0}) and filled_width(row.cells) <= len(table.rows[first].cells)
             terse = all(len(title.split()) <= 4 for title in titles)
@@ -169,22 +135,12 @@ def _is_missing(row: Row, shape: frozenset[int]) -> bool:
 
 
 def _is_data(row: Row, shape: frozenset[int]) -> bool:
-    return _number_columns(row) >= shape if row.commented else bool(_number_columns(row) & shape) or _has_result(row)
+    return number_columns(row) >= shape if row.commented else bool(number_columns(row) & shape) or _has_result(row)
 
 
 def _has_result(row: Row) -> bool:
     """Whether a line that does not fit the table holds a measurement all the same, split in some other way."""
     return bool(_RESULT_IN_TEXT.search(" ".join(row.cells)[:1000]))
-
-
-def _as_wide_as(comment: Row, width: int) -> Row:
-    """numpy.savetxt writes a header as it is given, whatever the delimiter of the numbers."""
-    text = " ".join(comment.cells).replace('"', "")
-    text = re.sub(r"^(?:columns?|fields?) ?: ?", "", text, flags=re.IGNORECASE)
-    splits = (split(text, delimiter) for delimiter in (",", ";", WORDS))
-    if len(comment.cells) == width and not any(cell.endswith(",") for cell in comment.cells):
-        return comment
-    return comment._replace(cells=next((cells for cells in splits if len(cells) == width), comment.cells))
 
 
 def _is_pandas_header(table: Table, first: int) -> bool:
@@ -207,17 +163,18 @@ def _only_units(row: Row) -> bool:
     """Such as -,MeV,MeV. A unit in the first cell with nothing after it is more likely a label, as A is."""
     cells = [cell.strip("()[]") for cell in row.cells]
     units = [cell for cell in cells if kind_of(cell) is not Kind.BLANK]
-    return all(map(is_unit, units)) and (not units or kind_of(cells[0]) is Kind.BLANK) and any(row.cells)
+    are_units = all(is_unit(cell) or f"({cell})" in row.cells or f"[{cell}]" in row.cells for cell in units)
+    return are_units and (not units or kind_of(cells[0]) is Kind.BLANK) and any(row.cells)
 
 
 def _merge_second_header(table: Table, shape: frozenset[int]) -> None:
     """Take in a row of units, or of second names such as "stat" and "syst", under the header."""
-    if table.header is None or not table.rows or _number_columns(row := table.rows[0]) or _is_missing(row, shape):
+    if table.header is None or not table.rows or number_columns(row := table.rows[0]) or _is_missing(row, shape):
         return
     names = [row.cell(column).strip("()[]") for column in shape]
     names = [name for name in names if kind_of(name) is not Kind.BLANK]
     known = names and all(is_unit(name) or parse_title(name).role is not Role.UNKNOWN for name in names)
-    if not (known or _only_units(row)):
+    if not (_only_units(row) or (known and not all(map(number_before_words, names)))):
         return
     if row.commented and not (names and all(map(is_unit, names))):
         return
@@ -256,7 +213,7 @@ def _is_prose(row: Row, table: Table) -> bool:
         return False
     if table.delimiter == " ":
         return not any(re.search(r"[0-9][.,][0-9]|^[<>]", cell) for cell in row.cells)
-    return not any(row.cells[1:]) or (len(row.cells[0].split()) > 2 and not _number_columns(row))
+    return not any(row.cells[1:]) or (len(row.cells[0].split()) > 2 and not number_columns(row))
 
 
 def _drop_repeated_headers(table: Table) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sceptical_cli.errors import UserError
@@ -13,11 +12,18 @@ from sceptical_cli.reading.cells.appearance import (
     BLANKS,
     MISSING,
     Kind,
-    are_years,
     kind_of,
     number_before_words,
 )
-from sceptical_cli.reading.cells.numbers import PLAIN, POINT, CellError, find_marks, in_range, last_place
+from sceptical_cli.reading.cells.numbers import (
+    PLAIN,
+    POINT,
+    CellError,
+    IncompleteError,
+    find_marks,
+    in_range,
+    last_place,
+)
 from sceptical_cli.reading.cells.units import is_unit, same_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
@@ -34,6 +40,7 @@ from sceptical_cli.reading.rows.error_arithmetic import (
     logarithm,
     of_logarithm,
 )
+from sceptical_cli.reading.rows.ragged import Ragged
 from sceptical_cli.reading.table import NoReadingError, Row, Table, quote
 
 if TYPE_CHECKING:
@@ -41,10 +48,6 @@ if TYPE_CHECKING:
 
 _LEAVE_OUT = "to leave the row out, start it with #."
 _ZERO = Decimal(0)
-
-
-class IncompleteError(CellError):
-    """A value or an uncertainty is missing, or the uncertainty is 0."""
 
 
 def _refuse_words(text: str) -> None:
@@ -66,7 +69,7 @@ class RowReader:
         units = (term.plus.title.unit for term in terms if term.form == "absolute" and not options.uncertainty_as)
         self._error_unit = next((unit for unit in units if unit and is_unit(unit)), None)
         self._concise = not (plan.value.title.has(v.DEVIATION | {"se", "sem"}) and "(" in plan.value.title.name)
-        self._is_named = bool(options.value and (options.error_columns or not terms))
+        self.ragged = Ragged(table, plan, options)
         self._hepdata = table.is_hepdata
         downward = (term.minus for term in terms if plan.signed and term.minus is not term.plus)
         self._signed_columns = {column for column in downward if min(column.numbers, default=0) < 0}
@@ -77,7 +80,7 @@ class RowReader:
         """The value, the upward and the downward error, and the unit."""
         try:
             self.column = None
-            cells = row.cells if len(row.cells) == self.table.width else self._fitted(row.cells)
+            cells = self.ragged.fitted(row)
             return self._read_plain(cells) or self._read_fully(cells, row.line)
         except UserError as error:
             raise type(error)(f"{self.table.place(row, self.column.index if self.column else None)}: {error}") from None
@@ -87,7 +90,7 @@ class RowReader:
 
         Both sides of a term have the sign of its shift. An empty one is None.
         """
-        cells = row.cells if len(row.cells) == self.table.width else self._fitted(row.cells)
+        cells = self.ragged.fitted(row)
         cell = self._value_cell(cells)
         unit = self._unit(cells, cell.unit)
         inline = [self._inline(cell._replace(errors=(error,)), unit, cells) for error in cell.errors]
@@ -124,46 +127,6 @@ class RowReader:
         if plus <= _ZERO or minus <= _ZERO or exponent > MAX_EXPONENT or (self._error_unit and self.plan.units):
             return None
         return number, plus, minus, self._unit(cells, None) if self.plan.units else self._value_unit or self._error_unit
-
-    def _fitted(self, cells: list[str]) -> list[str]:
-        """Cells at the end may be missing or extra if they are empty or the columns are named, unless they shifted."""
-        width, reaches = self.table.width, len(cells) > max(self.plan.used)
-        if self.options.by_place or (self._is_named and reaches):
-            fits = self.options.by_place or not self._has_shifted(cells)
-        elif len(cells) > width:
-            fits = not any(cells[width:])
-        else:
-            before = cells[: self.plan.value.index]
-            fits = self.table.delimiter != " " and all(cell.isdigit() or kind_of(cell) < Kind.NUMBER for cell in before)
-        if fits:
-            return cells[:width] + [""] * (width - len(cells))
-        problem = f"the row has {len(cells)} cells but the table has {width} columns."
-        if not reaches:
-            raise IncompleteError(problem)
-        remedy = "Quote any text or number that holds the delimiter" if cells[width:] else "Fill in what is missing"
-        raise NoReadingError(f"{problem} {remedy}; {_LEAVE_OUT}")
-
-    def _has_shifted(self, cells: list[str]) -> bool:
-        """By a missing label, or by a delimiter inside a label or a number: Smith, 2019,1.2,0.1 or 1,23,0,04."""
-        index, width = self.plan.value.index, self.table.width
-        if len(cells) < width:
-            label = self.plan.label
-            name = cells[label.index] if label and label.index < index and not label.numeric else ""
-            return kind_of(name) >= Kind.NUMBER and not name.isdigit()
-        if not (cells[index].lstrip("-").isdigit() and kind_of(cells[width]) >= Kind.NUMBER):
-            return False
-        if len(cells[index]) in self._whole_lengths and not any(cell[:1] == "0" for cell in cells[index + 1 :][:2]):
-            return False
-        others_have_decimals = 2 * sum(map(str.isdigit, self.plan.value.filled)) <= len(self.plan.value.filled)
-        cut_at_commas = self.table.delimiter == "," and all(map(str.isdigit, cells[index + 1 : index + 4]))
-        return others_have_decimals or are_years([cells[index]]) or (cut_at_commas and len(cells) > width + 1)
-
-    @cached_property
-    def _whole_lengths(self) -> set[int]:
-        """How many digits the large whole values have, in the rows that cannot have shifted."""
-        index = self.plan.value.index
-        values = (row.cells[index] for row in self.table.rows if index < len(row.cells) <= self.table.width)
-        return {len(value) for value in values if value.isdigit() and len(value) > 2}
 
     def _read_fully(self, cells: list[str], line: int) -> tuple[Decimal, Decimal, Decimal, str | None]:
         for column in self.plan.limits:
@@ -215,7 +178,7 @@ class RowReader:
 
         self.column = self.plan.value
         text = cells[self.column.index]
-        if text in MISSING:
+        if text in MISSING or self._is_only_words(cells):
             raise IncompleteError(f"the value is missing{f' ({quote(text)})' if text else ''}.")
         if "±" in text and text.partition("±")[2].strip() in MISSING:
             raise IncompleteError(f"the uncertainty is missing ({quote(text)}).")
@@ -229,6 +192,13 @@ class RowReader:
         if self.options.log and cell.value <= 0:
             raise CellError(f"{quote(text)} is not positive, so it has no logarithm. Leave out --log; or, {_LEAVE_OUT}")
         return cell
+
+    def _is_only_words(self, cells: list[str]) -> bool:
+        """Such as "pending" for the value. With words for the uncertainty too, the row may hold titles."""
+        value = self.plan.value
+        if not value.numeric or any(map(str.isdigit, cells[value.index])):
+            return False
+        return not any(kind_of(cells[i]) in (Kind.TEXT, Kind.GARBLED) for i in self.plan.used - {value.index})
 
     def _unit(self, cells: list[str], unit: str | None) -> str | None:
         for other in (self._value_unit, *(cells[column.index] for column in self.plan.units), self._error_unit):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from decimal import Decimal
-from itertools import pairwise
+from itertools import accumulate, takewhile
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement
@@ -24,32 +25,34 @@ HINT = re.compile(  # a word in a label
     r"(?i)(?<![a-z])(?:mean|average[ds]?|av[eg]|weighted|comb(?:ined|ination)?|pooled|overall|(?:sub)?total|summary"
     r"|all|consensus|recommended|adopted|(?:random|fixed|common).effects?|[rf]e model|\w*mittel\w*|gesamt)(?![a-z])"
 )
-_BY_CHANCE = 0.01  # numbers that agree more closely than in this fraction of tables are no accident
-_NOTABLE = 0.05  # and these are worth a warning
+# Numbers are no accident if they agree more closely than in this fraction of tables.
+_BY_CHANCE = 0.01
+_BY_CHANCE_FOR_PART = 1e-4  # for a subtotal that no label marks
+_NOTABLE = 0.05  # worth a warning
+_MOST_SEARCHED = 1_000  # rows, for subtotals
 
 
 def check_summary(reader: RowReader, included: list[Found], quantities: int) -> list[str]:
-    """Refuse such a row; only warn where the user has said which rows to use."""
+    """Refuse such a row; only warn where that may be chance, or the user has said which rows to use."""
     if len(included) < 3:
         return []
-    options = reader.options
-    labelled = _by_label(reader, included)
-    sure = labelled or _subtotal(reader, included)
-    suspect, chance = (sure, 0.0) if sure else _by_numbers(reader, included)
-    if suspect is None or chance * quantities > _NOTABLE:
+    options, labelled = reader.options, _by_label(reader, included)
+    suspects, chance = ([labelled], 0.0) if labelled else _by_numbers(reader, included)
+    is_sure = chance * quantities <= _BY_CHANCE
+    if not is_sure:
+        subtotals, own_chance = _subtotals(reader, included)
+        if own_chance < chance:
+            suspects, chance, is_sure = subtotals, own_chance, own_chance * quantities <= _BY_CHANCE_FOR_PART
+    if chance * quantities > _NOTABLE:
         return []
-    row, result, _ = suspect
-    doubt = f"{reader.table.place(row)}: this row seems to sum up the others"
-    if options.by_place or (options.include and not labelled) or chance * quantities > _BY_CHANCE:
-        return [f"{doubt}, but is counted. --exclude {quote(result.label)} leaves it out."]
-    remedy = "give it a label that says so" if labelled else f"give --include {_flag(reader)}"
-    raise UserError(
-        f"{doubt}. Leave it out with --exclude {quote(result.label)}; if it is a result of its own, {remedy}."
-    )
-
-
-def _flag(reader: RowReader) -> str:
-    return reader.plan.flags[0].column.key if reader.plan.flags else "all"
+    doubt = f"{reader.table.place(suspects[0][0])}: this row seems to sum up the others"
+    exclude = " ".join(f"--exclude {quote(result.label)}" for _, result, _ in suspects[:10])
+    them = "it and its like" if suspects[1:] else "it"
+    if options.by_place or (options.include and not labelled) or not is_sure:
+        return [f"{doubt}, but is counted. {exclude} leaves {them} out."]
+    flag = reader.plan.flags[0].column.key if reader.plan.flags else "all"
+    remedy = "give it a label that says so" if labelled else f"give --include {flag}"
+    raise UserError(f"{doubt}. Leave {them} out with {exclude}; if it is a result of its own, {remedy}.")
 
 
 def _by_label(reader: RowReader, included: list[Found]) -> Found | None:
@@ -69,17 +72,49 @@ def _by_label(reader: RowReader, included: list[Found]) -> Found | None:
     return None
 
 
-def _subtotal(reader: RowReader, included: list[Found]) -> Found | None:
-    """A row with a hint in its label that repeats the mean, and its uncertainty, of some rows just above it."""
-    hinted = [i for i, found in enumerate(included) if HINT.search(found[1].label)]
-    for before, i in pairwise([-1, *hinted[:SAMPLE]]):
-        for start in range(max(before + 1, i - SAMPLE), i - 1):
-            if _chance(reader, included[i], [result for _, result, _ in included[start:i]]) < 2 * _NOTABLE:
-                return included[i]
-    return None
+def _subtotals(reader: RowReader, included: list[Found]) -> tuple[list[Found], float]:
+    """Rows that repeat the mean of some others and its uncertainty, and the chance of that among all those tried."""
+    included = included[:_MOST_SEARCHED]
+    sizes = [float(result.plus + result.minus) / 2 for _, result, _ in included]
+    groups = _groups(reader, included, sizes)
+    tried, chances = 0, {}
+    for i, found in enumerate(included):
+        is_hinted = HINT.search(found[1].label)
+        for members, u in _possible_parts(i, sizes, groups.get(i, [])):
+            if abs(u / sizes[i] - 1) < (0.6 if is_hinted else 0.15):
+                tried += 1
+                chance = _chance(reader, found, [included[k][1] for k in members])
+                if chance < 2 * _NOTABLE and is_hinted:
+                    return [found], 0
+                if chance < _NOTABLE:
+                    chances[i] = chance
+    return [included[i] for i in chances], math.prod(min(1, chance * tried) for chance in chances.values())
 
 
-def _by_numbers(reader: RowReader, included: list[Found]) -> tuple[Found | None, float]:
+def _possible_parts(i: int, sizes: list[float], groups: list[list[int]]) -> Iterator[tuple[list[int], float]]:
+    """Vaguer rows just above row i, just below it or of its group, with the uncertainty of their mean."""
+    for run in (range(i - 1, -1, -1), range(i + 1, len(sizes))):
+        vaguer = list(takewhile(lambda k: sizes[k] >= sizes[i], run[:SAMPLE]))
+        weights = list(accumulate(sizes[k] ** -2 for k in vaguer))
+        yield from ((vaguer[: k + 1], weights[k] ** -0.5) for k in range(1, len(vaguer)))
+    yield from ((members, sum(sizes[k] ** -2 for k in members) ** -0.5) for members in groups)
+
+
+def _groups(reader: RowReader, included: list[Found], sizes: list[float]) -> dict[int, list[list[int]]]:
+    """For the most precise row of each group, the others. Where the cell is empty, the label may name the group."""
+    found: dict[int, list[list[int]]] = {}
+    for column in reader.plan.texts:
+        groups: dict[str, list[int]] = {}
+        for i, (row, result, _) in enumerate(included):
+            groups.setdefault(row.cell(column.index) or result.label, []).append(i)
+        for members in groups.values():
+            if 2 < len(members) < len(included):
+                best, *others = sorted(members, key=sizes.__getitem__)
+                found.setdefault(best, []).append(others)
+    return found
+
+
+def _by_numbers(reader: RowReader, included: list[Found]) -> tuple[list[Found], float]:
     """With a hint in its label, a row near the others' mean; else the most precise, with its `_chance`."""
     hinted = [found for found in included if HINT.search(found[1].label)]
     if len(hinted) > min(2, len(included) - 2):
@@ -94,12 +129,12 @@ def _by_numbers(reader: RowReader, included: list[Found]) -> tuple[Found | None,
         is_near = abs(shift) <= digit + own / 2 and own > 0.7 * u
         repeats = min(abs(plain), abs(shift)) <= 0.51 * digit <= own / 10
         if (is_near and stands_out) or repeats or _chance(reader, found, others) < _BY_CHANCE:
-            return found, 0
+            return [found], 0
     best = min(included, key=lambda found: found[1].plus)
     others = [other[1] for other in included if other is not best]
     if sum((float(best[1].plus) / float(other.plus)) ** 2 for other in others) < 0.5:
-        return None, math.inf  # far more precise than their mean
-    return best, _chance(reader, best, others)
+        return [], math.inf  # far more precise than their mean
+    return [best], _chance(reader, best, others)
 
 
 def _chance(reader: RowReader, found: Found, others: list[Measurement]) -> float:

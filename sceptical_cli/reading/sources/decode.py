@@ -8,6 +8,7 @@ import re
 import sys
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.limits import MAX_BYTES, MAX_ROWS, too_many_rows
 
 _BYTE_ORDER_MARKS = (
@@ -49,15 +50,16 @@ def load(source: str | os.PathLike[str]) -> tuple[str, bytes]:
     return name, data
 
 
-def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]]:
+def decode(name: str, data: bytes, options: ReadOptions) -> tuple[str, list[str]]:
     """Text whose lines end in a line feed, and a note if the encoding had to be assumed."""
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise UserError(f"{name} is {kind}. Save the table as CSV, xlsx or ods.")
-    encoding = encoding or _marked_encoding(data)
+    encoding = options.encoding or _marked_encoding(data)
+    errors = "replace" if options.by_place and _is_utf8(data, options.line_range) else "strict"
     notes = []
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding or "utf-8", errors)
     except LookupError:
         raise UserError(f'--encoding "{encoding}" is not known. Try utf-8, cp1250 or mac-roman.') from None
     except UnicodeError:
@@ -71,12 +73,20 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
     text = text.rstrip("\0\n ")
     if text.count("\n") > MAX_ROWS:
         raise too_many_rows(name)
-    if control := _CONTROL.search(text):
+    if options.by_place:  # only a cell in use can then be at fault
+        text = _CONTROL.sub("\N{REPLACEMENT CHARACTER}", text)
+    elif control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise UserError(
-            f"{name}, line {line}: there is a control character, as in binary data. Save it as CSV or xlsx."
+            f"{name}, line {line}: there is a control character, as in binary data. Save it as CSV or xlsx; or, if "
+            "the results are text, give --lines, --value and --uncertainty, all by number."
         )
     return text, notes
+
+
+def _is_utf8(data: bytes, lines: range) -> bool:
+    chosen = b"".join(data.splitlines()[lines.start - 1 : lines.stop - 1])
+    return chosen.decode(errors="ignore").encode() == chosen
 
 
 def _marked_encoding(data: bytes) -> str | None:

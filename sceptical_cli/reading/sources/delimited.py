@@ -33,6 +33,8 @@ def read(file: File) -> Table:
 def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions = DEFAULTS) -> Table:
     lines = text.split("\n")[: options.line_range.stop - 1]
     start = max(options.line_range.start - 1, 0)
+    if options.by_place:  # the lines above give only warnings, and must break no limit
+        lines[:start] = [line[: MAX_COLUMNS - 1] for line in lines[:start]]
     # A stray quote above must not swallow the lines that were asked for.
     lines[:start] = [line.replace('"', "") if line.count('"') % 2 else line for line in lines[:start]]
     if len(longest := max(lines, key=len)) > MAX_LINE:
@@ -40,10 +42,14 @@ def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions
             f"{name}, line {lines.index(longest) + 1}: the line is longer than the limit of {MAX_LINE:,} characters "
             f"({MAX_CELL:,} for a cell). Give one result on each line."
         )
+    candidates: tuple[str, ...] = ALIGNED if delimiter else _DELIMITERS
     if declared := _DECLARATION.fullmatch(lines[0]):
-        delimiter, lines[0] = delimiter or declared[1], ""
+        lines[0] = ""
+        if not delimiter and options.by_place:
+            candidates = (declared[1], *candidates)
+        elif not delimiter:
+            delimiter, candidates = declared[1], ALIGNED
     if delimiter is None or delimiter == " ":
-        candidates = ALIGNED if delimiter else _DELIMITERS
         usable = [one for one in candidates if one != options.decimal or '"' in text]
         delimiter = _find_delimiter(lines[start:], usable, options)
     separator = None if delimiter in ALIGNED else delimiter

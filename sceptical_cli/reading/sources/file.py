@@ -16,6 +16,6 @@ class File:
     @cached_property
     def text(self) -> str:
         """Its lines end in a line feed. Binary data is refused."""
-        text, notes = decode(self.name, self.data, self.options.encoding)
+        text, notes = decode(self.name, self.data, self.options)
         self.notes += notes
         return text

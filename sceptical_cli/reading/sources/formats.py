@@ -98,11 +98,19 @@ def _open_file(name: str, data: bytes, options: ReadOptions) -> Table:
     table: Table | None = None
     with suppress(UserError) if may_be_plain else nullcontext():
         table = resolve_name(f"{__package__}.{found.reader}")(file)
-    if table is None or (may_be_plain and not any(row.line in options.line_range for row in table.rows)):
+    if table is None or (may_be_plain and not _has_lines(table, options.line_range)):
         table = delimited.read(file)
+    elif options.lines and table.row_word == "entry":
+        raise UserError(f"{name} does not give each result a line. Leave out --lines, and use --exclude.")
     table.notes += file.notes
     table.sha256 = hashlib.sha256(data).hexdigest()
-    table.reopen = lambda lines: _open_file(
-        name, data, replace(options, lines=lines, value=None if lines else options.value)
-    )
+
+    def reopen(lines: str | None) -> Table:
+        return _open_file(name, data, replace(options, lines=lines, value=None if lines else options.value))
+
+    table.reopen = None if table.row_word == "entry" else reopen
     return table
+
+
+def _has_lines(table: Table, lines: range) -> bool:
+    return table.row_word == "line" and any(row.line in lines for row in table.rows)

@@ -120,7 +120,8 @@ def _join_units(rows: list[Row]) -> None:
             return
         if len(row.cells) <= len(above.cells) and all(_UNIT.fullmatch(cell) for cell in row.cells if cell):
             for column, unit in enumerate(map(plain_text, row.cells)):
-                if unit:
+                in_title = re.findall(r"[(\[](.*?)[)\]]", plain_text(above.cells[column]))
+                if unit and unit.strip("()[]") not in in_title:
                     above.cells[column] += f" {unit}" if unit[0] in "([" else f" ({unit})"
             del rows[i]
             return

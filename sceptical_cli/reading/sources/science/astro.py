@@ -71,6 +71,9 @@ def _read_text(file: File, form: str, kind: str) -> Table:
 
         found = ascii.read(lines, format=form, guess=False)
         table = frame_table(found, file.name)
+    numbers = [n for n, line in enumerate(lines, 1) if line.strip() and not line.startswith(("\\", "|"))]
+    table.rows = [row._replace(line=numbers[row.line - 1 - len(found)]) for row in table.rows]  # the rows come last
+    table.row_word = "line"
     table.remarks = [Row(0, [comment], True) for comment in found.meta.get("comments", ())]
     return table
 
