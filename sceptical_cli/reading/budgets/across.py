@@ -9,8 +9,7 @@ from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.question.source_names import Name, matching, split_option
 from sceptical_cli.reading.budgets.pairs import Pairs
 from sceptical_cli.reading.cells.appearance import Kind, kind_of
-from sceptical_cli.reading.cells.notation import parse_cell
-from sceptical_cli.reading.cells.numbers import CellError, Marks
+from sceptical_cli.reading.cells.notation import try_cell
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
@@ -66,11 +65,9 @@ def _row_of_values(rows: list[Row], titles: list[Name]) -> Row | None:
     return rows[k] if above and 2 * min(own) > max(own) else None
 
 
-def _size(cell: str) -> float:
-    try:
-        return abs(float(parse_cell(cell, Marks("," if "," in cell else ".")).value)) if "%" not in cell else 0
-    except CellError:
-        return 0
+def _size(text: str) -> float:
+    cell = None if "%" in text else try_cell(text)
+    return abs(float(cell.value)) if cell else 0
 
 
 def _has_corner(table: Table) -> bool:

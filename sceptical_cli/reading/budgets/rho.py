@@ -8,8 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.cells.notation import parse_cell
-from sceptical_cli.reading.cells.numbers import CellError, Marks
+from sceptical_cli.reading.cells.notation import try_cell
 from sceptical_cli.reading.table import quote
 
 _TOLERANCE = 1e-6  # what single precision leaves
@@ -20,10 +19,7 @@ def parse_rho(text: str, place: str, *, per_cent: bool = False) -> float:
     >>> parse_rho("50%", ""), parse_rho("-0,25", ""), parse_rho("100", "", per_cent=True)
     (0.5, -0.25, 1.0)
     """
-    try:
-        cell = parse_cell(text, Marks("," if "," in text else "."))
-    except CellError:
-        cell = None
+    cell = try_cell(text)
     if cell is None or cell.errors or cell.unit not in (None, "%"):
         raise UserError(f"{place}: {quote(text)} is not a correlation. Give a number from -1 to 1.")
     rho = float(cell.value) / (100 if per_cent or cell.unit else 1)

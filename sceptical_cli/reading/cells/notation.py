@@ -72,6 +72,14 @@ def parse_cell(text: str, marks: Marks = POINT, *, concise: bool = True) -> Cell
     return _parse(_normal_form(text, marks), text, concise)
 
 
+def try_cell(text: str, marks: Marks | None = None) -> Cell | None:
+    """None if it is no number. Without `marks`, a comma is the decimal mark."""
+    try:
+        return parse_cell(text, marks or Marks("," if "," in text else "."))
+    except CellError:
+        return None
+
+
 def parse_error(text: str, marks: Marks = POINT) -> Cell:
     """A cell of an uncertainty column: a number, or errors with no value before them, as in ±0.2 or +0.2 -0.1."""
     form = _normal_form(text, POINT if isinstance(text, Stored) else marks)

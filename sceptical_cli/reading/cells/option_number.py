@@ -5,7 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.cells.numbers import PLAIN, CellError, find_marks, in_range
+from sceptical_cli.reading.cells.numbers import PLAIN, find_marks, in_range
 from sceptical_cli.reading.limits import MAX_EXPONENT
 from sceptical_cli.reading.table import quote
 
@@ -18,12 +18,9 @@ def parse_number(text: str) -> Decimal:
     """
     if PLAIN.fullmatch(text):
         return in_range(Decimal(text))
-    from sceptical_cli.reading.cells.notation import parse_cell
+    from sceptical_cli.reading.cells.notation import try_cell
 
-    try:
-        cell = parse_cell(text, find_marks([text], None, None))
-    except CellError:
-        cell = None
+    cell = try_cell(text, find_marks([text], None, None))
     if cell is None or cell.errors or cell.unit:
         raise UserError(f"{quote(text)} is not a number within 1e±{MAX_EXPONENT}. Write it as in 493.7 or 6.67e-11.")
     return in_range(cell.value)

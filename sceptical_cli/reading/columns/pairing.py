@@ -159,7 +159,7 @@ class Pairing:
         """As SrError does in Sr, 87Sr/86Sr, SrError: it follows a quantity that has no other uncertainty, and that
         either has the same name in its title or, unlike the value, is printed to enough digits for it."""
         other = self.beside[error]
-        if other is value or other.index != error.index - 1 or other in self.owners():
+        if other.index != error.index - 1 or other in self.owners():
             return False
         sizes = error.sizes
         value_digit, other_digit = (_last_digit(column) for column in (value, other))

@@ -17,8 +17,7 @@ from typing import Any, NamedTuple
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.sources import delimited
-from sceptical_cli.reading.sources.decode import load
-from sceptical_cli.reading.sources.file import File
+from sceptical_cli.reading.sources.file import File, load
 from sceptical_cli.reading.table import Table
 
 # Keywords after backslashes, then the names and the types of the columns between bars, and at last a row without bars.

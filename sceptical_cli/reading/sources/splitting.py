@@ -22,7 +22,6 @@ _JOINS_BOTH = ("±", "+-", "+/-", "+/−", "\\pm", "×", "\\times")
 _JOINS_LEFT = re.compile(r"[(\[±%×]|\+/?[-−]|\\pm|[Ee][+-]?[0-9]+$|x10")
 _QUOTED_WORD = re.compile(r'"(?:[^"]++|"")*+"|\S+')
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
-_QUOTED = re.compile(r' *+"((?:[^"]++|"")*+)" *+')
 
 
 class OpenQuoteError(Exception):
@@ -44,22 +43,12 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def _split_quoted(line: str, delimiter: str) -> list[str]:
-    with suppress(csv.Error):  # csv is quick; the loop below copes with spaces around the quotes
-        if ' "' not in line:
-            return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, strict=True))]
-    cells, start = [], 0
-    while start <= len(line):
-        quoted = _QUOTED.match(line, start)
-        end = line.find(delimiter, quoted.end() if quoted else start)
-        end = len(line) if end < 0 else end
-        if quoted:
-            cells.append((quoted[1].replace('""', '"') + line[quoted.end() : end]).strip())
-        elif line[start:end].lstrip().startswith('"'):
-            raise OpenQuoteError
-        else:
-            cells.append(line[start:end].strip())
-        start = end + 1
-    return cells
+    reader = csv.reader([line, ""], delimiter=delimiter, skipinitialspace=True)
+    with suppress(csv.Error):  # a cell beyond its limit
+        cells = next(reader)
+        if reader.line_num == 1:  # else it went on to look for the closing quote
+            return [cell.strip() for cell in cells]
+    raise OpenQuoteError
 
 
 def _split_aligned(line: str, mode: str) -> list[str]:
