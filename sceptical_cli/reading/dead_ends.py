@@ -56,7 +56,8 @@ def _other_layout(table: Table) -> str | None:
     results = [row for row in rows if holds_measurement(row.cells)]
     inline = [row for row in results if Kind.RESULT in map(kind_of, row.cells)]
     across = [(row, Kind.RESULT) for row in inline if len(inline) == 1]
-    name = results[-1].cells[0] if 1 < len(results) < 4 else ""
+    is_titled = any(parse_title(cell).role is Role.UNCERTAINTY for row in rows[:1] for cell in row.cells[1:])
+    name = results[-1].cells[0] if 1 < len(results) < 4 and not is_titled else ""
     if name[1:] and (parse_title(name).role is Role.UNCERTAINTY or name[1:] == results[-2].cells[0]):  # u(T), dT
         across.append((results[-2], Kind.NUMBER))
     for row, kind in across:

@@ -128,6 +128,7 @@ def test_a_caption_or_a_column_may_say_that_the_values_are_ratios(read_text, con
         "measure,estimate,se\nlog OR,1.2,0.1\nlog OR,0.9,0.2",
         "state,estimate,se\nOR,1.2,0.1\nWA,0.9,0.2",
         "type,period,error\nRR,1.2,0.1\nRR,0.9,0.2",
+        "# Response ratio of the detector\nvalue,u\n1.2,0.1\n0.9,0.2",
         "# Log odds ratios\neffect,se\n1.2,0.1\n0.9,0.2",
     ],
 )

@@ -174,3 +174,14 @@ def test_per_cent_in_the_first_row_only(read_text):
 )
 def test_a_unit_given_once_or_twice(read_text, content, unit):
     assert read_text(content).unit == unit
+
+
+def test_numbered_components_and_digits_in_a_name_mean_nothing_more(read_text):
+    assert read_text("x,syst_err1,syst_err2\n10,3,4").rows[0].plus == 5
+    assert read_text("H0,H0_lo,H0_hi\n70,68,72", value="H0", interval=(2, 3)).rows[0].plus == 2
+
+
+@pytest.mark.parametrize("second", ["A,1.25 est,0.1 stat", ",,(doubled)"])
+def test_a_line_that_is_not_understood_does_not_join_the_header(read_text, second):
+    with pytest.raises(UserError, match="line 2"):
+        read_text(f"lab,x,u\n{second}\nB,1.3,0.2\nC,1.2,0.2", skip_incomplete=True)

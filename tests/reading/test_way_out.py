@@ -246,6 +246,7 @@ def test_symbols_of_cosmology_are_values(read_text, header):
         ("study,O.R.,SE\nA,0.5,0.3\nB,1.5,0.4", "--log"),
         (",A,B,C\nT,2.14,2.09,2.17\nu(T),0.04,0.06,0.05", "across"),
         (",A,B,C\nyear,2001,2003,2005\nT,2.14(4),2.09(6),2.17(5)", "across"),
+        ("lab,x,u\nS1,about 41,3\nS2,42,5\nS3,40,4", '"about 41" is not a number'),
         ("lab,x,u\nA,1.1,0.1 (assumed)\nB,1.2,0.1", "words follow 0.1"),
         ("A,1.1,0.1,4.5\nB,1.3,0.2,6.5\nMean,1.1,0.1,5.5", "--lines 1-2 "),
     ],

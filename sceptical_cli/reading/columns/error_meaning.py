@@ -43,7 +43,8 @@ def interpret(
 ) -> Term:
     """Fill in the form and the coverage factor, or refuse a title that leaves them open."""
     refuse_intervals_in_cells(term.plus)
-    needs_level = options.log or (re.search("[0-9]", term.plus.title.name) and not options.uncertainty_as)
+    hints_at_level = any(word.isdigit() and word not in value.title.words for word in term.plus.title.words)  # p84
+    needs_level = options.log or (hints_at_level and not options.uncertainty_as)
     if term.form == "ends" and needs_level and _factor(term.plus, value, factors, options) is None:
         raise UserError(
             f"{term.plus.place}: the level of these intervals is not clear. "

@@ -20,12 +20,11 @@ from sceptical_cli.reading.table import SAMPLE, Row, listing, quote
 
 Ends = tuple[Column, Column]  # lower, upper
 
-_IN_WORDS = (
-    r"(?i:(?:odds|risk|hazard|rate|prevalence|response)s?[ _.-]?ratios?|rel(?:ative|\.)?[ _.-]?risks?|ratio.of.means)"
-)
+_IN_WORDS = r"(?i:(?:odds|risk|hazard)s?[ _.-]?ratios?|rel(?:ative|\.)?[ _.-]?risks?)"  # these mean nothing else
 RATIO = re.compile(
     r"(?<![A-Z])(?:[AD]?OR|A?RR|[AS]?HR|IRR|SMR|GMR|[ORH]\.R\.)(?:s|adj)?(?![A-Za-z]| [0-9]{3}| Lyr)"
     rf"|^(?:(?:adj|adjusted|crude)[ _.]?)?(?:or|rr|hr)(?:[_.]|$)|(?i:exp ?\((?:coef|b|β|beta|est\w*)\))|{_IN_WORDS}"
+    r"|(?i:(?:rate|prevalence|response)s?[ _.-]?ratio|ratio.of.means)"
 )
 _MEASURE = frozenset({"measure", "metric", "statistic", "type", "effect", "quantity", "scale", "sm"})
 _SOME_EFFECT = v.VALUE - {"yi", "te"} | {"es", "size", "point", "ratio"}  # R's packages keep logarithms in yi and TE

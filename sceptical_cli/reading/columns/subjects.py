@@ -50,6 +50,8 @@ def _name_numbered_sides(columns: list[Column]) -> None:
         if first and second and first[1] == second[1] and first[2] != second[2]:
             totals = [sum(column.numbers) for column in pair]
             are_signed = min(totals) < 0 < max(totals)
+            if pair[0].title.has(v.COMPONENT) and not are_signed:
+                continue  # syst_err1 and syst_err2 are two components
             for column, total in zip(pair, totals, strict=True):
                 side = "_plus" if total > 0 else "_minus"
                 column.text = first[1] + (side if are_signed else "") + first[3]

@@ -190,6 +190,8 @@ class Collector:
                 elif reason:
                     reasons.setdefault(f"{reason}; not readable, so not shown", []).append(line)
                 elif isinstance(error, IncompleteError):
+                    if not (row.cells[0] or row.cell(self.plan.value.index)):  # perhaps ,,(per mill)
+                        self._refuse_unknown_header(row)
                     incomplete.append((name, error))
                 else:
                     self._refuse_unknown_header(row)
@@ -214,7 +216,7 @@ class Collector:
         """To advise a # here would lose what the titles say, such as 2σ."""
         first = self.table.live_rows(1)[0]
         columns = [self.plan.value, *(term.plus for term in self.plan.terms)]
-        cells = [row.cells[column.index] for column in columns if column.index < len(row.cells)]
+        cells = [cell for column in columns if (cell := row.cell(column.index))]
         words = [cell for cell in cells if kind_of(cell) in (Kind.TEXT, Kind.GARBLED)]
         numbers = any(re.search("[0-9][.,eE][-+]?[0-9]|^[<>≤≥]", cell) for cell in cells)
         if row is first and words and not numbers and (words == cells or self.table.header is None):

@@ -23,6 +23,7 @@ from sceptical_cli.reading.rows.header_signs import (
     as_wide_as,
     has_row_names,
     is_sentence,
+    is_title,
     may_have_row_names,
     number_columns,
 )
@@ -98,7 +99,7 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
         if number_columns(row) & shape and holds_measurement(row.cells):
             continue
         titles = list(filter(None, map(row.cell, shape)))
-        if candidates and (_only_units(row) or all(map(number_before_words, titles))):
+        if candidates and (_only_units(row) or _start_with_numbers(titles)):
             continue
         if BLANKS.issuperset(titles) or _is_cut_sentence(table, row):
             continue
@@ -122,6 +123,11 @@ def _find_header(table: Table, first: int, shape: frozenset[int], options: ReadO
     if _is_pandas_header(table, first):
         return first + 1
     return next(i for i, row in enumerate(table.rows) if _is_data(row, shape))
+
+
+def _start_with_numbers(cells: list[str]) -> bool:
+    """As 1.25 est and 0.1 stat do: a result with remarks, though its words may be those of titles."""
+    return all(number_before_words(cell) or (kind_of(cell) is Kind.NUMBER and not is_title(cell)) for cell in cells)
 
 
 def _is_cut_sentence(table: Table, row: Row) -> bool:
@@ -160,10 +166,11 @@ def _is_pandas_header(table: Table, first: int) -> bool:
 
 
 def _only_units(row: Row) -> bool:
-    """Such as -,MeV,MeV. A unit in the first cell with nothing after it is more likely a label, as A is."""
+    """Such as -,MeV,MeV, or one unknown unit in each pair of brackets. In the first cell, A is more likely a label."""
     cells = [cell.strip("()[]") for cell in row.cells]
     units = [cell for cell in cells if kind_of(cell) is not Kind.BLANK]
-    are_units = all(is_unit(cell) or f"({cell})" in row.cells or f"[{cell}]" in row.cells for cell in units)
+    bracketed = [cell for cell in row.cells if re.fullmatch(r"\(.+\)|\[.+\]", cell)]
+    are_units = all(map(is_unit, units)) or (len(bracketed) == len(units) > 1 and len(set(units)) == 1)
     return are_units and (not units or kind_of(cells[0]) is Kind.BLANK) and any(row.cells)
 
 
@@ -174,7 +181,7 @@ def _merge_second_header(table: Table, shape: frozenset[int]) -> None:
     names = [row.cell(column).strip("()[]") for column in shape]
     names = [name for name in names if kind_of(name) is not Kind.BLANK]
     known = names and all(is_unit(name) or parse_title(name).role is not Role.UNKNOWN for name in names)
-    if not (_only_units(row) or (known and not all(map(number_before_words, names)))):
+    if not (_only_units(row) or (known and not _start_with_numbers(names))):
         return
     if row.commented and not (names and all(map(is_unit, names))):
         return
