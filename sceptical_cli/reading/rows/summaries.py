@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import accumulate, takewhile
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement
@@ -47,7 +46,7 @@ def check_summary(reader: RowReader, included: list[Found], quantities: int) -> 
         return []
     doubt = f"{reader.table.place(suspects[0][0])}: this row seems to sum up the others"
     exclude = " ".join(f"--exclude {quote(result.label)}" for _, result, _ in suspects[:10])
-    them = "it and its like" if suspects[1:] else "it"
+    them = "such rows" if suspects[1:] else "it"
     if options.by_place or (options.include and not labelled) or not is_sure:
         return [f"{doubt}, but is counted. {exclude} leaves {them} out."]
     flag = reader.plan.flags[0].column.key if reader.plan.flags else "all"
@@ -91,12 +90,16 @@ def _subtotals(reader: RowReader, included: list[Found]) -> tuple[list[Found], f
     return [included[i] for i in chances], math.prod(min(1, chance * tried) for chance in chances.values())
 
 
-def _possible_parts(i: int, sizes: list[float], groups: list[list[int]]) -> Iterator[tuple[list[int], float]]:
+def _possible_parts(i: int, sizes: list[float], groups: list[list[int]]) -> Iterator[tuple[Sequence[int], float]]:
     """Vaguer rows just above row i, just below it or of its group, with the uncertainty of their mean."""
     for run in (range(i - 1, -1, -1), range(i + 1, len(sizes))):
-        vaguer = list(takewhile(lambda k: sizes[k] >= sizes[i], run[:SAMPLE]))
-        weights = list(accumulate(sizes[k] ** -2 for k in vaguer))
-        yield from ((vaguer[: k + 1], weights[k] ** -0.5) for k in range(1, len(vaguer)))
+        weight = 0.0
+        for length, k in enumerate(run[:SAMPLE], 1):
+            if sizes[k] < sizes[i] or weight > 6:  # their mean is then far more precise
+                break
+            weight += (sizes[i] / sizes[k]) ** 2
+            if length > 1 and weight:
+                yield run[:length], sizes[i] / math.sqrt(weight)
     yield from ((members, sum(sizes[k] ** -2 for k in members) ** -0.5) for members in groups)
 
 
