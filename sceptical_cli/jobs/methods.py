@@ -58,11 +58,11 @@ class Case:
     def __init__(self, data: Measurements, settings: Settings, reporter: Reporter) -> None:
         self.data, self.settings, self.reporter = data, settings, reporter
         self.problem = problem = Problem.build(data, settings)
-        self.no_limits = ("what is known of mu",) * settings.constrains_mu
-        self.no_matrix = ("correlations",) * (problem.correlation is not None)
-        self.no_sides = ("asymmetry",) * problem.asymmetric
-        self.no_dof = ("degrees of freedom",) * (problem.dof is not None)
-        self.no_doubt = ("doubted sources",) * bool(problem.doubted)
+        self.no_limits = ("what is known of mu",) if settings.constrains_mu else ()
+        self.no_matrix = ("correlations",) if problem.correlation is not None else ()
+        self.no_sides = ("asymmetry",) if problem.asymmetric else ()
+        self.no_dof = ("degrees of freedom",) if problem.dof is not None else ()
+        self.no_doubt = ("doubted sources",) if problem.doubted else ()
         self.as_stated = self.no_dof + self.no_doubt
         self.plain_only = self.no_matrix + self.no_sides + self.no_limits + self.as_stated
         self.fits: dict[tuple[str, float, float], Result] = {}
@@ -159,7 +159,7 @@ def _consistent_subset(case: Case) -> Estimate:
     tie = "Another subset is as large and as consistent, and has another mean; the choice between them is arbitrary."
     return replace(
         case.recipe(subset.fit.mean, subset.fit.sd, chi2=subset.fit.chi2, dof=subset.fit.dof),
-        cautions=(tie,) * subset.tied,
+        cautions=(tie,) if subset.tied else (),
         dropped=tuple(case.data.numbers[k] for k in subset.dropped),
     )
 
@@ -167,9 +167,12 @@ def _consistent_subset(case: Case) -> Estimate:
 def _reweighted(recipe: Callable[..., reweighting.Reweighted], case: Case) -> Estimate:
     found, frame = recipe(case.problem.d, case.problem.s), case.problem.frame
     tie = "The largest residuals are equal, so the choice of which to reweight, and so the mean, is arbitrary."
+    cautions = [tie] if found.tied else []
+    if found.outcome in _OUTCOMES:
+        cautions.append(_OUTCOMES[found.outcome])
     return replace(
         case.recipe(found.mean, found.sd),
-        cautions=(tie,) * found.tied + ((_OUTCOMES[found.outcome],) if found.outcome in _OUTCOMES else ()),
+        cautions=tuple(cautions),
         reweighted={case.data.numbers[k]: frame.width(s) for k, s in found.enlarged.items()},
     )
 

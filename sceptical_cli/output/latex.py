@@ -69,10 +69,10 @@ def _tabular(table: Table) -> str:
 
     header = [line(table.header), r"\hline"] if table.header else []
     begin = f"\\begin{{tabular}}{{{'l' * len(table.rows[0])}}}"
-    *rows, last = map(line, table.rows)
-    return "\n".join(
-        [begin, r"\hline", *header, *rows, *[r"\hline"] * table.total, last, r"\hline", "\\end{tabular}\n"]
-    )
+    rows = [line(row) for row in table.rows]
+    if table.total:
+        rows.insert(-1, r"\hline")
+    return "\n".join([begin, r"\hline", *header, *rows, r"\hline", "\\end{tabular}\n"])
 
 
 def _cell(cell: Cell) -> str:

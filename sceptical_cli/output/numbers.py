@@ -117,7 +117,8 @@ def probability(p: float, rest: float, least: float) -> Figure:
         return plain(p)
     small = plain(min(p, rest)) if min(p, rest) >= least else plain(least, 1)
     before = "" if min(p, rest) >= least else "< " if p < rest else "> "
-    before += "1 - " * (rest < p)
+    if rest < p:
+        before += "1 - "
     return Figure(before + small.text, (f"${before}{{}}$" if before else "") + small.latex)
 
 

@@ -26,7 +26,7 @@ def heading(data: Measurements) -> list[str]:
     source, n, left_out = data.source, len(data.included), len(data.rows) - len(data.included)
     columns = source.columns if source.brief_columns is None else source.brief_columns
     details = ", ".join(filter(None, [columns.replace(f" ({data.unit})", ""), data.unit and f"in {data.unit}"]))
-    line = f"{n:,} result{'s' * (n > 1)} from {source.name}" + (f" ({details})" if details else "")
+    line = f"{n:,} result{'s' if n > 1 else ''} from {source.name}" + (f" ({details})" if details else "")
     return [line + (f"; {left_out:,} left out" if left_out else ""), *source.notes]
 
 

@@ -65,7 +65,7 @@ class Panels:
         """Above the first panel, in as many columns as there is room for."""
         if not entries and "handles" not in look:
             look["handles"] = [handle for axes in self.axes for handle in axes.get_legend_handles_labels()[0]]
-        height = 1 + 0.3 * self.owner.dpi / self.axes[0].bbox.height * bool(self.axes[0].get_title())
+        height = 1 + 0.3 * self.owner.dpi / self.axes[0].bbox.height if self.axes[0].get_title() else 1
         look |= {"loc": "lower center", "bbox_to_anchor": (0.5, height)}
         return self.axes[0].legend(*entries, ncols=max(1, min(ncols, int(ncols * self.room + 0.3))), **look)
 

@@ -47,7 +47,7 @@ def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.n
 
 def plot(result: Result, style: Style) -> Figure:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
-    name = shorten(Path(result.settings.model).name, 24) + ", with --doubt" * bool(result.doubted)
+    name = shorten(Path(result.settings.model).name, 24) + (", with --doubt" if result.doubted else "")
     averages = [Line("weighted average", weighted.mean, weighted.sd, weighted.sd, ORANGE, "s")]
     if result.pdg_applies:
         averages.append(Line(f"PDG, S = {plain(pdg.scale, 2)}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"))

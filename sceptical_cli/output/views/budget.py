@@ -37,17 +37,18 @@ def tables(blue: Blue, data: Measurements, style: Style, *, doubted: bool) -> li
 def by_result(blue: Blue, data: Measurements, style: Style) -> Table:
     shown = [data.numbers[k] for k in shared.most_telling([abs(weight) for weight in blue.weights.values()])]
     rows: list[list[Cell]] = [
-        [data.rows[k - 1].label, with_total(data.rows[k - 1], style), *weight_and_pull(blue, k)] for k in shown
+        [data.rows[k - 1].label, as_read(data.rows[k - 1], data, style), *weight_and_pull(blue, k)] for k in shown
     ]
     rows.append(["BLUE", style.quote(blue.mean, blue.sd), "", ""])
-    cut = [f"Shown here: the {len(shown)} largest weights of {len(blue.weights):,}."] * (len(shown) < len(blue.weights))
+    count = len(blue.weights)
+    cut = [f"Shown here: the {len(shown)} largest weights of {count:,}."] if len(shown) < count else []
     return Table(["result", _titled("value", data), "BLUE weight", "pull"], rows, cut, total=True)
 
 
-def with_total(row: Measurement, style: Style) -> Figure:
-    """A total uncertainty is worked out, so it ends where the value was written to, if that leaves it two digits."""
+def as_read(row: Measurement, data: Measurements, style: Style) -> Figure:
+    """A budget's total is worked out, so it ends where the value was written to, if that leaves it two digits."""
     sides, last = [row.plus, row.minus], int(row.value.as_tuple().exponent)
-    if all(side and 1 <= side.adjusted() - last <= 3 for side in sides):
+    if data.budget and all(side and 1 <= side.adjusted() - last <= 3 for side in sides):
         sides = [side.quantize(row.value, ROUND_HALF_UP, WIDE) for side in sides]
     return style.as_given(row.value, *sides)
 

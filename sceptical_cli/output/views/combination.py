@@ -35,7 +35,8 @@ def _remarks(result: Result, style: Style) -> list[str]:
 
 def headline(result: Result, style: Style) -> Table:
     mu, weighted, pdg = result.mu, result.weighted, result.pdg
-    name, unit = Path(result.settings.model).name + ", with --doubt" * bool(result.doubted), result.data.unit
+    name = Path(result.settings.model).name + (", with --doubt" if result.doubted else "")
+    unit = result.data.unit
     fit: Cell = ""
     if weighted.p_value is not None:
         p = ("= ", plain(weighted.p_value, 2)) if weighted.p_value > 1e-300 else ("< ", plain(1e-300, 1))
@@ -88,33 +89,35 @@ def selection(result: Result) -> str:
 
 def results(result: Result, style: Style) -> Table:
     data, shown = result.data, shown_rows(result)
-    weights = dict(zip(data.numbers, result.weighted.weights, strict=True))
-    has_r, has_weights = "r" not in result.variables and any(result.rescalings), data.correlation is not None
-    own = dict(zip(data.numbers, result.own_shares or (), strict=False)) if has_r else {}
-    header = [
-        "result",
-        *(["ratio", "its logarithm"] if data.log else ["value"]),
-        *["own share"] * bool(own),
-        *["rescaling r", "95% of r"] * has_r,
-        *(["BLUE weight", "pull"] if data.budget else ["BLUE weight"] * has_weights),
-        "",
-    ]
-    rows: list[list[Cell]] = []
-    for k in shown:
-        row = data.rows[k]
-        value = budget.with_total(row, style) if data.budget else style.as_given(row.value, row.plus, row.minus)
-        cells: list[Cell] = [row.label, ratios.given(row.value, row.plus), value] if data.log else [row.label, value]
-        cells += [plain(own.get(k + 1), 2)] if own else []
-        cells += shared.summary_cells(result.rescalings[k], style) if has_r else []
-        cells += (
-            budget.weight_and_pull(result.blue, k + 1) if data.budget else [plain(weights.get(k + 1))] * has_weights
-        )
-        rows.append([*cells, "" if row.included else f"left out: {row.left_out}"])
-    rest = "shared with other results" + ", or doubted" * bool(result.doubted)
-    notes = ["r is how large each uncertainty appears to be, over the stated one."] * has_r
-    notes += [f"The own share of a variance is what r rescales; the rest is {rest}."] * bool(own)
-    cut = f"Shown here and in the plots: {selection(result)}."
-    return Table(header, rows, notes + [cut] * (len(shown) < len(data.rows)))
+    columns: dict[str, list[Cell]] = {}
+    notes = []
+    rows = [data.rows[k] for k in shown]
+    columns["result"] = [row.label for row in rows]
+    if data.log:
+        columns["ratio"] = [ratios.given(row.value, row.plus) for row in rows]
+    columns["its logarithm" if data.log else "value"] = [budget.as_read(row, data, style) for row in rows]
+
+    if "r" not in result.variables and any(result.rescalings):
+        notes.append("r is how large each uncertainty appears to be, over the stated one.")
+        if result.own_shares:
+            own = dict(zip(data.numbers, result.own_shares, strict=True))
+            columns["own share"] = [plain(own.get(k + 1), 2) for k in shown]
+            rest = "shared with other results, or doubted" if result.doubted else "shared with other results"
+            notes.append(f"The own share of a variance is what r rescales; the rest is {rest}.")
+        r = [shared.summary_cells(result.rescalings[k], style) for k in shown]
+        columns["rescaling r"], columns["95% of r"] = [centre for centre, _ in r], [ends for _, ends in r]
+
+    if data.budget:
+        blue = [budget.weight_and_pull(result.blue, k + 1) for k in shown]
+        columns["BLUE weight"], columns["pull"] = [weight for weight, _ in blue], [pull for _, pull in blue]
+    elif data.correlation is not None:
+        weights = dict(zip(data.numbers, result.weighted.weights, strict=True))
+        columns["BLUE weight"] = [plain(weights.get(k + 1)) for k in shown]
+
+    columns[""] = ["" if row.included else f"left out: {row.left_out}" for row in rows]
+    if len(shown) < len(data.rows):
+        notes.append(f"Shown here and in the plots: {selection(result)}.")
+    return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], notes)
 
 
 def other_variables(result: Result, style: Style) -> list[Table]:

@@ -109,7 +109,8 @@ def _premises(comparison: Comparison) -> Iterator[str]:
         yield f"The shared bias is one that all results may have, of typical size {size}.{kind}"
     if comparison.problem.dof is not None:
         users = [TITLES[name] for name, method in methods.items() if "degrees of freedom" not in method.ignores]
-        yield f"The stated degrees of freedom are ignored{' by all but ' * bool(users)}{' and '.join(users)}."
+        exceptions = f" by all but {' and '.join(users)}" if users else ""
+        yield f"The stated degrees of freedom are ignored{exceptions}."
     if _combinations(comparison):
         yield from doubts.remarks(comparison.data, comparison.settings, "each method's prior")
     priors = {"sceptical": own, "with_bias": own, "common": own, "calibrated": CALIBRATED, "cautious": CAUTIOUS}

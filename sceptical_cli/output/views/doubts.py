@@ -50,8 +50,10 @@ def remarks(data: Measurements, settings: Settings, prior: str = "the run's prio
     sources = doubted(data, settings.doubt)
     used = tuple(source for source in sources if source.part.any())
     idle = [f"--doubt {x.name} has no effect: no included result has that source." for x in sources if x not in used]
-    which = listed(used, prior)
-    return [f"Doubted, with a factor r of its own{' for each' * (len(used) > 1)}: {which}."] * bool(used) + idle
+    if not used:
+        return idle
+    each = " for each" if len(used) > 1 else ""
+    return [f"Doubted, with a factor r of its own{each}: {listed(used, prior)}.", *idle]
 
 
 def document(result: SharedFactors) -> list[dict[str, Any]]:

@@ -89,7 +89,9 @@ def gathered(results: Combinations, style: Style, *, json: bool) -> Groups:
 
 def _cells(result: Result, style: Style) -> dict[str, Cell]:
     mu, pdg = result.mu, result.pdg
-    flags = [f"{mu.mode_count} modes"] * (mu.mode_count > 1) + result.flags + ["FAILED its checks"] * (not result.ok)
+    flags = [f"{mu.mode_count} modes", *result.flags] if mu.mode_count > 1 else result.flags
+    if not result.ok:
+        flags.append("FAILED its checks")
     cells: dict[str, Cell] = {
         "n": str(len(result.data.included)),
         "result": shared.mean_and_sd(mu, style),

@@ -169,7 +169,7 @@ def results(answer: Joint, style: Style) -> Table:
     rows: list[list[Cell]] = []
     for k in shown:
         row = data.rows[k]
-        value = budget.with_total(row, style) if data.budget else style.as_given(row.value, row.plus, row.minus)
+        value = budget.as_read(row, data, style)
         r = shared.summary_cells(rescalings[k], style) if any(rescalings) else []
         pull = Style().value(pulls.get(k + 1), 0.1, sign=True)
         rows.append([row.label, row.group or "", value, *r, pull, "" if row.included else f"left out: {row.left_out}"])

@@ -29,7 +29,8 @@ def page(prior: Prior, style: Style) -> Page:
         [name, *("does not exist" if x is None else plain(x, digits) for x in summary.record().values())]
         for name, summary in (("omega", prior.omega), ("r", prior.r))
     ]
-    heading = [f"omega ~ Gamma(delta, lambda) and r = omega^(-1/2), with {'the prior ' * bool(prior.name)}{prior}"]
+    which = f"the prior {prior}" if prior.name else prior
+    heading = [f"omega ~ Gamma(delta, lambda) and r = omega^(-1/2), with {which}"]
     return Page(heading, [Table(["", "mean", "sd", *map(percent, QUANTILES)], rows, _remarks(prior))])
 
 

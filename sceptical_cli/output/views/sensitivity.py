@@ -63,7 +63,7 @@ def _remarks(sensitivity: Sensitivity, style: Style) -> list[str]:
     if result.doubted:
         kept = any(source.eps is not None for source in result.doubted.values()) and sensitivity.priors
         premises.append(
-            f"Each run below doubts the same sources{'; an error on the error stays as given' * bool(kept)}."
+            f"Each run below doubts the same sources{'; an error on the error stays as given' if kept else ''}."
         )
     return [
         *ratios.note(result.data),
@@ -204,5 +204,5 @@ def records(sensitivity: Sensitivity) -> list[Record]:
             {"kind": "prior", "label": prior_title(other), **_prior_record(other), **ratios.columns(other.result.ratio)}
             for other in sensitivity.priors
         ),
-        *[{"kind": "blue", "mean": result.weighted.mean, "sd": result.weighted.sd, **blue}] * bool(blue),
+        *([{"kind": "blue", "mean": result.weighted.mean, "sd": result.weighted.sd, **blue}] if blue else []),
     ]

@@ -65,7 +65,7 @@ def limits_and_chances(result: Result, style: Style, mu: Posterior | None = None
 def premises(settings: Settings, *, uses_prior: bool) -> list[str]:
     """The prior, and what is known of mu."""
     known = [f"The result assumes {assumptions(settings)}."] if settings.constrains_mu else []
-    return [f"Prior {settings.prior}."] * uses_prior + known
+    return [f"Prior {settings.prior}.", *known] if uses_prior else known
 
 
 def assumptions(settings: Settings) -> str:
