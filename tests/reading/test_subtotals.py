@@ -1,5 +1,6 @@
 """Rows that sum up only some of the others, under labels that do not say so."""
 
+import numpy as np
 import pytest
 
 from sceptical_cli.errors import UserError
@@ -33,3 +34,9 @@ def test_the_subtotal_of_a_scattered_group(read_text, subtotal):
     rows = [f"icp,{EUROPE[0]}", f"naa,{ASIA[0]}", f"icp,{EUROPE[1]}", f"naa,{ASIA[1]}", f"icp,{EUROPE[2]}"]
     content = table([*rows, "xrf,F,10.5,0.1", f"{subtotal},10.11,0.14"], "method,lab,x,u")
     assert "line 8" in read_text(content).source.warnings[0]
+
+
+@pytest.mark.parametrize("n", [4, 30, 100])
+def test_expected_results_that_all_have_one_value_are_never_refused(read_text, n):
+    for sizes in 3 ** np.random.default_rng(n).random((40, n)):
+        assert len(read_text(table(f"R{k},172.50,{u:.2f}" for k, u in enumerate(sizes))).included) == n
