@@ -168,9 +168,22 @@ def make_plan(table: Table, options: ReadOptions, grouping: Grouping, claimed: C
     signed = is_budget or bool(options.sources)
     texts = [column for column in spare if not column.numeric and column is not label and column.sample]
     return Plan(
-        value, inline, budgets, adds, label, groups, grouping.option, units, limits, flags, dof, signed, ends, texts,
+        value,
+        inline,
+        budgets,
+        adds,
+        label,
+        groups,
+        grouping.option,
+        units,
+        limits,
+        flags,
+        dof,
+        signed,
+        ends,
+        texts,
         guessed,
-    )  # fmt: skip
+    )
 
 
 def _refuse_two_roles(table: Table, errors: list[Column], value: Column | None, groups: list[Column]) -> None:
