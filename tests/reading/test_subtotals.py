@@ -40,3 +40,7 @@ def test_the_subtotal_of_a_scattered_group(read_text, subtotal):
 def test_expected_results_that_all_have_one_value_are_never_refused(read_text, n):
     for sizes in 3 ** np.random.default_rng(n).random((40, n)):
         assert len(read_text(table(f"R{k},172.50,{u:.2f}" for k, u in enumerate(sizes))).included) == n
+
+
+def test_coarse_values_that_agree_give_no_warning(read_text):
+    assert not read_text("value,error\n10,1\n10.5,1\n9.7,1").source.warnings

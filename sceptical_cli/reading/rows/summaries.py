@@ -28,7 +28,7 @@ HINT = re.compile(  # a word in a label
 _BY_CHANCE = 0.01
 _BY_CHANCE_FOR_PART = 1e-4  # for a subtotal that no label marks
 _NOTABLE = 0.05  # worth a warning
-_OF_EQUAL_VALUES = 0.04  # where all have one value, as expected results do, only the uncertainty can tell
+_LEAST_IF_EQUAL = 0.04  # where all have one value, as expected results do, only the uncertainty can tell
 _MOST_SEARCHED = 1_000  # rows, for subtotals
 
 
@@ -152,10 +152,10 @@ def _chance(reader: RowReader, found: Found, others: list[Measurement]) -> float
     is_twin = any((other.value, other.plus) == (result.value, result.plus) for other in others)
     if abs(shift) > slack or abs(own - u) > own_slack or is_twin:
         return math.inf
-    if all(abs(float(EXACT.subtract(other.value, result.value))) <= slack for other in others):
-        return _OF_EQUAL_VALUES
     scatter = u * math.sqrt(min(1, (chi2 + 0.5) / (len(others) - 0.5)))
-    return slack / (math.sqrt(math.pi) * scatter) * own_slack / u
+    chance = slack / (math.sqrt(math.pi) * scatter) * own_slack / u
+    all_equal = all(abs(float(EXACT.subtract(other.value, result.value))) <= slack for other in others)
+    return max(chance, _LEAST_IF_EQUAL) if all_equal else chance
 
 
 def weighted_mean(results: list[Measurement], origin: Decimal) -> tuple[float, float, float]:
