@@ -108,6 +108,7 @@ def below_truth(design: Design, seed: int) -> tuple[float, float]:
         mu, biased = fit.quantities[name], fit.with_bias.get(name)
     else:
         result = combine(data, _SETTINGS)
+        assert result.with_bias
         mu, biased = result.mu, result.with_bias
     return float(mu.cdf(0.0)), float(biased.cdf(0.0)) if biased else np.nan
 
