@@ -14,7 +14,7 @@ from sceptical_cli.question.settings import Settings
 
 
 class SharedFactors:
-    """For any answer that has these attributes."""
+    """A base of `Result` and `Joint`, which supply the attributes that are declared here."""
 
     data: Measurements
     settings: Settings

@@ -130,6 +130,11 @@ class Posterior:
         """Quicker than `modes`, for tables of many results."""
         return self.scaled.mode_count()
 
+    @property
+    def is_separated(self) -> bool:
+        """Whether modes lie so far apart that the mean may fall where there is no probability."""
+        return self.mode_count > 1 and len(self.shortest) > 1
+
     def above(self, x: float | Decimal) -> float:
         return self._probability(self.frame.to_scaled(_plain(x)), math.inf)
 

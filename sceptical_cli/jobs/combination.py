@@ -53,7 +53,7 @@ def combine(
 
 
 def bare(data: Measurements, settings: Settings) -> Result:
-    """A brief run of which only mu and the sampler's verdict are read. It has no flags, which can cost further runs."""
+    """For leave-one-out: a brief run without the flags or the shared bias, which would cost further runs."""
     return _combine(_Run(data, replace(settings, bias=None), brief=True, flagged=False), SILENT, None)
 
 

@@ -35,7 +35,7 @@ _SHARED_NAMES = ("report.html", "posterior.nc")  # both combine and joint write 
 
 
 def other_command(path: Path, *, joint: bool) -> str | None:
-    """Of one of our files: the command that wrote it, if that is not this one."""
+    """The command that wrote this file, if it is the other of combine and joint. `joint`: which of them runs now."""
     if path.name not in _SHARED_NAMES or not path.stat().st_size:
         return None
     if _holds(path, _OF_JOINT) == joint:

@@ -53,7 +53,7 @@ def cross_checks(data: Measurements, settings: Settings, known: Result | None, s
 
 
 def render(template: str, answer: Result | Joint, images: dict[str, bytes], **findings: Any) -> str:
-    """The frame that every report has, around its own findings."""
+    """Fill in a report's template. `findings` are the values that only this kind of report has."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["cell"] = cell_text

@@ -46,7 +46,10 @@ def by_result(blue: Blue, data: Measurements, style: Style) -> Table:
 
 
 def as_read(row: Measurement, data: Measurements, style: Style) -> Figure:
-    """A budget's total is worked out, so it ends where the value was written to, if that leaves it two digits."""
+    """A result's value and uncertainty, with the digits that the file gave.
+
+    A budget's total has no digits of its own. It is rounded to the value's last place, if that leaves it two to four.
+    """
     sides, last = [row.plus, row.minus], int(row.value.as_tuple().exponent)
     if data.budget and all(side and 1 <= side.adjusted() - last <= 3 for side in sides):
         sides = [side.quantize(row.value, ROUND_HALF_UP, WIDE) for side in sides]

@@ -89,7 +89,8 @@ def gathered(results: Combinations, style: Style, *, json: bool) -> Groups:
 
 def _cells(result: Result, style: Style) -> dict[str, Cell]:
     mu, pdg = result.mu, result.pdg
-    flags = [f"{mu.mode_count} modes", *result.flags] if mu.mode_count > 1 else result.flags
+    flags = [f"{mu.mode_count} modes"] if mu.mode_count > 1 else []
+    flags += result.flags
     if not result.ok:
         flags.append("FAILED its checks")
     cells: dict[str, Cell] = {

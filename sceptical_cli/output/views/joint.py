@@ -117,7 +117,7 @@ def modes(answer: Joint, style: Style) -> Table:
 
 
 def _far_apart(answer: Joint) -> bool:
-    return any(mu.mode_count > 1 and len(mu.shortest) > 1 for mu in answer.watched)
+    return any(mu.is_separated for mu in answer.watched)
 
 
 def _listed(labels: list[str]) -> Cell:

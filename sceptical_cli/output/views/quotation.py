@@ -17,13 +17,8 @@ from sceptical_cli.question.prior import Prior
 _SCATTER = "The results scatter more, as a group, than this model expects."
 
 
-def _separated(mu: Posterior) -> bool:
-    """Whether the mean may lie where there is no probability."""
-    return len(mu.modes) > 1 and len(mu.shortest) > 1
-
-
 def value(mu: Posterior, unit: str | None, style: Style) -> str:
-    if _separated(mu):
+    if mu.is_separated:
         return f"{len(mu.modes)} separate modes{f', in {unit}' if unit else ''}: {remarks.modes(mu, style)}"
     return with_unit(cell_text(shared.mean_and_sd(mu, style)), unit)
 
@@ -37,7 +32,7 @@ def _kind(mu: Posterior) -> str:
 
 
 def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
-    if _separated(mu):
+    if mu.is_separated:
         kind, where = "", remarks.region(mu, style)
     else:
         kind, where = _kind(mu), with_unit(ratios.between(mu, *mu.interval, style), unit)
@@ -47,9 +42,9 @@ def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
 
 def of_combination(result: Result, style: Style) -> str:
     mu, settings, unit = result.mu, result.settings, result.data.unit
-    gives = "gives the ratio" if mu.ratio and not _separated(mu) else "gives"
+    gives = "gives the ratio" if mu.ratio and not mu.is_separated else "gives"
     sentences = [f"{_method(result)} {gives} {_statement(mu, unit, style)}."]
-    if len(mu.modes) > 1 and not _separated(mu):
+    if len(mu.modes) > 1 and not mu.is_separated:
         sentences.append(f"The posterior has {len(mu.modes)} modes.")
     if biased := result.with_bias:
         sentences.append(
@@ -68,9 +63,9 @@ def of_joint(answer: Joint, style: Style) -> str:
     units = dict(zip(answer.quantities, answer.design.units, strict=True))
 
     def listed(posteriors: Mapping[str, Posterior]) -> str:
-        """What the numbers are is said once, if it is the same for all."""
+        """If all are quoted alike, as mean ± sd for instance, that is said once at the end."""
         kinds = {_kind(mu) for mu in posteriors.values()}
-        if len(kinds) == 1 and not any(map(_separated, posteriors.values())):
+        if len(kinds) == 1 and not any(mu.is_separated for mu in posteriors.values()):
             values = (f"{name} = {value(mu, units[name], style)}" for name, mu in posteriors.items())
             return ", ".join(values) + kinds.pop()
         return "; ".join(f"for {name}, {_statement(mu, units[name], style)}" for name, mu in posteriors.items())

@@ -59,7 +59,7 @@ def interpret(
 
 
 def refuse_intervals_in_cells(column: Column) -> None:
-    """Before any other doubt, since no option would settle this one."""
+    """Refuse cells such as 0.62 (0.41-0.94). Call it before the other checks, since no option settles this."""
     for row in column.table.live_rows(1):
         cell = row.cell(column.index)
         if kind_of(cell) < Kind.NUMBER and all(map(INTERVAL.search, [cell, *column.filled])):
@@ -111,7 +111,7 @@ def _form(column: Column, value: Column, options: ReadOptions, is_part: bool) ->
 
 
 def _refuse_lone_percent(column: Column, value: Column) -> None:
-    """Under 5% in the first row, a bare 4 may mean 4%: it is much more like 5 than like 5% of the value."""
+    """Refuse a column such as 5%, 4, 6, whose bare numbers look like per cent and not like absolute errors."""
     first, sizes = "".join(column.filled[:1]), [size for size in column.sizes if size]
     percent = rough_numbers([first.strip("±% ")]) if first.endswith("%") else []
     if not (any(percent) and any(value.sizes) and 0 < len(sizes) == len(column.filled) - 1) or value.title.unit == "%":

@@ -166,7 +166,10 @@ def _is_pandas_header(table: Table, first: int) -> bool:
 
 
 def _only_units(row: Row) -> bool:
-    """Such as -,MeV,MeV, or one unknown unit in each pair of brackets. In the first cell, A is more likely a label."""
+    """Whether this is a row of units, such as -,MeV,MeV. An unknown unit counts if it is repeated in brackets.
+
+    The first cell must be blank, since an A there is more likely a label than an ampere.
+    """
     cells = [cell.strip("()[]") for cell in row.cells]
     units = [cell for cell in cells if kind_of(cell) is not Kind.BLANK]
     bracketed = [cell for cell in row.cells if re.fullmatch(r"\(.+\)|\[.+\]", cell)]

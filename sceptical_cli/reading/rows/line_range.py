@@ -57,7 +57,7 @@ def _nearest_heading(above: list[Row], shape: frozenset[int], width: int) -> lis
 
 
 def _warn_of_heading(table: Table, row: Row, options: ReadOptions) -> None:
-    """A line that is not read changes no number, though it may say what the numbers are, or which of them to use."""
+    """Warn if a title or comment that --lines skips says what the numbers are (2σ, ratios) or which rows to use."""
     is_remark = row.commented or table.delimiter == " " or not any(row.cells[1:])
     text, errors_open = " ".join(row.cells)[:1000], not (options.coverage_factor or options.uncertainty_as)
     remedies = {text: _OF_ERRORS} if errors_open and is_remark and describes_errors(text) else {}

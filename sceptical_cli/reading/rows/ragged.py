@@ -14,7 +14,7 @@ from sceptical_cli.reading.table import SAMPLE, NoReadingError, Row, Table, quot
 
 
 class _Values(NamedTuple):
-    """Those in the rows of the usual length."""
+    """The values in the rows that have the usual number of cells."""
 
     centre: float
     spread: float  # half their range, plus their largest uncertainty

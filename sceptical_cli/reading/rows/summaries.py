@@ -92,7 +92,10 @@ def _subtotals(reader: RowReader, included: list[Found]) -> tuple[list[Found], f
 
 
 def _possible_parts(i: int, sizes: list[float], groups: list[list[int]]) -> Iterator[tuple[Sequence[int], float]]:
-    """Vaguer rows just above row i, just below it or of its group, with the uncertainty of their mean."""
+    """The sets of rows that row i could sum up, each with the uncertainty of its weighted mean.
+
+    A set is a run of less precise rows just above or just below row i, or the rest of its group.
+    """
     for run in (range(i - 1, -1, -1), range(i + 1, len(sizes))):
         weight = 0.0
         for length, k in enumerate(run[:SAMPLE], 1):
@@ -105,7 +108,10 @@ def _possible_parts(i: int, sizes: list[float], groups: list[list[int]]) -> Iter
 
 
 def _groups(reader: RowReader, included: list[Found], sizes: list[float]) -> dict[int, list[list[int]]]:
-    """For the most precise row of each group, the others. Where the cell is empty, the label may name the group."""
+    """Map the most precise row of each group to the group's other rows.
+
+    A group is the rows that have the same text in some column. Where that cell is empty, the row's label is used.
+    """
     found: dict[int, list[list[int]]] = {}
     for column in reader.plan.texts:
         groups: dict[str, list[int]] = {}
