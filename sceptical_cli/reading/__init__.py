@@ -1,6 +1,6 @@
 """Read measurements as people save them, and refuse what could be misread. docs/input.md shows what can be read.
 
-    sources/      a path or a Python object -> a `table` of cells, within `limits`; sources/formats.py lists the formats
+    formats/      a path or a Python object -> a `table` of cells, within `limits`; formats/opening.py lists the formats
     cells/        one cell -> a number with its errors and unit
     columns/      which column is what
     rows/         the header and the body; rows -> Measurements
@@ -56,7 +56,7 @@ def _no_garbage_collection() -> Iterator[None]:
 
 def is_table(source: Any) -> bool:
     """Whether it is for `read`, and not for `from_arrays`."""
-    from sceptical_cli.reading.sources.objects.frames import is_frame
+    from sceptical_cli.reading.formats.objects.frames import is_frame
 
     return isinstance(source, str | os.PathLike) or is_frame(source)
 
@@ -78,7 +78,7 @@ def read(
     from sceptical_cli.reading.assembly import one_quantity
     from sceptical_cli.reading.columns.plan import Grouping
     from sceptical_cli.reading.dead_ends import explained
-    from sceptical_cli.reading.sources.formats import open_table
+    from sceptical_cli.reading.formats.opening import open_table
 
     grouping = Grouping.of("--group", group) if quantity is None else Grouping.of("--quantity", quantity)
     with explained(open_table(source, options)) as table:
@@ -92,7 +92,7 @@ def read_groups(
     """Read many quantities, told apart by the column or columns `by`. A bad row spoils only its own group."""
     from sceptical_cli.reading.assembly import each_quantity
     from sceptical_cli.reading.dead_ends import explained
-    from sceptical_cli.reading.sources.formats import open_table
+    from sceptical_cli.reading.formats.opening import open_table
 
     with explained(open_table(source, options)) as table:
         return each_quantity(table, options, by)
@@ -113,7 +113,7 @@ def from_arrays(
     Decimal('0.1')
     """
     from sceptical_cli.reading.assembly import one_quantity
-    from sceptical_cli.reading.sources.objects.arrays import array_table
+    from sceptical_cli.reading.formats.objects.arrays import array_table
 
     if values is None or (plus is None) != (minus is None) or not (plus is None or uncertainties is None):
         raise UserError("Give values with uncertainties, or with both plus and minus.")
@@ -132,7 +132,7 @@ def from_arrays(
 def open_matrix(given: Any, kind: str, options: ReadOptions = DEFAULTS) -> tuple[Any, Pairs | None]:
     """A matrix for `with_matrix`, or else correlations by source for `read`. A file is read once: it may be a pipe."""
     from sceptical_cli.reading.budgets.pairs import find_pairs
-    from sceptical_cli.reading.sources.formats import open_table
+    from sceptical_cli.reading.formats.opening import open_table
 
     if isinstance(given, str | os.PathLike):
         given = open_table(given, ReadOptions(encoding=options.encoding))

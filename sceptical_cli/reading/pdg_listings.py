@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 from sceptical_cli.errors import UserError
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.reading import from_arrays
-from sceptical_cli.reading.sources.science.pdg_check import Record, reconcile
+from sceptical_cli.reading.formats.science.pdg_check import Record, reconcile
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from support import INPUTS
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import ReadOptions, read, read_groups
-from sceptical_cli.reading.sources.workbooks.survey import shows_percent
+from sceptical_cli.reading.formats.workbooks.survey import shows_percent
 
 RESULTS = ["Heron,0.612,0.018", "Ibis,0.574,0.025", "Jay,0.590,0.020"]  # their weighted mean is 0.5960 ± 0.0118
 

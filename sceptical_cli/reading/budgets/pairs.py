@@ -12,9 +12,9 @@ from sceptical_cli.question.source_names import Name, find_source
 from sceptical_cli.reading.budgets.rho import Correlations, are_per_cent, differ, parse_rho
 from sceptical_cli.reading.cells.appearance import Kind, are_numbers, kind_of
 from sceptical_cli.reading.columns.titles import words_of
+from sceptical_cli.reading.formats.objects.cells import cell_text
+from sceptical_cli.reading.formats.objects.frames import frame_table, is_frame, named_columns
 from sceptical_cli.reading.rows.non_results import CORRELATION
-from sceptical_cli.reading.sources.objects.cells import cell_text
-from sceptical_cli.reading.sources.objects.frames import frame_table, is_frame, named_columns
 from sceptical_cli.reading.table import Row, Table, filled_width, listing, quote
 
 _SOURCE_WORDS = frozenset({"source", "systematic", "syst", "sys", "uncertainty", "component", "category", "nuisance"})

@@ -15,11 +15,11 @@ from sceptical_cli.question.measurements import Measurement, Measurements
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.notation import parse_cell
 from sceptical_cli.reading.cells.numbers import CellError, find_marks, last_place
+from sceptical_cli.reading.formats.opening import open_table
 from sceptical_cli.reading.limits import MAX_COLUMNS
 from sceptical_cli.reading.matrices.matrix_layout import Entry, find_entries
 from sceptical_cli.reading.matrices.objects import object_table
 from sceptical_cli.reading.rows.error_arithmetic import ROUNDED
-from sceptical_cli.reading.sources.formats import open_table
 from sceptical_cli.reading.table import Table, listing, quote
 
 _TOLERANCE = 1e-6  # on a correlation: what single precision leaves

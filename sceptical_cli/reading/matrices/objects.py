@@ -10,9 +10,9 @@ import numpy as np
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements, Source
 from sceptical_cli.reading.cells.appearance import Kind, kind_of
-from sceptical_cli.reading.sources.objects.cells import cell_text, is_pandas
-from sceptical_cli.reading.sources.objects.columns import column_cells
-from sceptical_cli.reading.sources.objects.frames import is_frame, named_columns
+from sceptical_cli.reading.formats.objects.cells import cell_text, is_pandas
+from sceptical_cli.reading.formats.objects.columns import column_cells
+from sceptical_cli.reading.formats.objects.frames import is_frame, named_columns
 from sceptical_cli.reading.table import Row, Table
 
 

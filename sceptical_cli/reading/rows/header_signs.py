@@ -14,7 +14,7 @@ from sceptical_cli.reading.cells.appearance import (
 )
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.titles import Role, parse_title
-from sceptical_cli.reading.sources.splitting import WORDS, split
+from sceptical_cli.reading.formats.splitting import WORDS, split
 from sceptical_cli.reading.table import Row, filled_width
 
 _ERROR_TITLE = re.compile(r"[-+−±]? ?[123](?: ?(?:σ|sd|se)|s).{0,10}|9[059] ?% ?C\.?[IL]\.?", re.IGNORECASE)

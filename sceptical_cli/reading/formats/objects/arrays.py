@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.sources.described import Field, described_table
-from sceptical_cli.reading.sources.objects.cells import Uncertain, cell_text, is_pandas
-from sceptical_cli.reading.sources.objects.columns import column_cells, unit_text
+from sceptical_cli.reading.formats.described import Field, described_table
+from sceptical_cli.reading.formats.objects.cells import Uncertain, cell_text, is_pandas
+from sceptical_cli.reading.formats.objects.columns import column_cells, unit_text
 from sceptical_cli.reading.table import Row, Table
 
 

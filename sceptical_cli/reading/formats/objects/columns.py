@@ -8,7 +8,7 @@ from typing import Any
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.numbers import EXACT, PLAIN
-from sceptical_cli.reading.sources.objects.cells import cell_text, library
+from sceptical_cli.reading.formats.objects.cells import cell_text, library
 from sceptical_cli.reading.table import Stored
 
 _PLAIN_TYPES = (float, int, str, Decimal)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sceptical_cli.reading.cells.units import is_unit
+from sceptical_cli.reading.formats.delimited import check_cell_lengths
 from sceptical_cli.reading.limits import check_size
-from sceptical_cli.reading.sources.delimited import check_cell_lengths
 from sceptical_cli.reading.table import Row, Table
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from sceptical_cli.reading.sources.choice import choose
-from sceptical_cli.reading.sources.delimited import text_table
-from sceptical_cli.reading.sources.file import File
+from sceptical_cli.reading.formats.choice import choose
+from sceptical_cli.reading.formats.delimited import text_table
+from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.table import Row, Table
 
 _RULE = re.compile(r"(?=.*\|)(?=.*-)[-:| \t]+")

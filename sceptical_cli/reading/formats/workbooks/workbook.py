@@ -12,12 +12,12 @@ from python_calamine import CalamineWorkbook
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import Kind, kind_of
 from sceptical_cli.reading.cells.numbers import EXACT
+from sceptical_cli.reading.formats.choice import choose
+from sceptical_cli.reading.formats.delimited import check_cell_lengths, make_row
+from sceptical_cli.reading.formats.file import File
+from sceptical_cli.reading.formats.workbooks.survey import Survey, survey
+from sceptical_cli.reading.formats.workbooks.xls_survey import survey_xls
 from sceptical_cli.reading.limits import MAX_CELLS
-from sceptical_cli.reading.sources.choice import choose
-from sceptical_cli.reading.sources.delimited import check_cell_lengths, make_row
-from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.workbooks.survey import Survey, survey
-from sceptical_cli.reading.sources.workbooks.xls_survey import survey_xls
 from sceptical_cli.reading.table import UNCALCULATED, Stored, Table, listing
 
 Grid = list[list[str]]

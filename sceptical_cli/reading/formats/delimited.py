@@ -10,10 +10,10 @@ from itertools import islice
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
+from sceptical_cli.reading.formats.alignment import restore_blanks
+from sceptical_cli.reading.formats.file import File
+from sceptical_cli.reading.formats.splitting import ALIGNED, GAPS, OpenQuoteError, split
 from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
-from sceptical_cli.reading.sources.alignment import restore_blanks
-from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.splitting import ALIGNED, GAPS, OpenQuoteError, split
 from sceptical_cli.reading.table import SAMPLE, Row, Table
 
 _DELIMITERS = (";", "\t", "|", "&", ",", *ALIGNED)  # the first wins a tie

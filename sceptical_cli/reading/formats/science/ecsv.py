@@ -6,11 +6,11 @@ import re
 from itertools import takewhile
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.sources.delimited import text_table
-from sceptical_cli.reading.sources.described import Field, described_table
-from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.science.safe_yaml import load_documents
-from sceptical_cli.reading.sources.splitting import QUOTED_WORDS
+from sceptical_cli.reading.formats.delimited import text_table
+from sceptical_cli.reading.formats.described import Field, described_table
+from sceptical_cli.reading.formats.file import File
+from sceptical_cli.reading.formats.science.safe_yaml import load_documents
+from sceptical_cli.reading.formats.splitting import QUOTED_WORDS
 from sceptical_cli.reading.table import Row, Table
 
 

@@ -7,7 +7,7 @@ from itertools import islice
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import holds_measurement
-from sceptical_cli.reading.sources.file import File
+from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.table import SAMPLE, Table, listing, quote
 
 

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import ReadOptions
-from sceptical_cli.reading.sources import delimited
-from sceptical_cli.reading.sources.file import File, load
+from sceptical_cli.reading.formats import delimited
+from sceptical_cli.reading.formats.file import File, load
 from sceptical_cli.reading.table import Table
 
 # Keywords after backslashes, then the names and the types of the columns between bars, and at last a row without bars.
@@ -82,7 +82,7 @@ _FIRST_TEXT = 3
 
 def open_table(source: Any, options: ReadOptions) -> Table:
     if not isinstance(source, str | os.PathLike):
-        from sceptical_cli.reading.sources.objects.frames import frame_table
+        from sceptical_cli.reading.formats.objects.frames import frame_table
 
         return frame_table(source)
     return _open_file(*load(source), options)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from sceptical_cli.reading.sources.choice import choose, distinct
-from sceptical_cli.reading.sources.described import Field, described_table
-from sceptical_cli.reading.sources.file import File
+from sceptical_cli.reading.formats.choice import choose, distinct
+from sceptical_cli.reading.formats.described import Field, described_table
+from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.table import Row, Table
 
 _RESULT = re.compile(

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.formats.described import Field, described_table
+from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.limits import MAX_ROWS, too_many_rows
-from sceptical_cli.reading.sources.described import Field, described_table
-from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Row, Table
 
 _SETTING = re.compile(r"^ *+(lablabels|mean|se|df|units) *+=(.*)", re.MULTILINE)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from struct import unpack_from
 
+from sceptical_cli.reading.formats.workbooks.survey import ERROR, PERCENT_FORMATS, Survey, shows_percent
 from sceptical_cli.reading.limits import MAX_CELLS, too_many_cells
-from sceptical_cli.reading.sources.workbooks.survey import ERROR, PERCENT_FORMATS, Survey, shows_percent
 from sceptical_cli.reading.table import UNCALCULATED
 
 _BEGIN, _END, _PASSWORD, _SHEET, _FORMAT, _STYLE = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0

@@ -11,11 +11,11 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import BLANKS
 from sceptical_cli.reading.cells.numbers import EXACT
 from sceptical_cli.reading.cells.typography import plain_text
+from sceptical_cli.reading.formats.choice import choose
+from sceptical_cli.reading.formats.described import Field, described_table
+from sceptical_cli.reading.formats.file import File
+from sceptical_cli.reading.formats.science.safe_yaml import load_documents
 from sceptical_cli.reading.limits import check_size
-from sceptical_cli.reading.sources.choice import choose
-from sceptical_cli.reading.sources.described import Field, described_table
-from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.science.safe_yaml import load_documents
 from sceptical_cli.reading.table import Row, Table, quote
 
 

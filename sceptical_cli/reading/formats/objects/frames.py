@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.formats.delimited import make_row
+from sceptical_cli.reading.formats.described import Field, described_table
+from sceptical_cli.reading.formats.objects.cells import Uncertain, cell_text, is_pandas, library
+from sceptical_cli.reading.formats.objects.columns import column_cells, unit_text
 from sceptical_cli.reading.limits import check_size
-from sceptical_cli.reading.sources.delimited import make_row
-from sceptical_cli.reading.sources.described import Field, described_table
-from sceptical_cli.reading.sources.objects.cells import Uncertain, cell_text, is_pandas, library
-from sceptical_cli.reading.sources.objects.columns import column_cells, unit_text
 from sceptical_cli.reading.table import Table
 
 

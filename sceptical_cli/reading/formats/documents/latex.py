@@ -9,10 +9,10 @@ from itertools import pairwise
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import holds_measurement
 from sceptical_cli.reading.cells.typography import plain_text
+from sceptical_cli.reading.formats.choice import choose
+from sceptical_cli.reading.formats.delimited import check_cell_lengths, make_row
+from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.limits import check_size
-from sceptical_cli.reading.sources.choice import choose
-from sceptical_cli.reading.sources.delimited import check_cell_lengths, make_row
-from sceptical_cli.reading.sources.file import File
 from sceptical_cli.reading.table import Row, Table
 
 _GROUP = r"\{((?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\})*+)\}"  # braces, up to four deep

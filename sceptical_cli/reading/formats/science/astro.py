@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from xml.parsers import expat
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.formats import delimited
+from sceptical_cli.reading.formats.choice import choose
+from sceptical_cli.reading.formats.file import File
+from sceptical_cli.reading.formats.objects.frames import frame_table
 from sceptical_cli.reading.limits import MAX_BYTES, MAX_CELL, check_size
-from sceptical_cli.reading.sources import delimited
-from sceptical_cli.reading.sources.choice import choose
-from sceptical_cli.reading.sources.file import File
-from sceptical_cli.reading.sources.objects.frames import frame_table
 from sceptical_cli.reading.table import Row, Table, shorten
 
 
