@@ -13,7 +13,7 @@ from sceptical_cli.commands.reading_options import reading_options
 METHODS = (
     *("weighted", "birge", "pdg", "sceptical", "calibrated", "common", "conservative", "jeffreys"),
     *("dersimonian-laird", "paule-mandel", "mean", "median", "cautious", "dark", "power-moderated", "linear-pool"),
-    *("consistent-subset", "lwm", "normalised-residuals", "with_bias"),
+    *("consistent-subset", "lwm", "normalised-residuals", "with_bias", "schmelling"),
 )
 
 

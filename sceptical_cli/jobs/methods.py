@@ -22,6 +22,7 @@ from sceptical_cli.methods import random_effects, reweighting, unweighted, weigh
 from sceptical_cli.methods.consistent_subset import largest_consistent_subset
 from sceptical_cli.methods.linear_pool import linear_pool
 from sceptical_cli.methods.power_moderated import power_moderated
+from sceptical_cli.methods.schmelling import schmelling
 from sceptical_cli.process.progress import Reporter
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS, Prior
@@ -107,6 +108,13 @@ def _pdg(case: Case) -> Estimate:
     pdg = PdgAverage.of(case.problem)
     sides: dict[str, float | None] = {"plus": pdg.plus, "minus": pdg.minus, "scale": pdg.scale}
     return Estimate(pdg.mean, (pdg.plus + pdg.minus) / 2, sides, case.no_matrix + case.no_limits + case.as_stated)
+
+
+def _schmelling(case: Case) -> Estimate:
+    best, scale = schmelling(case.problem.d, case.problem.s, case.problem.correlation)
+    return replace(
+        case.recipe(best.mean, best.sd, scale=scale), ignores=case.no_sides + case.no_limits + case.as_stated
+    )
 
 
 def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
@@ -217,6 +225,7 @@ METHODS = {
         "normalised residuals", _OUTLIERS, partial(_reweighted, reweighting.normalised_residuals)
     ),
     "with_bias": Method("sceptical, with a shared bias", _RESCALED, _with_bias),
+    "schmelling": Method("Schmelling", _WEIGHTED, _schmelling),
 }
 
 

@@ -63,7 +63,7 @@ def test_the_curious_bias(tmp_path):
     assert found["prescaled"]["shift"] == approx(0.0105, abs=5e-5)
     assert set(found["methods"]) == {
         *("weighted", "birge", "pdg", "sceptical", "calibrated", "cautious", "common", "conservative", "jeffreys"),
-        "with_bias",
+        *("with_bias", "schmelling"),
         *("dersimonian-laird", "paule-mandel", "mean", "median"),
         *("dark", "power-moderated", "linear-pool", "consistent-subset", "lwm", "normalised-residuals"),
     }

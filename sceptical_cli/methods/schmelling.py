@@ -1,0 +1,26 @@
+"""Schmelling's average of correlated results (Physica Scripta 51, 676), as FLAG uses it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sceptical_cli.methods.weighted import Fit, fit
+
+
+def schmelling(d: np.ndarray, s: np.ndarray, correlation: np.ndarray | None = None) -> tuple[Fit, float]:
+    """The fit, and the factor by which its sd has been widened.
+
+    The weights w ∝ 1 / s² and chi² = Σ (d - mean)² / s² ignore the correlations, so the mean lies among the results.
+    The correlations enter the variance alone: wᵀVw, times chi² / (n - 1) if that is above 1.
+
+    >>> average, scale = schmelling(np.array([0.0, 1.0]), np.ones(2), np.array([[1, 0.28], [0.28, 1]]))
+    >>> average.mean, round(average.sd, 6), scale
+    (0.5, 0.8, 1.0)
+    """
+    plain = fit(d, s)
+    shares = plain.weights * s
+    sd = plain.sd if correlation is None else math.sqrt(shares @ correlation @ shares)
+    scale = max(1.0, plain.birge or 1.0)
+    return Fit(plain.mean, scale * sd, plain.chi2, plain.weights), scale
