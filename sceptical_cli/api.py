@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar, Unpack
 
-from sceptical_cli import reading
 from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import SamplerWarning
@@ -16,7 +15,7 @@ from sceptical_cli.jobs import joint as joint_fit
 from sceptical_cli.jobs.comparison import Comparison
 from sceptical_cli.jobs.equivalence import Equivalence
 from sceptical_cli.jobs.groups import Combinations, combine_each
-from sceptical_cli.jobs.loading import load, settings_from
+from sceptical_cli.jobs.loading import load, load_groups, settings_from
 from sceptical_cli.jobs.sensitivity import Sensitivity
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.question.keywords import Keywords, spelt_out
@@ -85,7 +84,7 @@ def combine_groups(table: Any, by: str | Sequence[str], **options: Unpack[Keywor
     A group that cannot be combined has its error instead.
     """
     settings = settings_from(**options)
-    groups = reading.read_groups(table, by, settings.reading)
+    groups = load_groups(table, by, settings)
     results = Combinations(by, settings, dict(groups))
     results.update(combine_each(groups, settings, lambda _, name, result: (name, result)))
     for result in results.values():

@@ -12,7 +12,7 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.delivery import Delivery
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.groups import columns_of, combine_each
-from sceptical_cli.jobs.loading import settings_from
+from sceptical_cli.jobs.loading import load_groups, settings_from
 from sceptical_cli.output import files
 from sceptical_cli.output.folder import Folder
 from sceptical_cli.output.formats import render
@@ -20,7 +20,6 @@ from sceptical_cli.output.kinds import kind_of
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.views.groups import Groups, Row
 from sceptical_cli.question.measurements import Measurements
-from sceptical_cli.reading import read_groups
 
 _GROUPS_WORTH_A_WORKER = 30
 
@@ -37,7 +36,7 @@ def combine_groups(
     if group_folders and delivery.no_files:
         raise UserError("--group-folders and --no-files contradict each other. Give one of them.")
     settings = settings_from(**given)
-    by, groups = columns_of(columns), read_groups(file, columns, settings.reading)
+    by, groups = columns_of(columns), load_groups(file, columns, settings)
     style, plot_format = Style(delivery.digits), delivery.plot_format or "png"
     readable = {name: data for name, data in groups if isinstance(data, Measurements)}
     for name, data in readable.items():

@@ -19,7 +19,7 @@ _OWN = "The model and the question"
 _SECTIONS = {
     "Most used": "--quantity --method --value --uncertainty --exclude --prior --format",
     _OWN: "",
-    "Correlations and budgets": "--correlation --covariance --budget --shared --doubt --symmetrise",
+    "Correlations and budgets": "--correlation --covariance --budget --shared --relative --fixed --doubt --symmetrise",
     "Output": "--digits --out --no-files --plot-format --quiet",
     "Reading FILE": " ".join(NAMES_OF_READING),
     "Engine": "--engine --seed --draws --tune --chains --target-accept --jump --cores",

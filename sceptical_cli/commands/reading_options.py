@@ -44,6 +44,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "multiple": True,
         "help": "This source is correlated among all results, by RHO or else fully; repeatable.",
     },
+    "--relative": {
+        "metavar": "SOURCE|all",
+        "multiple": True,
+        "help": "This source is a share of the true value, as correlated ones in per cent are by default; repeatable.",
+    },
+    "--fixed": {"metavar": "SOURCE|all", "multiple": True, "help": "This source has the stated sizes; repeatable."},
     "--symmetrise": {"is_flag": True, "help": "Take the mean of each upward and downward error, as correlations need."},
 }
 NAMES = tuple(name.partition("/")[0] for name in _OPTIONS)

@@ -57,6 +57,11 @@ class Family:
     def file(self) -> Path:
         return bundled.folder("models") / f"{self.name}.py" if self.built_in else Path(self.name)
 
+    @property
+    def scales_blocks(self) -> bool:
+        """Whether each block of shared errors gets a factor, as it may in a model file."""
+        return self.factors == "each" or not self.built_in
+
     def is_exact_for(self, problem: Problem) -> bool:
         if self.density is None or problem.doubted:
             return False

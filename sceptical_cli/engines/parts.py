@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sceptical_cli.engines import splitting
+from sceptical_cli.engines.levelling import levelled
+from sceptical_cli.engines.splitting import Block
 from sceptical_cli.question.doubts import ROUNDING, least_eigenvalue
 from sceptical_cli.question.problem import Problem
 
@@ -18,7 +20,7 @@ Names = tuple[str, ...]  # of one source, of several that are pooled, or none fo
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """V = diag(own) + loadings @ loadings.T, in scaled units. Each column of `loadings` is an independent error."""
+    """V = diag(own) + loadings @ loadings.T, but for levelling. Each column of `loadings` is an independent error."""
 
     own: np.ndarray  # 0 for a result that has no own error
     loadings: np.ndarray
@@ -27,7 +29,8 @@ class Parts:
     sources: tuple[Names, ...] = ()  # of each block
 
     @classmethod
-    def of(cls, problem: Problem) -> Parts:
+    def of(cls, problem: Problem, *, level: bool = True) -> Parts:
+        """`level` says that the blocks get factors, and so are levelled. Doubted sources always are."""
         if problem.independent:
             return cls(problem.s**2, np.empty((problem.n, 0)), np.empty(0, int))
         shares, blocks, sources = np.zeros(problem.n), [], []
@@ -36,10 +39,16 @@ class Parts:
             shares += own
             blocks += found
             sources += [names] * len(found)
-        columns = [block.columns for block in blocks] + [splitting.as_one_block(x.part) for x in problem.doubted]
-        columns = [_mend_common_shift(problem.s[:, None] * part) for part in columns]
+        doubted = [Block(np.flatnonzero(x.part.diagonal()), splitting.as_one_block(x.part)) for x in problem.doubted]
+        own, columns = shares * problem.s**2, []
+        for k, block in enumerate(blocks + doubted):
+            errors = problem.s[:, None] * block.columns
+            if level or k >= len(blocks):
+                errors, gain = levelled(errors, block.rows, problem.design)
+                own += gain
+            columns.append(_mend_common_shift(errors))
         return cls(
-            shares * problem.s**2,
+            own,
             np.hstack([np.empty((problem.n, 0)), *columns]),
             np.repeat(np.arange(len(columns)), [part.shape[1] for part in columns]),
             tuple(block.rows for block in blocks),

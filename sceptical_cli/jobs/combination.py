@@ -88,7 +88,7 @@ class _Run:
 
     @cached_property
     def parts(self) -> Parts:
-        return Parts.of(self.problem)
+        return Parts.of(self.problem, level=self.family.scales_blocks)
 
     def without_nuts(self) -> Result | None:
         """`--engine gibbs` prefers that engine; where it cannot run, or in a brief run, the exact one stands in."""

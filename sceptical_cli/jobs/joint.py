@@ -27,6 +27,7 @@ from sceptical_cli.errors import UserError, check_choice
 from sceptical_cli.jobs import flags, loading, sampled
 from sceptical_cli.jobs.combination import Sampling
 from sceptical_cli.methods.least_squares import least_squares
+from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.numerics.summary import QUANTILES, Summary
 from sceptical_cli.process.progress import SILENT, Reporter
 from sceptical_cli.process.quiet import one_blas_thread
@@ -54,7 +55,11 @@ def load(table: Any, column: str | int, **options: Any) -> tuple[Measurements, S
     if not reading.is_table(table):
         raise UserError("quantity= names a column, so it needs a file or a DataFrame.")
     data, settings = loading.load(table, quantity=column, **options)
-    design = Design.of(data, settings)
+    design = stated = Design.of(data, settings)
+    measured = [frozenset(terms.items()) for terms in stated.terms]
+    data = with_relative_sources(data, settings, stated.problem, measured)
+    if data.as_stated:
+        design = Design.of(data, settings)
     if settings.bias and len(set(design.units)) > 1:
         raise UserError("--bias gives one size, but the quantities differ in unit. Leave it out, or give --bias 0.")
     source = replace(data.source, warnings=(*data.source.warnings, *design.warnings))
@@ -103,7 +108,7 @@ def _by_least_squares(data: Measurements, settings: Settings, design: Design, co
         watched.append(Posterior(ExactDistribution(Weighted, alone), alone, settings.level))
     points = means + np.random.default_rng(0).standard_normal((_GAUSSIAN_DRAWS, len(fit.mean))) @ spread.T
     cloud, weighted = Cloud(points, np.full(len(points), 1 / len(points)), {}), LeastSquares.of(fit, design)
-    parts = Parts.of(design.problem)
+    parts = Parts.of(design.problem, level=family_of(settings.model).scales_blocks)
     return Joint(data, settings, column, design, parts, weighted, "exact", watched, weighted.correlation, cloud)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from sceptical_cli import reading
 from sceptical_cli.errors import UserError
+from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.numerics.precise import Precise
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import choose_prior
@@ -57,7 +58,7 @@ def load(
     quantity: str | int | None = None,
     **options: Any,
 ) -> tuple[Measurements, Settings]:
-    """Check the options and read the input."""
+    """Check the options and read the input. With `quantity`, relative sources are left to the joint fit."""
     matrices = {"correlation": correlation, "covariance": covariance}
     given = [name for name, matrix in matrices.items() if matrix is not None]
     if len(given) > 1:
@@ -86,4 +87,15 @@ def load(
         )
     if matrix is not None:
         data = reading.with_matrix(data, matrix, covariance=covariance is not None, options=settings.reading)
-    return data, settings
+    return (with_relative_sources(data, settings) if quantity is None else data), settings
+
+
+def load_groups(table: Any, by: str | Sequence[str], settings: Settings) -> list[tuple[str, Measurements | UserError]]:
+    """The results of each group, or the error that it met."""
+    groups = []
+    for name, data in reading.read_groups(table, by, settings.reading):
+        try:
+            groups.append((name, data if isinstance(data, UserError) else with_relative_sources(data, settings)))
+        except UserError as error:
+            groups.append((name, error))
+    return groups

@@ -27,6 +27,8 @@ class Keywords(TypedDict, total=False):
     budget: bool
     shared: Sources  # "SOURCE" or "SOURCE=RHO", several of them, or {source: rho or None}
     doubt: Sources  # the same, with EPS for RHO
+    relative: Column | Iterable[Column] | None  # sources, or "all"
+    fixed: Column | Iterable[Column] | None
     symmetrise: bool
     log: bool | None
     model: str | os.PathLike[str]

@@ -65,6 +65,8 @@ class Measurements:
     correlation: np.ndarray | None = field(default=None, compare=False)  # among the included rows; positive definite
     budget: tuple[ErrorSource, ...] = field(default=(), compare=False)
     log: bool = False  # the rows hold natural logarithms; `unit` and `quantity` are still those of the ratios
+    relative_sources: tuple[str, ...] = ()  # those whose sizes were moved to the fitted value
+    as_stated: Measurements | None = field(default=None, compare=False)  # before that, if there are any
 
     @cached_property
     def included(self) -> tuple[Measurement, ...]:

@@ -10,6 +10,7 @@ from decimal import Decimal
 from sceptical_cli.errors import UserError
 
 UNCERTAINTY_FORMS = ("absolute", "variance", "fraction", "percent", "permille", "ppm", "ppb", "last-digits", "log")
+ALL = "all"  # in place of a source's name
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 Sources = str | int | Iterable[str | int] | Mapping[str, Decimal | float | str | None] | None
@@ -36,6 +37,8 @@ class ReadOptions:
     encoding: str | None
     budget: bool
     shared: tuple[str, ...]  # each SOURCE or SOURCE=RHO
+    relative: tuple[str, ...]  # each a source, or ALL
+    fixed: tuple[str, ...]
     symmetrise: bool
     doubt: tuple[str, ...]  # as in Settings; here it only names sources
     log: bool | None  # None where neither --log nor --no-log is given
@@ -62,6 +65,8 @@ class ReadOptions:
         encoding: str | None = None,
         budget: bool = False,
         shared: Sources = (),
+        relative: str | int | Iterable[str | int] | None = (),
+        fixed: str | int | Iterable[str | int] | None = (),
         symmetrise: bool = False,
         doubt: Sources = (),
         log: bool | None = None,
@@ -77,6 +82,8 @@ class ReadOptions:
             decimal=decimal,
             budget=budget,
             shared=_source_texts(shared),
+            relative=_texts(relative),
+            fixed=_texts(fixed),
             doubt=_source_texts(doubt),
             symmetrise=symmetrise,
             log=log,
@@ -90,7 +97,7 @@ class ReadOptions:
     @property
     def sources(self) -> tuple[str, ...]:
         """The options that name a source, and so ask for the uncertainty to be kept in its parts."""
-        return self.shared + self.doubt
+        return self.shared + self.doubt + tuple(name for name in self.relative + self.fixed if name != ALL)
 
     @property
     def error_columns(self) -> tuple[str, ...]:
