@@ -6,7 +6,7 @@ sigma_i = s_i, unless the result states its degrees of freedom nu_i. Then
 
 nu_i s_i² / sigma_i² ~ chi²(nu_i),   sigma_i ~ HalfCauchy(the median s_i)
 
-Results over 30 times vaguer than the second most precise take no part in the MAD or the median.
+Results from 15 to 60 times vaguer than the second most precise fade out of the MAD and the median.
 """
 
 import pymc as pm

@@ -230,10 +230,18 @@ def test_a_result_left_out_has_the_sigma_that_its_degrees_of_freedom_give_by_qua
     assert over_tau(D, np.diag(S**2), g) == approx(0.95, abs=1e-5)
 
 
-@pytest.mark.parametrize(("vaguest", "values", "median_s"), [(60, [0, 1, 9], 2), (60.1, [0, 1], 1.005)])
-def test_the_priors_come_from_results_within_30_times_the_second_least_uncertainty(vaguest, values, median_s):
+@pytest.mark.parametrize(("vaguest", "share"), [(29, 1), (30, 1), (60, 0.5), (120, 0), (1e6, 0)])
+def test_a_result_fades_out_of_the_priors_from_15_to_60_times_the_second_least_uncertainty(vaguest, share):
     scales = prior_scales(problem([0, 1, 9], [0.01, 2, vaguest]))
-    assert (scales.tau, scales.sigma) == approx((1.4826 * stats.median_abs_deviation(values), median_s))
+    with_it, without = np.array([1.4826, 2]), np.array([1.4826 / 2, 1.005])
+    assert scales[:2] == approx(with_it**share * without ** (1 - share))
+
+
+def test_many_vague_results_give_the_geometric_mean_over_the_cuts():
+    s = np.append([1, 1], np.geomspace(2, 100, 500))
+    d = np.random.default_rng(1).normal(0, s)
+    each = [1.4826 * stats.median_abs_deviation(d[s <= cut]) for cut in np.geomspace(15, 60, 400)]
+    assert prior_scales(problem(d, s)).tau == approx(stats.gmean(each), rel=0.02)
 
 
 def test_degrees_of_freedom_follow_their_results():

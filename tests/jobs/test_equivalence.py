@@ -114,7 +114,7 @@ def test_the_degrees_of_freedom_of_a_laboratory_that_is_left_out_widen_its_U():
 def test_vague_results_do_not_set_the_prior_of_tau():
     found = equivalence(INPUTS / "comparisons/vague.csv")
     assert found.result.mu.interval == approx(exact([10, 10.1], [0.1, 0.1], model="dark").mu.interval, abs=0.002)
-    assert "from 2 of the 4 results" in said(found)
+    assert "here 2 of the 4" in said(found)
 
 
 def test_sceptical_is_against_the_rest_and_holds_95_percent_by_quad():
