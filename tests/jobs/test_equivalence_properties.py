@@ -1,6 +1,7 @@
 """What must not matter to the dark model, or to any method's degrees of equivalence."""
 
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,9 +35,14 @@ def table(rows):
     return frame if rows[0].dof else frame.drop(columns="dof")
 
 
+@cache
+def fitted(rows, method):
+    return equivalence(table(rows), method=method, cores=1)
+
+
 def degrees(rows, method):
     """For each result D, U and En_left_out (0 if there is none); and the matrix of the pairs' U."""
-    found = equivalence(table(rows), method=method)
+    found = fitted(tuple(rows), method)
     pairs = np.zeros((len(rows), len(rows)))
     for pair in found.bilateral:
         pairs[pair.row - 1, pair.other_row - 1] = pair.U
@@ -45,7 +51,7 @@ def degrees(rows, method):
 
 def dark(rows, origin=0, unit=1, **options):
     """The quantiles of mu, and the median of tau."""
-    found = exact(table(rows), model="dark", **options)
+    found = exact(table(rows), model="dark", **options) if options else fitted(tuple(rows), "dark").result
     mu = [float((found.mu.quantile(p).decimal - origin) / unit) for p in (0.025, 0.5, 0.975)]
     return np.array([*mu, found.variables["tau"].quantiles[0.5] / float(unit)])
 
@@ -60,27 +66,21 @@ def same(numbers):
 
 @every_method
 @few
-@given(LABS, st.permutations(range(6)))
-@example(WITH_DOF, [2, 0, 3, 1])
-def test_the_order_of_the_rows_changes_nothing(method, rows, places):
-    order = [k for k in places if k < len(rows)]
-    shuffled = [rows[k] for k in order]
-    (each, pairs), (new_each, new_pairs) = degrees(rows, method), degrees(shuffled, method)
-    assert new_each == same(each[order]) and new_pairs == same(pairs[np.ix_(order, order)])
-    if method == "dark":
-        assert dark(shuffled) == same(dark(rows))
-
-
-@every_method
-@few
-@given(LABS, st.sampled_from(["1e-34", "0.37", "3e20"]), st.sampled_from(["0", "-77.7", "1e15"]))
-@example(WITH_DOF, "1e-34", "1e15")
-def test_the_unit_and_the_origin_change_nothing(method, rows, unit, shift):
+@given(
+    LABS,
+    st.permutations(range(6)),
+    st.sampled_from(["1", "1e-34", "0.37", "3e20"]),
+    st.sampled_from(["0", "-77.7", "1e15"]),
+)
+@example(WITH_DOF, [2, 0, 3, 1], "1e-34", "1e15")
+def test_the_order_of_the_rows_the_unit_and_the_origin_change_nothing(method, rows, places, unit, shift):
     """A new origin is a shift that is common to all values."""
+    order = [k for k in places if k < len(rows)]
     unit, origin = Decimal(unit), Decimal(shift) * Decimal(unit)
-    moved = [Lab(origin + unit * row.value, unit * row.u, row.dof) for row in rows]
+    moved = [Lab(origin + unit * rows[k].value, unit * rows[k].u, rows[k].dof) for k in order]
     (each, pairs), (new_each, new_pairs) = degrees(rows, method), degrees(moved, method)
-    assert new_each / [float(unit), float(unit), 1] == same(each) and new_pairs / float(unit) == same(pairs)
+    assert new_each / [float(unit), float(unit), 1] == same(each[order])
+    assert new_pairs / float(unit) == same(pairs[np.ix_(order, order)])
     if method == "dark":
         assert dark(moved, origin, unit) == same(dark(rows))
 

@@ -47,7 +47,8 @@ class _Nodes:
     def __init__(self, posterior: ExactDistribution, everyone: Problem) -> None:
         density = posterior.density
         assert isinstance(density, Dark)
-        self.spreads, self.reference, self.s = Spreads(posterior.panels, density), posterior.middle, everyone.s
+        self.spreads = Spreads(posterior.panels, density, moments=False)
+        self.reference, self.s = posterior.middle, everyone.s
         self.fitted = 0 if density.dof is None else density.problem.n  # how many sigmas depend on mu and tau
         dof = np.full(everyone.n, np.inf) if everyone.dof is None else everyone.dof
         self.stated = SigmaGrid(everyone, dof, density.scales)  # the others, given only s and its degrees of freedom

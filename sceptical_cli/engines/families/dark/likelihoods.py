@@ -16,6 +16,8 @@ from sceptical_cli.engines.families.dark.prior import Scales
 from sceptical_cli.numerics.logs import log_sum
 from sceptical_cli.question.problem import Problem
 
+_DROWNED = 300.0  # times the largest sigma: from this tau on, taking sigma² at its mean errs by under 1e-10
+
 
 class Gaussians:
     """Symmetric errors taken as stated, correlated or not: given tau, the likelihood is a Gaussian in mu."""
@@ -79,6 +81,8 @@ class Product:
         self.core = np.minimum(problem.plus, problem.minus) * np.minimum(1.0, np.sqrt(dof) / 2)
         narrowest = np.minimum(problem.plus, problem.minus) * np.exp(self.sigmas.first)
         self.grid = TauGrid(problem.n, scales.tau, narrowest.min(), 2 * problem.s.max())
+        self.mean_r2 = (np.exp(self.sigmas.log_weight) * self.sigmas.r2).sum(0)
+        self.drowning_tau = _DROWNED * float((np.sqrt(self.sigmas.r2[-1]) * 2 * problem.s).max())
 
     def at(self, anchor: np.ndarray, offset: np.ndarray, depth: float = DEPTH) -> np.ndarray:
         """The terms within `depth` e-folds of the largest."""
@@ -106,7 +110,10 @@ class Product:
         terms = np.full((count + stride, len(distance)), -np.inf)
         k = np.arange(0, len(terms), stride)
         while k.size:
-            terms[k] = grid.log_weight(k)[:, None] + self._log_likelihood(distance, grid.tau(k))
+            drowned = grid.tau(k) > self.drowning_tau
+            for some, log_likelihood in (k[~drowned], self._summed_over_sigma), (k[drowned], self._at_mean_sigma):
+                if some.size:
+                    terms[some] = grid.log_weight(some)[:, None] + log_likelihood(distance, grid.tau(some))
             hidden = 1.5 * (grid.n + 2) * (stride * grid.step) ** 2  # the most that a peak rises above the next node
             live = np.flatnonzero((terms >= terms.max(0) - depth - hidden).any(1))
             stride //= 2
@@ -114,7 +121,13 @@ class Product:
             k = k[(k >= 0) & (k < len(terms))]
         return terms
 
-    def _log_likelihood(self, distance: np.ndarray, tau: np.ndarray) -> np.ndarray:
+    def _at_mean_sigma(self, distance: np.ndarray, tau: np.ndarray) -> np.ndarray:
+        """The log likelihood where tau is far above every sigma, as it is in most of the tails of mu."""
+        tau2, e = tau[:, None, None] ** 2, self.problem.error_at(distance)
+        chi2 = (distance**2 / (self.mean_r2 * e**2 + tau2)).sum(-1)
+        return -(chi2 + np.log(self.mean_r2 * self.problem.s**2 + tau2).sum(-1)) / 2
+
+    def _summed_over_sigma(self, distance: np.ndarray, tau: np.ndarray) -> np.ndarray:
         # A sigma that does not matter at the largest distance and the least tau matters nowhere.
         e2 = np.maximum(self.problem.plus, self.problem.minus) ** 2
         farthest = np.abs(distance).max(0) * np.sqrt(e2) / np.minimum(self.problem.plus, self.problem.minus)

@@ -10,8 +10,8 @@ import numpy as np
 
 from sceptical_cli.engines.exact.panels import ORDER, Panels
 from sceptical_cli.engines.families.dark.density import Dark
+from sceptical_cli.engines.families.dark.grids import DEPTH
 from sceptical_cli.engines.families.dark.likelihoods import Product
-from sceptical_cli.numerics.logs import log_sum
 from sceptical_cli.numerics.roots import solve
 from sceptical_cli.numerics.summary import QUANTILES, Summary
 
@@ -35,31 +35,50 @@ class Patch(NamedTuple):
 class Spreads:
     """tau, and then, if degrees of freedom are used, a sigma for each result. All are in scaled units."""
 
-    def __init__(self, panels: Panels, density: Dark) -> None:
-        self.panels, self.density, self.grid = panels, density, density.likelihood.grid
+    def __init__(self, panels: Panels, density: Dark, *, moments: bool = True) -> None:
+        """Without `moments` the far tails, which matter only to those, are left out."""
+        self.panels, self.density, self.grid, self.moments = panels, density, density.likelihood.grid, moments
         # tau's density falls as tau^-(n + 1), or by one more power where mu cannot follow it outwards.
         self.confined = math.isinf(density.tail)
-        self.tau_moments = min(2, density.problem.n - 1 + self.confined)
+        self.tau_moments = min(2, density.problem.n - 1 + self.confined) if moments else 0
 
+    @cached_property
+    def patches(self) -> list[Patch]:
+        panels, density = self.panels, self.density
         # A single result's mu follows its sigma into the tail, where little mass may hold much of the variance.
-        negligible = 1e-13 if density.problem.n > 1 else 1e-30
+        negligible = 1e-10 if not self.moments else 1e-13 if density.problem.n > 1 else 1e-30
+        mu_moments, depth = (density.moments, self.grid.moment_depth) if self.moments else (0, DEPTH)
         centre, width = panels.moments
         masses = panels.weights(0).reshape(-1, ORDER)
         lever = 1 + np.abs(panels.x - centre).reshape(-1, ORDER) / width
-        self.patches = []
-        for p in np.flatnonzero((masses * lever**density.moments).sum(1) > negligible):
-            anchor, offset = np.full(ORDER, panels.lo[p]), panels.offsets[p]
-            terms = density.likelihood.at(anchor, offset, self.grid.moment_depth)
-            mass = np.exp(terms - log_sum(terms)) * masses[p]
+        needed = np.flatnonzero((masses * lever**mu_moments).sum(1) > negligible)
+        patches, at_once = [], density.likelihood.batch // ORDER
+        for some in np.split(needed, range(at_once, len(needed), at_once)):
+            anchors, offsets = np.repeat(panels.lo[some, None], ORDER, 1), panels.offsets[some]
+            terms = density.likelihood.at(anchors.ravel(), offsets.ravel(), depth)
+            terms = (terms - terms.max(0)).reshape(len(terms), -1, ORDER)
+            mass = np.exp(terms, out=np.zeros(terms.shape), where=terms > -300)  # exp is slow where it underflows
+            mass *= masses[some] / mass.sum(0)
             growth = 1 + (self.grid.tau(np.arange(len(mass))) / min(width, density.scales.tau)) ** self.tau_moments
-            k = np.flatnonzero(mass.sum(1) * growth > negligible / 1000)
-            self.patches += [Patch(k, anchor, offset, mass[k])] if k.size else []
+            for p, matters in enumerate(mass.sum(2).T * growth > negligible / 1000):
+                k = np.flatnonzero(matters)
+                patches += [Patch(k, anchors[p], offsets[p], mass[k, p])] if k.size else []
+        return patches
 
-        self.taus = self.grid.tau(np.arange(max(patch.k[-1] for patch in self.patches) + 4))
-        self._odd_taus = np.append(self.taus[:4] * (1 - _ODD_SHARES), self.taus[4:])
-        self.tau_masses = np.zeros(len(self.taus))
+    @cached_property
+    def taus(self) -> np.ndarray:
+        return self.grid.tau(np.arange(max(patch.k[-1] for patch in self.patches) + 4))
+
+    @cached_property
+    def tau_masses(self) -> np.ndarray:
+        masses = np.zeros(len(self.taus))
         for patch in self.patches:
-            self.tau_masses[patch.k] += patch.mass.sum(1)
+            masses[patch.k] += patch.mass.sum(1)
+        return masses
+
+    @cached_property
+    def _odd_taus(self) -> np.ndarray:
+        return np.append(self.taus[:4] * (1 - _ODD_SHARES), self.taus[4:])
 
     def tau(self) -> Summary:
         mass = self.tau_masses / self.tau_masses.sum()
