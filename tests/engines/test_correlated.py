@@ -92,6 +92,21 @@ def test_a_shared_error_adds_a_student_t(name, rho):
     assert mu.above(14) == approx(above(14), rel=0.1) and above(mu.interval[1]) == approx(0.025, rel=0.06)
 
 
+@pytest.mark.parametrize(
+    ("d", "rho", "mu_prior"),
+    [([0, 100], 0.1, (100, 1)), ([0, 1000], 0.8, (500, 1)), ([0, 0.3, 100, 100.4], 0.3, (-100, 5))],
+)
+def test_a_prior_of_mu_near_one_cluster_between_them_or_far_from_all(d, rho, mu_prior):
+    """Half the chains start where these posteriors have nothing. The shared shift is integrated out on a grid."""
+    own, shift = (stats.t(2.6, scale=(variance * 0.6 / 1.3) ** 0.5) for variance in (1 - rho, rho))
+    x, shifted = mu_prior[0] + mu_prior[1] * np.linspace(-6, 6, 121), np.arange(-400, 1300, 0.1)
+    likelihood = shift.pdf(shifted - x[:, None]) @ own.pdf(shifted[:, None] - d).prod(1)
+    weights = likelihood * stats.norm.pdf(x, *mu_prior)
+    mean, sd = np.average(x, weights=weights), np.cov(x, aweights=weights, ddof=0) ** 0.5
+    mu = without_nuts(d, [1] * len(d), correlation=equal(len(d), rho), mu_prior=mu_prior, bias=0)
+    assert (mu.mean, mu.sd) == approx((mean, sd), abs=NOISE * sd)
+
+
 def test_each_mode_has_the_far_tail_of_the_shared_error():
     """With a tail for only one of the two, the sd comes out 1.5% low whatever the seed."""
     d, rho = [10, 10.1, 11, 11.1], 0.99

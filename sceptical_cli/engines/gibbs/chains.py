@@ -45,12 +45,14 @@ class Chains:
             self.lines = Lines(model.problem.design, np.sqrt(model.parts.own))
         self.sweeps = 0
         self.rng = np.random.default_rng([seed, 2**32])  # apart from the streams of NUTS
-        self.fit, self.variance = self.model.fit(np.repeat(self._starts(), size, axis=0)), centres.variance
-        if self.lines:  # they reach modes that the search has missed, where the tilt would hold the chains for good
-            self.variance = np.full(len(tilted), np.inf)
-            for _ in range(_UNTILTED_SWEEPS):
-                self.sweep()
-            self.variance = np.maximum(centres.variance, centres.squares(self.fit).mean(0))
+        self.fit = self.model.fit(np.repeat(self._starts(), size, axis=0))
+        # A step towards the bulk lowers the tilt, and is mostly rejected. So the tilt would hold a chain that starts far
+        # out, where the posterior has nothing, for good: the chains must come in before it applies.
+        self.variance = np.full(len(tilted), np.inf)
+        for _ in range(_UNTILTED_SWEEPS):
+            self.sweep()
+        # Lines reach modes that the search has missed.
+        self.variance = np.maximum(centres.variance, centres.squares(self.fit).mean(0) if self.lines else 0)
 
     def _starts(self) -> np.ndarray:
         """Half the groups start from the prior, and half in the modes, so that R-hat sees if the chains stay there."""
