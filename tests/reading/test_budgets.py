@@ -8,7 +8,7 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.loading import load
 from sceptical_cli.output.provenance import heading
 from sceptical_cli.question.problem import Problem
-from sceptical_cli.reading import ReadOptions, read_groups
+from sceptical_cli.reading import ReadOptions, read, read_groups, with_matrix
 
 STAT, JES, PDF = np.array([0.4, 0.6, 0.5]), np.array([0.9, 1.2, 0.7]), np.array([0.5, 0.3, 0.6])
 TABLE = "label,value,stat,JES,PDF\nA,41.2,0.4,0.9,0.5\nB,40.6,0.6,1.2,0.3\nC,42.1,0.5,0.7,0.6\n"
@@ -25,6 +25,7 @@ RIGHT = part(STAT, 0) + part(JES, 1) + part(PDF, 0.5)
 
 
 def covariance(data):
+    data = data.as_stated or data
     s = np.array([float(row.plus) for row in data.included])
     total = np.eye(len(s)) if data.correlation is None else data.correlation
     assert sum(source.part for source in data.budget) == pytest.approx(total)
@@ -287,7 +288,6 @@ def test_each_quantity_has_its_budget(save):
         (TABLE, {"pairs": "JES,A,B,1\nJES,A,A,0.5\n"}, "line 2: .*with itself"),
         (TABLE, {"pairs": "JES,A,B,-1.5\n"}, "line 1: .*between -1 and 1"),
         (TABLE.replace("C,", "A,"), {"pairs": "JES,A,B,1\n"}, '"A" is repeated'),
-        (TABLE + "rho,,0,1,0.5", {"shared": "PDF"}, 'line 5, column "PDF".*--shared PDF gives 1'),
         (TABLE + "rho,,0,,0.5", {}, 'line 5, column "JES": the correlation is missing'),
         (TABLE + "rho,0,1,0.5", {}, "line 5.*4 cells"),
         (TABLE + "rho,0,1,0.5,", {}, "line 5.*shifted"),
@@ -373,3 +373,34 @@ def test_doubt_needs_no_budget_and_correlates_nothing(save):
 def test_doubts_that_are_refused(save, table, options, words):
     with pytest.raises(UserError, match=words):
         Problem.build(*load(save(table), **SHARED, **options))
+
+
+def test_shared_overrides_a_row_of_correlations(read_text):
+    data = read_text("lab,x,stat,JES\nA,10,3,4\nB,11,3,4\nrho,,0,1", shared="JES=0.25")
+    assert data.correlation[0, 1] == pytest.approx(0.25 * 16 / 25)
+    assert any("overrides" in note for note in data.source.notes)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "marks"),
+    [
+        ("x,stat,norm (%)\n10,1,2\n12,1,2\n", {"budget": True}, [False, True]),
+        ("x,stat,syst (ppm)\n10,1,2\n12,1,2\n", {"shared": "syst"}, [False, True]),
+        ("x,stat,a,b\n10,1,2%,2%\n12,1,0,0.3\n", {"budget": True}, [False, True, False]),
+        ("x,stat,norm\n10,1,2\n12,1,2\n", {"budget": True, "uncertainty_as": "percent"}, [True, True]),
+        ("source,A,B,rho\nvalue,95,80,\nstat,2,3,0\nJES,7%,6%,1\n", {"budget": True}, [False, True]),
+        ("x (%),stat (%),norm (%)\n10,1,2\n12,1,2\n", {"budget": True}, [False, False]),
+        ("x,stat (%),norm (%)\n10,1,2\n12,1,2\n", {"budget": True, "log": True}, [False, False]),
+    ],
+)
+def test_a_source_in_per_cent_is_marked_relative(read_text, content, options, marks):
+    assert [source.relative for source in read_text(content, **options).budget] == marks
+
+
+def test_a_joint_table_gets_labels_of_its_own(save):
+    path = save("lab,q,x,u\nA,m,1.1,0.1\nA,w,2.0,0.1\nA,w,2.3,0.2\nB,m,1.3,0.1\n,m,1.6,0.3\n")
+    data = read(path, quantity="q")
+    assert [row.label for row in data.rows] == ["A m", "A w", "A w 2", "B", "5"]
+    assert with_matrix(data, save("A m,A w,0.5", "rho.csv"), covariance=False).correlation[0, 1] == 0.5
+    with pytest.raises(UserError, match='"A" is unknown'):
+        with_matrix(data, save("A,B,0.5", "rho.csv"), covariance=False)

@@ -53,6 +53,7 @@ class Correlations:
     def __init__(self, source: str, labels: Sequence[str]) -> None:
         self.source, self.labels = source, labels
         self.rho = np.full((len(labels), len(labels)), np.nan)
+        self.option = ""  # the --shared that names it, and overrides a row of correlations
         self._places: list[str] = []
         self._stated_by = np.zeros(self.rho.shape, np.int32)
 

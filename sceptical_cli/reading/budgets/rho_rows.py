@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.budgets.rho import Correlations, are_per_cent, parse_rho
+from sceptical_cli.reading.budgets.rho import Correlations, are_per_cent, differ, parse_rho
 from sceptical_cli.reading.cells.appearance import BLANKS, Kind, kind_of, rough_numbers
 from sceptical_cli.reading.columns import vocabulary as v
 from sceptical_cli.reading.columns.column import Column
@@ -75,7 +75,11 @@ def state_rows(
         for term, source, shift, stated in zip(terms, sources, shifts, spoken_for, strict=True):
             for column in filter(one.cell, term.columns):
                 place = table.place(one.row, column.index)
-                source.state(np.nonzero(pairs), parse_rho(one.cell(column), place, per_cent=per_cent), place)
+                rho = parse_rho(one.cell(column), place, per_cent=per_cent)
+                if not source.option:
+                    source.state(np.nonzero(pairs), rho, place)
+                elif differ(source.rho[pairs], rho).any():
+                    notes.append(f"{source.option} overrides the file's {rho:g} in {quote(one.name)}.")
             matters = (pairs & np.outer(shift != 0, shift != 0)).any() and not term.plus.title.has(v.STATISTICAL)
             if matters and not stated and not any(map(one.cell, term.columns)):
                 raise UserError(

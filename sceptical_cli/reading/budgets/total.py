@@ -28,6 +28,7 @@ _INDEFINITE = -1e-4  # an eigenvalue of rho_k that rounding to six digits cannot
 def with_budget(data: Measurements, collector: Collector, entries: list[Entry], stated: Stated) -> Measurements:
     """`entries` are the included rows."""
     name, labels = data.source.name, [entry.label for entry in entries]
+    collector.reader.forms.clear()
     names, sides = read_shifts(collector.reader, [entry.row for entry in entries])
     if len(entries) > MAX_COLUMNS or len(names) * len(entries) ** 2 > MAX_BUDGET:
         raise UserError(
@@ -39,8 +40,11 @@ def with_budget(data: Measurements, collector: Collector, entries: list[Entry], 
     g = np.array([[float(ROUNDED.divide(x, s)) for x, s in zip(source, totals, strict=True)] for source in shifts])
     rhos, notes = _correlations(collector, entries, stated, names, g)
     _check_doubted(name, collector.options.doubt, names, g, stated)
+    terms = collector.plan.budgets[0] if collector.plan.budgets else ()
+    terms = (collector.plan.inline,) * (len(names) - len(terms)) + terms
     budget = tuple(
-        ErrorSource(one.text, rho * np.outer(x, x), one.aliases) for one, rho, x in zip(names, rhos, g, strict=True)
+        ErrorSource(one.text, rho * np.outer(x, x), one.aliases, collector.reader.is_relative(term))
+        for one, rho, x, term in zip(names, rhos, g, terms, strict=True)
     )
     correlation = np.sum([source.part for source in budget], axis=0)
     np.fill_diagonal(correlation, 1)
@@ -89,6 +93,7 @@ def _correlations(
         place = f"--shared {option}"
         source = sources[find_source(wanted, names, place, _advice(stated))]
         source.state(np.triu_indices(len(labels), 1), 1.0 if rho is None else parse_rho(rho, place), place)
+        source.option = place
     if stated.pairs is not None:
         state_pairs(stated.pairs, names, sources, [entry.label for entry in collector.entries])
     notes = []

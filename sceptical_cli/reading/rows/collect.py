@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import chain
+from itertools import count as counter
 from typing import NamedTuple
 
 from sceptical_cli.errors import UserError
@@ -69,6 +71,22 @@ class Collector:
                 name = str.__str__(row.cell(label.index)) if label else ""
                 group = _group_name([row.cell(column.index) for column in groups]) if groups else None
                 entries.append(Entry(row, name or str(len(entries) + 1), group))
+        return self._with_own_labels(entries) if self.plan.grouped_by == "--quantity" else entries
+
+    def _with_own_labels(self, entries: list[Entry]) -> list[Entry]:
+        """In a joint fit a label that repeats gains its row's quantity, and then a number if it still repeats."""
+        used = [k for k, entry in enumerate(entries) if not self._left_out(entry)]
+        times, taken = Counter(entries[k].label for k in used), {entry.label for entry in entries}
+        repeating = [k for k in used if times[entries[k].label] > 1]
+        for k in repeating:
+            stem = f"{entries[k].label} {entries[k].group}"
+            label = next(name for name in chain([stem], (f"{stem} {i}" for i in counter(2))) if name not in taken)
+            entries[k] = entries[k]._replace(label=label)
+            taken.add(label)
+        if repeating:
+            self.table.notes.append(
+                f"Labels that repeat were made distinct: {listing((entries[k].label for k in repeating), 3)}."
+            )
         return entries
 
     def _is_data(self, comment: Row) -> bool:

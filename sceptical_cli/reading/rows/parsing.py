@@ -65,6 +65,7 @@ class RowReader:
         self.marks = find_marks(cells, table.delimiter, options.decimal)
         self.column: Column | None = None
         self.blank_components: list[int] = []
+        self.forms: dict[int, set[str]] = {}  # in which each column's errors, other than 0, were stated
         self._value_unit = plan.value.title.unit
         units = (term.plus.title.unit for term in terms if term.form == "absolute" and not options.uncertainty_as)
         self._error_unit = next((unit for unit in units if unit and is_unit(unit)), None)
@@ -96,6 +97,12 @@ class RowReader:
         inline = [self._inline(cell._replace(errors=(error,)), unit, cells) for error in cell.errors]
         terms = self.plan.budgets[0] if self.plan.budgets else ()
         return inline, [self._term(term, cells, cell.value, unit) for term in terms]
+
+    def is_relative(self, term: Term) -> bool:
+        """Whether every error read from its column so far was stated as a share of the value."""
+        forms = self.forms.get(term.plus.index, {term.form})
+        is_share = forms <= POWER_OF_FORM.keys() or term.plus.index in getattr(self.table, "relative", ())
+        return is_share and not self.options.log
 
     def last_digit(self, row: Row) -> float:
         """The unit of the last printed digit of the value, on the scale on which it is combined."""
@@ -220,6 +227,7 @@ class RowReader:
             form = FORM_OF_UNIT[cell.error_unit]
         elif cell.error_unit and form in POWER_OF_FORM:
             form = FORM_OF_UNIT[cell.error_unit]
+        self.forms.setdefault(term.plus.index, set()).add(form)
         plus, minus = (absolute(size, form, cell.value) for size in in_quadrature(list(cell.errors)))
         return self._standard((plus, minus), term, cells, cell.value)
 
@@ -286,6 +294,8 @@ class RowReader:
             raise CellError(
                 f"{unit} is also the unit of the value. Use --uncertainty-as absolute or --uncertainty-as {form}."
             )
+        if plus or minus:
+            self.forms.setdefault(column.index, set()).add(form)
         size = absolute(plus, form, value)
         return size, size if minus is plus else absolute(minus, form, value)
 
