@@ -5,15 +5,43 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import Decimal
 
+import numpy as np
+
 from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.engines.bias import convolve
+from sceptical_cli.engines.convolution import Student, convolve
+from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.errors import UserError
+from sceptical_cli.numerics.roots import solve
 from sceptical_cli.question.problem import MAX_RANGE, Problem
+
+_REACHED = 0.25  # the probability of mu that a result must reach
+
+
+def credible_errors(mu: Distribution, d: np.ndarray, s: np.ndarray) -> np.ndarray:
+    """Each stated uncertainty or, if more, the distance from its result within which mu lies with probability 25%.
+
+    A precise result far from the answer has shown that it is not that precise. All is in the scaled units of `mu`.
+    """
+
+    def excess(centres: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        return mu.cdf(centres + reach) - mu.cdf(centres - reach) - _REACHED
+
+    errors, short = s.copy(), excess(d, s) < 0
+    if short.any():
+        centres, quartiles = d[short], mu.quantile(np.array([0.25, 0.75]))
+        most = np.abs(centres[:, None] - quartiles).max(1)
+        errors[short] = solve(lambda t: (excess(centres, t), None), s[short], most, tolerance=1e-9 * s[short])
+    return errors
+
+
+def default_scale(free: Posterior) -> float:
+    """The least credible error, in the user's units. `free` knows no bounds and no prior of mu."""
+    return free.frame.width(float(credible_errors(free.scaled, free.problem.d, free.problem.s).min()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WithBias(Posterior):
-    """Quote `median` ± `u`, and `interval`. The tails are heavy: `mean` and `sd` are None."""
+    """Its `interval` is the safe range. The tails are heavy: `mean` and `sd` are None."""
 
     scale: float
 
@@ -21,22 +49,30 @@ class WithBias(Posterior):
     def of(cls, free: Posterior, scale: Decimal | float | None = None, problem: Problem | None = None) -> WithBias:
         """`free` knows no bounds and no prior of mu; `problem` adds them.
 
-        The scale is in the user's units. By default it is the least stated uncertainty.
+        The scale is in the user's units.
         """
         frame = free.frame
-        scaled = float(free.problem.s.min()) if scale is None else float(scale) / float(frame.scale)
+        scaled = float(default_scale(free) if scale is None else scale) / float(frame.scale)
         if not 1 / MAX_RANGE < scaled < MAX_RANGE:
             raise UserError(
                 f"--bias is {scale}, and the least uncertainty {frame.scale}: that is more than the arithmetic can "
                 "span. Check the exponent and the unit; --bias 0 leaves the bias out."
             )
         problem = problem or free.problem
-        return cls(convolve(free.scaled, problem, scaled), problem, free.level, frame.width(scaled))
+        return cls(convolve(free.scaled, problem, Student(scaled)), problem, free.level, frame.width(scaled))
 
     @property
     def u(self) -> float:
         """Half the central 68.27% interval."""
         return self.width
+
+    @property
+    def lower(self) -> float:
+        return self.interval[0]
+
+    @property
+    def upper(self) -> float:
+        return self.interval[1]
 
     def __repr__(self) -> str:
         return f"WithBias(scale={self.scale}, median={self.median}, u={self.u})"

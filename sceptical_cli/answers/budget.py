@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +29,31 @@ class Contribution:
     @classmethod
     def of(cls, name: str, share: float, sd: float) -> Contribution:
         return cls(name, share * sd**2, math.copysign(math.sqrt(abs(share)), share) * sd, share)
+
+
+class Part(NamedTuple):
+    """Sources that are printed as one ±."""
+
+    name: str
+    sources: tuple[str, ...]
+    uncertainty: float  # as in Contribution
+
+
+class InParts(NamedTuple):
+    """BLUE's value, and parts that add up to its uncertainty."""
+
+    mean: float
+    parts: tuple[Part, ...]
+    quoted: bool  # BLUE is the line that is quoted
+
+
+def parts_of(sources: Sequence[Contribution], sd: float, named: Mapping[str, Sequence[str]]) -> tuple[Part, ...]:
+    """`named` gives the sources of each part."""
+    shares = {source.name: source.share for source in sources}
+    return tuple(
+        Part(name, tuple(members), Contribution.of(name, sum(shares[x] for x in members), sd).uncertainty)
+        for name, members in named.items()
+    )
 
 
 @dataclass(frozen=True)

@@ -130,10 +130,14 @@ class Posterior:
         """Quicker than `modes`, for tables of many results."""
         return self.scaled.mode_count()
 
-    @property
+    @cached_property
+    @usual_arithmetic()
     def is_separated(self) -> bool:
-        """Whether modes lie so far apart that the mean may fall where there is no probability."""
-        return self.mode_count > 1 and len(self.shortest) > 1
+        """Whether modes lie so far apart that the mean may fall where there is no probability.
+
+        That is judged by a gap in the shortest 95% region, whatever the level.
+        """
+        return self.mode_count > 1 and len(self.scaled.shortest(0.95)) > 1
 
     def above(self, x: float | Decimal) -> float:
         return self._probability(self.frame.to_scaled(_plain(x)), math.inf)

@@ -12,15 +12,17 @@ import numpy as np
 from sceptical_cli import defaults
 from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
 from sceptical_cli.answers.bias import WithBias
-from sceptical_cli.answers.budget import Blue, Contribution
+from sceptical_cli.answers.budget import Blue, Contribution, Part, parts_of
 from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.lazy import Lazy
 from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.quote import Quote
 from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.engines.distribution import Nuisance
 from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.families import family_of
+from sceptical_cli.engines.families.weighted import Weighted
 from sceptical_cli.engines.family import Family
 from sceptical_cli.engines.gibbs import moments
 from sceptical_cli.engines.gibbs.linear import LinearModel
@@ -29,6 +31,7 @@ from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.numerics.summary import QUANTILES, Summary
 from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.presentation import named_parts
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
@@ -69,12 +72,18 @@ class Result(SharedFactors, Shown):
     draws: Draws | None = None  # of NUTS
     reference: Result | None = None  # another engine's answer, where the draws are quoted in its place
     with_bias: WithBias | None = None  # allowing for a bias that all results share
+    lazy_quote: Lazy[Quote] | None = None
     lazy_cautious: Lazy[Posterior] | None = None
     without_constraints: Result | None = None  # only where there are bounds or a prior of mu: see `unconstrained`
     scatters: bool = False  # the results disagree as a group
-    dark_is_wider: bool = False  # for results that scatter: whether the dark model would widen the answer
-    extrapolates: bool = False  # a mode lies well beyond every result
+    extrapolates: bool = False  # the median, or a mode, lies well beyond every result
     conflicts: tuple[str, ...] = ()  # the options about mu that contradict the results
+
+    @property
+    def quote(self) -> Quote:
+        """The answer to print. `mu` is the posterior of the run's own model, which need not be the line quoted."""
+        assert self.lazy_quote
+        return self.lazy_quote.value
 
     @property
     def model(self) -> Family:
@@ -113,6 +122,24 @@ class Result(SharedFactors, Shown):
     def sources(self) -> tuple[Contribution, ...]:
         """Of BLUE's variance, whatever the model."""
         return self.blue.sources
+
+    @property
+    def is_blue(self) -> bool:
+        """Whether the model's posterior is the weighted average itself."""
+        plain = not (self.problem.asymmetric or self.doubted or self.settings.constrains_mu or self.engine == "nuts")
+        return plain and self.model.density is Weighted
+
+    @property
+    def blue_external(self) -> float | None:
+        """The size of --external, beside BLUE's value."""
+        external = self.settings.external
+        return external.size(self.weighted.mean, self.data.log) if external else None
+
+    @property
+    def blue_parts(self) -> tuple[Part, ...]:
+        """Of BLUE's uncertainty, as --part groups its sources."""
+        named = named_parts(self.data, self.settings.reading.part)
+        return parts_of(self.sources, self.blue.sd, named) if named else ()
 
     @property
     def flags(self) -> list[str]:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _notebook() -> ModuleType:
+def presenter() -> ModuleType:
     from sceptical_cli.output import notebook  # late, since output/ imports the answers
 
     return notebook
@@ -23,16 +23,16 @@ class Shown:
         `kind` is the name of its file, such as "rescaling"; by default the main plot. With `ax` it is drawn there, its
         panels sharing that place, and the figure of `ax` is returned.
         """
-        return _notebook().plot(self, kind, ax, digits)
+        return presenter().plot(self, kind, ax, digits)
 
     def __str__(self) -> str:
-        return _notebook().text(self)
+        return presenter().text(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: print it for its page>"
 
     def _repr_html_(self) -> str:
-        return _notebook().html(self)
+        return presenter().html(self)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

@@ -19,6 +19,8 @@ from sceptical_cli.errors import UserError
 @options.bias
 @options.knowledge
 @options.doubt
+@options.external
+@options.printed_errors
 @click.option(
     "--above",
     multiple=True,
@@ -41,8 +43,8 @@ def combine(file: str, by: tuple[str, ...], group_folders: bool, **given: Any) -
 
     FILE is a table, as text or a spreadsheet, with a column of values and one of uncertainties.
 
-    The first line is the model's estimate of the true value, mu. The second also allows for a bias that all results
-    share, which their scatter cannot show: quote that one, unless the errors are purely statistical.
+    The first sentence says what to quote: a value ± its uncertainty, and a safe range to test a theory against. That
+    range allows for a bias that all results share, which their scatter cannot show.
 
     The numbers show at once. A NUTS sampler then checks them, and a folder with a report and plots is written. To skip
     both, add --no-files and --engine exact (for correlated results, --engine gibbs).

@@ -19,7 +19,7 @@ from sceptical_cli.engines.nuts import libraries
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import Sampling
 from sceptical_cli.output.formats import render, sentences
-from sceptical_cli.output.kinds import Answer, kind_of
+from sceptical_cli.output.kinds import Answer, kind_of, style_of
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import as_text
 from sceptical_cli.output.views.groups import Groups
@@ -90,7 +90,7 @@ class Delivery:
 
     def wait(self, data: Measurements, settings: Settings, sampling: Sampling, known: Result | Joint | None) -> Draws:
         """Sample in another process. Meanwhile show what is known, and get the checks and the files ready."""
-        style = Style(self.digits)
+        style = Style(self.digits, settings.expand)
         if known and self.format == "text" and sys.stdout and sys.stdout.isatty():
             self.printed = as_text(replace(kind_of(type(known)).view.page(known, style), closing=[])) + "\n"
             emit(self.printed, for_people=True)
@@ -114,7 +114,7 @@ class Delivery:
             from sceptical_cli.output.files import install
 
             document = render(answer, "json")
-            style, plot_format = Style(self.digits), self.plot_format or "png"
+            style, plot_format = style_of(answer, self.digits), self.plot_format or "png"
             written = install(answer, document, self.folder, style, plot_format, self.inputs, self.made)
         self.show(answer, written, document)
 
@@ -122,7 +122,7 @@ class Delivery:
         """The files come first, so that a closed pipe cannot cut them short. `document` is the JSON, if made."""
         view = kind_of(type(answer)).view
         if self.format != "text" and not self.quiet:
-            for sentence in sentences(answer, Style(self.digits)):
+            for sentence in sentences(answer, style_of(answer, self.digits)):
                 say(sentence)
         text = document if document and self.format == "json" else render(answer, self.format, digits=self.digits)
         emit(text.removeprefix(self.printed), for_people=self.format == "text")

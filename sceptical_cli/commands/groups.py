@@ -37,7 +37,7 @@ def combine_groups(
         raise UserError("--group-folders and --no-files contradict each other. Give one of them.")
     settings = settings_from(**given)
     by, groups = columns_of(columns), load_groups(file, columns, settings)
-    style, plot_format = Style(delivery.digits), delivery.plot_format or "png"
+    style, plot_format = Style(delivery.digits, settings.expand), delivery.plot_format or "png"
     readable = {name: data for name, data in groups if isinstance(data, Measurements)}
     for name, data in readable.items():
         for text in data.source.warnings:

@@ -20,7 +20,7 @@ _SECTIONS = {
     "Most used": "--quantity --method --value --uncertainty --exclude --prior --format",
     _OWN: "",
     "Correlations and budgets": "--correlation --covariance --budget --shared --relative --fixed --doubt --symmetrise",
-    "Output": "--digits --out --no-files --plot-format --quiet",
+    "Output": "--digits --part --expand --out --no-files --plot-format --quiet",
     "Reading FILE": " ".join(NAMES_OF_READING),
     "Engine": "--engine --seed --draws --tune --chains --target-accept --jump --cores",
     "Help": "--help",
@@ -63,8 +63,8 @@ model = click.option(
     metavar="NAME|FILE.py",
     shell_complete=lambda ctx, param, start: [name for name in bundled.models() if name.startswith(start)],
     help="sceptical: each uncertainty may be off by its own factor r. common: all by the same factor. weighted: none "
-    "is. dark: all results have an unknown scatter added. Or your own PyMC model, which is run as code.  "
-    "[default: sceptical]",
+    "is. dark: all results have an unknown scatter added. Or your own PyMC model, which is run as code. "
+    "A model that you name is the one quoted.  [default: sceptical]",
 )
 
 prior = _all(
@@ -88,8 +88,8 @@ bias = click.option(
     "--bias",
     metavar="SIZE",
     help="The typical size of a bias that all results may share, in their unit (with --log, of the logarithm: "
-    "0.1 is about 10%). Gives the line with a shared bias for any model or prior; 0 leaves it out.  "
-    "[default: the smallest uncertainty]",
+    "0.1 is about 10%). It sets the safe range; 0 leaves that out.  "
+    "[default: the smallest uncertainty that the other results bear out]",
 )
 
 correlations = _all(
@@ -134,6 +134,22 @@ doubt = click.option(
     metavar="SOURCE[=EPS]",
     help="Let the size of this source of a budget be off by one factor, in all results. EPS is its relative "
     "uncertainty, such as 0.3; without EPS the prior of r is used. Repeatable.",
+)
+
+external = click.option(
+    "--external",
+    metavar="SIZE|N%",
+    help="An error that all results share and none includes, such as a decay constant's. It is added after combining.",
+)
+
+printed_errors = _all(
+    click.option(
+        "--part",
+        multiple=True,
+        metavar="NAME=SOURCE,...",
+        help="Give BLUE's uncertainty in parts, such as stat and syst; repeatable. The rest is a last part.",
+    ),
+    click.option("--expand", metavar="K", help="Print each ± as K standard uncertainties. JSON and CSV stay standard."),
 )
 
 cores = click.option(

@@ -34,7 +34,7 @@ def levelled(columns: np.ndarray, team: np.ndarray, design: np.ndarray) -> tuple
     kept = max(10 * size_apart / size_alike - 1, 0.0)
     blend = np.hstack([np.sqrt(kept) * columns, np.sqrt(1 - kept) * (columns - apart)])
     directions, lengths = _axes(blend)
-    return directions * lengths * blend.any(1)[:, None], (1 - kept) * (apart**2).sum(1)
+    return directions * lengths * blend.any(1, keepdims=True), (1 - kept) * (apart**2).sum(1)
 
 
 def _axes(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

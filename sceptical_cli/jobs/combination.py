@@ -23,11 +23,12 @@ from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
-from sceptical_cli.jobs import flags, sampled
-from sceptical_cli.jobs.bias import allow_for_bias
+from sceptical_cli.jobs import flags, quoting, sampled
+from sceptical_cli.jobs.bias import allow_for_bias, resting_on_free_run
 from sceptical_cli.numerics.summary import QUANTILES
 from sceptical_cli.process.progress import SILENT, Reporter
 from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.presentation import named_parts
 from sceptical_cli.question.prior import CAUTIOUS, Prior
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
@@ -46,10 +47,15 @@ def combine(
 ) -> Result:
     """The numbers come from the exact engine, or else the Gibbs engine, and NUTS checks them.
 
-    A `brief` run is one of many. It runs NUTS only where nothing else can answer, has no cautious result, and allows
-    for a shared bias only if its scale is given.
+    A `brief` run serves a comparison. It runs NUTS only where nothing else can answer, has no cautious result, and
+    allows for a shared bias only if its scale is given.
     """
-    return _combine(_Run(data, settings, brief), reporter, waiter)
+    return _combine(_Run(data, settings, brief, answers=not brief), reporter, waiter)
+
+
+def combine_group(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -> Result:
+    """For one group of many: a brief run that has its shared bias and its answer to quote."""
+    return _combine(_Run(data, settings, brief=True, answers=True), reporter, None)
 
 
 def bare(data: Measurements, settings: Settings) -> Result:
@@ -57,11 +63,15 @@ def bare(data: Measurements, settings: Settings) -> Result:
     return _combine(_Run(data, replace(settings, bias=None), brief=True, flagged=False), SILENT, None)
 
 
+def _brief(data: Measurements, settings: Settings) -> Result:
+    return combine(data, settings, brief=True)
+
+
 def _combine(run: _Run, reporter: Reporter, waiter: Waiter | None) -> Result:
     data, settings, brief = run.data, run.settings, run.brief
     known = run.without_nuts()
     if known and settings.engine != "nuts":
-        known = run.with_bias(known)
+        known = run.finished(known)
         if brief or settings.engine != "auto":
             return known
         if run.problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
@@ -77,12 +87,17 @@ def _combine(run: _Run, reporter: Reporter, waiter: Waiter | None) -> Result:
 
     answer, cautions = sampled.from_draws(draws, problem, report.ess or 1, reference)
     result = run.result("nuts", Posterior(answer, problem, settings.level), draws, cautions)
-    return run.with_bias(replace(result, draws=draws, sampler=report, reference=known))
+    return run.finished(replace(result, draws=draws, sampler=report, reference=known))
 
 
 class _Run:
-    def __init__(self, data: Measurements, settings: Settings, brief: bool, flagged: bool = True) -> None:
-        self.data, self.settings, self.brief, self.flagged = data, settings, brief, flagged
+    """A run that `answers` is the one that the user asked for; others serve it, or a comparison."""
+
+    def __init__(
+        self, data: Measurements, settings: Settings, brief: bool, *, answers: bool = False, flagged: bool = True
+    ) -> None:
+        self.data, self.settings, self.brief, self.answers, self.flagged = data, settings, brief, answers, flagged
+        named_parts(data, settings.reading.part)  # to refuse a bad one before the work
         self.family, self.problem = family_of(settings.model), Problem.build(data, settings)
         self.density = self.family.density if self.family.is_exact_for(self.problem) else None
 
@@ -101,10 +116,17 @@ class _Run:
             raise UserError(self._why_not(engine, suits_gibbs))
         return None
 
-    def with_bias(self, result: Result) -> Result:
+    def finished(self, result: Result) -> Result:
+        """Add the shared bias, and the answer to quote."""
         scale = self.settings.bias
-        by_default = scale is None and self.settings.as_in_paper and not self.brief
-        return allow_for_bias(result, scale) if scale or by_default else result
+        if scale or (scale is None and self.settings.as_in_paper and self.answers):
+            result = allow_for_bias(result, scale)
+        elif self.answers and (scale is None or self.settings.external):
+            result = resting_on_free_run(result)
+        result = replace(result, lazy_quote=Lazy(partial(quoting.quote, result, _brief)))
+        if self.answers:
+            _ = result.quote  # so that any error is raised now
+        return result
 
     def _why_not(self, engine: str, suits_gibbs: bool) -> str:
         what = f"the model {self.family.name}"
@@ -158,9 +180,8 @@ class _Run:
         extrapolates = flags.extrapolates(result.mu)
         if not settings.constrains_mu:
             scatters = not self.family.grows_with_scatter and self._scatters(result)
-            helps = scatters and (self.problem.independent or self._dark_is_wider(result.mu))
-            return replace(result, scatters=scatters, dark_is_wider=helps, extrapolates=extrapolates)
-        stand_in = replace(settings, model="common" if self.problem.independent else "sceptical", engine="auto")
+            return replace(result, scatters=scatters, extrapolates=extrapolates)
+        stand_in = replace(settings, model="sceptical", engine="auto")
         own = _unconstrained(data, settings)
         free = own or _unconstrained(data, stand_in)
         assert free
@@ -168,27 +189,23 @@ class _Run:
             result,
             without_constraints=own,
             scatters=free.scatters and not self.family.grows_with_scatter,
-            dark_is_wider=free.dark_is_wider,
             extrapolates=extrapolates and free.extrapolates,
             conflicts=flags.conflicts(free.mu, Problem.build(data, settings, origin=free.mu.frame.origin)),
         )
 
     def _scatters(self, result: Result) -> bool:
-        mu, prior = result.mu, self.settings.prior
-        if self.problem.independent:
-            return flags.scatters(mu.problem, mu.frame.to_scaled(mu.median), prior)
+        """About the sceptical centre, whatever the model."""
+        problem, prior, is_sceptical = result.mu.problem, self.settings.prior, self.family.factors == "each"
+        if problem.independent:
+            known = result.mu.scaled if is_sceptical and result.engine == "exact" else None
+            return flags.scatters_about_median(problem, prior, known)
         if result.weighted.p_value is None or result.weighted.p_value > flags.SCATTER_P:
             return False
-        if isinstance(result.nuisance, GibbsPosterior) and self.family.factors == "each":
+        if isinstance(result.nuisance, GibbsPosterior) and is_sceptical:
             centres = result.nuisance.centres
         else:
-            centres = gibbs.centres(LinearModel.of(self.problem, self.parts, prior, "each"))
+            centres = gibbs.centres(LinearModel.of(problem, Parts.of(problem), prior, "each"))
         return flags.own_errors_scatter(centres.model, centres.log_omega[0], prior)
-
-    def _dark_is_wider(self, mu: Posterior) -> bool:
-        """Whether the dark model gives a wider answer. It may not, since it takes the shared errors as stated."""
-        dark = _unconstrained(self.data, replace(self.settings, model="dark", engine="auto", doubt=()))
-        return dark is not None and dark.mu.width > mu.width
 
 
 def _cautious(

@@ -9,6 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.engines.families.sceptical import Sceptical
 from sceptical_cli.engines.gibbs.linear import LinearModel
@@ -19,7 +20,7 @@ from sceptical_cli.question.problem import Problem
 _OUTLIERS = 2  # that many results may lie anywhere without making a scatter
 SCATTER_P = 0.01
 _CONFLICT_P = 0.01
-_BEYOND, _LEAST_MASS = 2, 0.05  # stated uncertainties, and the probability of a mode
+_LEAST_MASS = 0.01  # of a mode that matters
 
 
 def scatters(problem: Problem, mu: float, prior: Prior) -> bool:
@@ -37,6 +38,14 @@ def scatters(problem: Problem, mu: float, prior: Prior) -> bool:
     return bool(mean > 1) and chi2_p_value(2 * kept * mean, 2 * kept) < SCATTER_P
 
 
+def scatters_about_median(problem: Problem, prior: Prior, sceptical: Distribution | None = None) -> bool:
+    """About the median of the sceptical posterior, which is worked out unless it is given."""
+    if problem.n <= _OUTLIERS + 1:
+        return False
+    sceptical = sceptical or ExactDistribution(lambda problem: Sceptical(problem, prior), problem)
+    return scatters(problem, float(sceptical.quantile(np.array([0.5]))[0]), prior)
+
+
 def own_errors_scatter(model: LinearModel, mode: np.ndarray, prior: Prior) -> bool:
     """The same for correlated results, less their shared errors as they are at this mode of the factors."""
     problem, parts, fit = model.problem, model.parts, model.fit(mode[None])
@@ -46,8 +55,7 @@ def own_errors_scatter(model: LinearModel, mode: np.ndarray, prior: Prior) -> bo
     shifts = parts.loadings @ (model.likeliest_errors(fit, fit.mean) * fit.r)[0, problem.n :]
     s = np.sqrt(parts.own[rows])
     alone = Problem(problem.frame, (problem.d - shifts)[rows], problem.d_low[rows], s, s)
-    posterior = ExactDistribution(lambda problem: Sceptical(problem, prior), alone)
-    return scatters(alone, float(posterior.quantile(np.array([0.5]))[0]), prior)
+    return scatters_about_median(alone, prior)
 
 
 @lru_cache(maxsize=16)
@@ -74,10 +82,13 @@ def conflicts(free: Posterior, problem: Problem) -> tuple[str, ...]:
 
 
 def extrapolates(mu: Posterior) -> bool:
-    """Whether a mode that matters lies well beyond every result. Only errors that they share can put it there."""
+    """Whether the median, or a mode that matters, lies beyond every result by more than the least uncertainty.
+
+    Only errors that the results share can put it there.
+    """
     problem = mu.problem
     if problem.correlation is None:
         return False
-    lowest, highest = (problem.d - _BEYOND * problem.minus).min(), (problem.d + _BEYOND * problem.plus).max()
-    places = [problem.frame.to_scaled(mode.value) for mode in mu.modes if mode.mass >= _LEAST_MASS]
-    return any(not lowest <= place <= highest for place in places)
+    lowest, highest = problem.d.min() - problem.s.min(), problem.d.max() + problem.s.min()
+    places = [mu.median, *(mode.value for mode in mu.modes if mode.mass >= _LEAST_MASS)]
+    return any(not lowest <= problem.frame.to_scaled(place) <= highest for place in places)

@@ -8,7 +8,7 @@ from typing import TypeVar
 from sceptical_cli.answers.result import Result
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.errors import UserError
-from sceptical_cli.jobs.combination import combine
+from sceptical_cli.jobs.combination import combine_group
 from sceptical_cli.process.progress import SILENT, Advance, Reporter
 from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.measurements import Measurements
@@ -52,9 +52,7 @@ def combine_each(
     def work(k: int, advance: Advance) -> Finished:
         name, data = groups[k]
         try:
-            return finish(
-                k, name, data if isinstance(data, UserError) else combine(data, settings, reporter, brief=True)
-            )
+            return finish(k, name, data if isinstance(data, UserError) else combine_group(data, settings, reporter))
         except UserError as error:
             return finish(k, name, error)
         finally:

@@ -14,6 +14,7 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.numerics.precise import Precise
 from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.presentation import ExternalError
 from sceptical_cli.question.prior import choose_prior
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.question.settings import Settings
@@ -22,7 +23,7 @@ from sceptical_cli.question.settings import Settings
 def settings_from(**options: Any) -> Settings:
     """None means the default."""
     given = {name: value for name, value in options.items() if value is not None}
-    for name in {"lower", "upper", "bias", "coverage_factor"} & given.keys():
+    for name in {"lower", "upper", "bias", "expand", "coverage_factor"} & given.keys():
         given[name] = _number(name, given[name])
     for name in {"above", "below", "mu_prior"} & given.keys():
         several = [given[name]] if isinstance(given[name], str | Real | Decimal) else given[name]
@@ -30,7 +31,10 @@ def settings_from(**options: Any) -> Settings:
     if len(given.get("mu_prior", "ab")) != 2:
         raise UserError("--mu-prior takes two numbers: the mean and the sd.")
     if "model" in given:
-        given["model"] = os.fspath(given["model"])
+        given["model"], given["model_named"] = os.fspath(given["model"]), True
+    if "external" in given:
+        text = str(given["external"]).strip()
+        given["external"] = ExternalError(_number("external", text.removesuffix("%")), text.endswith("%"))
     prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lambda_", "sigma_r")})
     how = ReadOptions(**{option.name: given.pop(option.name) for option in fields(ReadOptions) if option.name in given})
     return Settings(prior=prior, reading=how, doubt=how.doubt, **given)

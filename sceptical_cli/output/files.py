@@ -16,7 +16,7 @@ from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.output.folder import Folder
 from sceptical_cli.output.formats import render
-from sceptical_cli.output.kinds import Answer, kind_of, viewable
+from sceptical_cli.output.kinds import Answer, kind_of, style_of, viewable
 from sceptical_cli.output.machine import as_csv, rows_as_csv
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.views.budget import source_records
@@ -45,8 +45,9 @@ def save(
     `inputs` is ever replaced or removed.
     """
     check_choice("--plot-format", plot_format, defaults.PLOT_FORMATS)
-    answer = viewable(answer, Style(digits), json=True)
-    return install(answer, render(answer, "json"), Path(folder), Style(digits), plot_format, inputs)
+    style = style_of(answer, digits)
+    answer = viewable(answer, style, json=True)
+    return install(answer, render(answer, "json"), Path(folder), style, plot_format, inputs)
 
 
 def install(

@@ -7,7 +7,7 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import check_choice
 from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
-from sceptical_cli.output.kinds import Answer, kind_of, viewable
+from sceptical_cli.output.kinds import Answer, kind_of, style_of, viewable
 from sceptical_cli.output.latex import as_latex
 from sceptical_cli.output.machine import as_csv, as_json
 from sceptical_cli.output.numbers import Style
@@ -17,7 +17,7 @@ from sceptical_cli.output.page import as_text
 @usual_arithmetic()
 def render(answer: Answer | Combinations, format: str = "text", *, digits: int | str = 2) -> str:
     """What the command prints with this --format and --digits."""
-    style = Style(digits)
+    style = style_of(answer, digits)
     answer = viewable(answer, style, json=format == "json")
     view = kind_of(type(answer)).view
     check_choice("--format", format, defaults.FORMATS)

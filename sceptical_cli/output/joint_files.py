@@ -9,7 +9,7 @@ from sceptical_cli.output import plots, report
 from sceptical_cli.output.machine import as_csv, rows_as_csv
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.views import joint as view
-from sceptical_cli.output.views import quotation
+from sceptical_cli.output.views import joint_quotation
 
 Images = dict[str, dict[str, bytes]]  # each plot in each format
 
@@ -42,7 +42,7 @@ def _report(answer: Joint, style: Style, drawn: Images) -> str:
         title=Path(answer.data.source.name).name,
         view=view,
         style=style,
-        quotation=quotation.of_joint(answer, style),
+        quotation=joint_quotation.of_joint(answer, style),
         engine=" ".join(view.closing(answer)),
         about=view.footer(answer),
     )

@@ -63,5 +63,10 @@ def kind_of(answer_class: type) -> Kind:
     return _KINDS[answer_class.__name__]
 
 
+def style_of(answer: Answer | Combinations, digits: int | str) -> Style:
+    settings = getattr(answer, "settings", None)  # a prior has none
+    return Style(digits, settings and settings.expand)
+
+
 def viewable(answer: Answer | Combinations, style: Style, *, json: bool = False) -> Answer:
     return groups.gathered(answer, style, json=json) if isinstance(answer, Combinations) else answer

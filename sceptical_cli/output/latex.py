@@ -56,6 +56,7 @@ def as_latex(page: Page) -> str:
     comments = [
         f"% {one_line(text).encode('ascii', 'backslashreplace').decode()}\n" for text in map(_spelt, page.sentences)
     ]
+    comments += [f"% For a paper: {_cell(sentence)}\n" for sentence in page.for_a_paper]
     return "".join(comments) + "\n\\medskip\n".join(_tabular(table) for table in page.tables if table.rows)
 
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sceptical_cli.answers.quote import Quote
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
-from sceptical_cli.output.kinds import kind_of, viewable
+from sceptical_cli.output.kinds import kind_of, style_of, viewable
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import as_text, cell_text
+from sceptical_cli.output.views import quotation
 from sceptical_cli.process import notices
 
 if TYPE_CHECKING:
@@ -21,22 +23,29 @@ if TYPE_CHECKING:
 @usual_arithmetic()
 def text(answer: Any) -> str:
     """The command's page, and then the errors that it would give beside it."""
-    answer = viewable(answer, Style())
+    style = style_of(answer, Style.digits)
+    answer = viewable(answer, style)
     view = kind_of(type(answer)).view
     errors = [f"Error: {failure}" for failure in view.failures(answer)]
-    return "\n".join([as_text(view.page(answer, Style())).removesuffix("\n"), *errors])
+    return "\n".join([as_text(view.page(answer, style)).removesuffix("\n"), *errors])
+
+
+@usual_arithmetic()
+def sentence(quote: Quote) -> str:
+    return cell_text(quotation.sentence(quote, Style()))
 
 
 @usual_arithmetic()
 def html(answer: Any) -> str:
     import jinja2
 
-    answer = viewable(answer, Style())
+    style = style_of(answer, Style.digits)
+    answer = viewable(answer, style)
     view = kind_of(type(answer)).view
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["cell"] = cell_text
     template = environment.from_string(Path(__file__).with_name("notebook.html").read_text("utf-8"))
-    return template.render(page=view.page(answer, Style()), failures=view.failures(answer))
+    return template.render(page=view.page(answer, style), failures=view.failures(answer))
 
 
 @usual_arithmetic()
@@ -46,7 +55,7 @@ def plot(answer: Any, kind: str | None, ax: Axes | None, digits: int | str) -> F
 
     if isinstance(answer, Combinations):
         raise UserError("Each group is a quantity of its own. Plot one of them: results[name].plot().")
-    drawings = plots.of(answer, Style(digits))
+    drawings = plots.of(answer, style_of(answer, digits))
     if not drawings:
         raise UserError("This answer has no plot.")
     if kind is not None and kind not in list(drawings):

@@ -27,6 +27,7 @@ class Figure:
 
 NONE = Figure("-", "--")
 CHI2 = Figure("chi²", r"$\chi^2$")
+PLUS_MINUS = Figure("±", r"$\pm$")
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,24 @@ class Style:
     """An uncertainty has `digits` significant digits, or follows the PDG's rule; a value ends where it does."""
 
     digits: int | str = 2
+    expand: Decimal | None = None  # each ± is printed as this many standard uncertainties
 
     def __post_init__(self) -> None:
         if str(self.digits) not in ("pdg", *map(str, range(1, 13))):
             raise UserError(f'--digits is "{self.digits}". It must be a whole number from 1 to 12, or pdg.')
+
+    @property
+    def coverage(self) -> str:
+        """What to say beside a ± that is not one standard uncertainty."""
+        return "" if self.expand in (None, 1) else f"k = {self.expand}"
+
+    @property
+    def standard(self) -> Style:
+        """For errors that are expanded already."""
+        return Style(self.digits)
+
+    def expanded(self, error: Number) -> Decimal:
+        return WIDE.multiply(as_decimal(error), self.expand) if self.expand else as_decimal(error)
 
     @cached_property
     def _pdg_rounding(self) -> Any:
@@ -71,8 +86,13 @@ class Style:
         """
         if value is None or plus is None:
             return NONE
-        minus = plus if minus is None else minus
+        plus, minus = self.expanded(plus), self.expanded(plus if minus is None else minus)
         return _with_errors(value, plus, minus, self._last_place(min(plus, minus) or max(plus, minus) or 1))
+
+    def in_parts(self, value: Number, errors: list[float], width: float) -> list[Figure]:
+        """A value and its several errors, all rounded as if `width` were the uncertainty."""
+        texts, exponent = _round([value, *map(self.expanded, errors)], self._last_place(self.expanded(width)))
+        return [_figure(text, text, exponent) for text in texts]
 
     def as_given(self, value: Decimal, plus: Decimal, minus: Decimal) -> Figure:
         """An input keeps the digits that it was written with, unless its uncertainty was worked out."""
@@ -80,7 +100,9 @@ class Style:
         if written > 4 or not min(plus, minus) > 0:
             return self.quote(value, plus, minus)
         last = min(int(x.as_tuple().exponent) for x in (value, plus, minus))
-        return _with_errors(value, plus, minus, max(last, min(plus, minus).adjusted() - 3))
+        return _with_errors(
+            value, self.expanded(plus), self.expanded(minus), max(last, min(plus, minus).adjusted() - 3)
+        )
 
     def value(self, value: Number | None, width: Number, *, sign: bool = False) -> Figure:
         """Rounded as if `width` were its uncertainty."""

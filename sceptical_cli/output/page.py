@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from sceptical_cli.output.numbers import Figure
 Piece = str | Figure  # a str is plain text in every format, whatever it holds
 Cell = Piece | tuple[Piece, ...]
 _LINE = 100
+_INSIDE_A_FIGURE = re.compile(r" (?=±)|(?<=±) |(?<=\d,) (?=[-\d.]+\])|(?<=\d) (?=[-+]\d)")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Page:
     heading: list[str]  # what was read
     tables: list[Table]
     closing: list[str] = field(default_factory=list)
+    for_a_paper: Sequence[Cell] = ()  # sentences, which LaTeX gives as comments to copy
 
     @property
     def sentences(self) -> list[str]:
@@ -36,6 +39,10 @@ class Page:
 
 def pieces(cell: Cell) -> tuple[Piece, ...]:
     return cell if isinstance(cell, tuple) else (cell,)
+
+
+def joined(cells: Sequence[Cell], between: str) -> tuple[Piece, ...]:
+    return tuple(piece for cell in cells for piece in (between, *pieces(cell)))[1:]
 
 
 def cell_text(cell: Cell) -> str:
@@ -59,10 +66,16 @@ def as_text(page: Page) -> str:
     blocks = [[one_line(line) for line in page.heading]]
     for table in (table.on_screen or table for table in page.tables):
         blocks.append([f"  {line}" for line in _aligned(table)])
-        wrap = textwrap.TextWrapper(_LINE, "  ", "  ", break_on_hyphens=False, break_long_words=False).fill
-        blocks.append([wrap(one_line(remark)) for remark in table.remarks])
+        blocks.append([_wrapped(remark) for remark in table.remarks])
     blocks.append(page.closing)
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def _wrapped(remark: str) -> str:
+    """No line ends inside a value ± its error, or inside an interval."""
+    glued = _INSIDE_A_FIGURE.sub("\N{NO-BREAK SPACE}", one_line(remark))
+    wrapper = textwrap.TextWrapper(_LINE, "  ", "  ", break_on_hyphens=False, break_long_words=False)
+    return wrapper.fill(glued).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _aligned(table: Table) -> list[str]:

@@ -19,6 +19,7 @@ from sceptical_cli.question.settings import Settings
 from sceptical_cli.version import __version__
 
 SCHEMA = 1
+_NO_OPTIONS = ("cores", "matrix", "reading", "model_named")
 _SAMPLING = ("pymc", "pytensor", "arviz")
 
 
@@ -65,7 +66,8 @@ def versions(sampled: bool) -> dict[str, str]:
 
 
 def _options(settings: Settings) -> dict[str, Any]:
-    own = {f.name: getattr(settings, f.name) for f in fields(settings) if f.name not in ("cores", "matrix", "reading")}
+    own = {f.name: getattr(settings, f.name) for f in fields(settings) if f.name not in _NO_OPTIONS}
+    own["external"] = settings.external and str(settings.external)
     whole = {name: int(own[name]) for name in ("seed", "draws", "chains", "tune")}
     reading = {f.name: getattr(settings.reading, f.name) for f in fields(settings.reading)}
     return own | whole | {"prior": settings.prior.name} | reading
@@ -77,6 +79,8 @@ _USUAL = _options(Settings())
 def _command(job: str, data: Measurements, settings: Settings, changed: dict[str, Any]) -> str:
     """A command that gives the same numbers."""
     prior = settings.prior
+    if settings.model_named:
+        changed = {"model": settings.model} | changed
     if prior not in NAMED.values():
         changed |= {"prior": None, "delta": prior.delta, "lambda": prior.lam}
     if settings.matrix:

@@ -19,10 +19,11 @@ from sceptical_cli.output.ownership import CREATOR
 from sceptical_cli.output.page import Table, cell_text, shorten
 from sceptical_cli.output.provenance import footer, heading
 from sceptical_cli.output.views import (
-    bias,
     combination,
     comparison,
     engines,
+    headline,
+    parts,
     quotation,
     sensitivity,
 )
@@ -78,10 +79,10 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
         result,
         images | cross.images,
         title=result.data.quantity or Path(result.data.source.name).name,
-        value=quotation.value(result.mu, result.data.unit, style),
-        with_bias=result.with_bias and bias.cells(result.with_bias, result.data.unit, style)[0],
-        quotation=quotation.of_combination(result, style),
-        headline=combination.headline(result, style),
+        value=quotation.value(result.quote, style),
+        advice=quotation.advice(result.quote, style),
+        quotation=quotation.sentence(result.quote, style),
+        headline=[headline.table(result, style), *parts.tables([result.quote], style)],
         results=combination.results(result, style),
         others=combination.other_variables(result, style),
         sources=combination.sources(result, style),

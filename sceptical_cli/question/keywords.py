@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any, TypedDict, TypeVar, get_type_hints
@@ -29,6 +29,7 @@ class Keywords(TypedDict, total=False):
     doubt: Sources  # the same, with EPS for RHO
     relative: Column | Iterable[Column] | None  # sources, or "all"
     fixed: Column | Iterable[Column] | None
+    part: str | Iterable[str] | Mapping[str, str | Iterable[str]] | None  # "NAME=SOURCE,SOURCE", or {name: sources}
     symmetrise: bool
     log: bool | None
     model: str | os.PathLike[str]
@@ -40,6 +41,8 @@ class Keywords(TypedDict, total=False):
     upper: Number | None
     mu_prior: Sequence[Number] | None
     bias: Number | None
+    external: Number | None  # a size, or a text such as "1%"
+    expand: Number | None
     above: Number | Iterable[Number]
     below: Number | Iterable[Number]
     level: float

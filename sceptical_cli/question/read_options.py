@@ -41,6 +41,7 @@ class ReadOptions:
     fixed: tuple[str, ...]
     symmetrise: bool
     doubt: tuple[str, ...]  # as in Settings; here it only names sources
+    part: tuple[str, ...]  # each NAME=SOURCE,SOURCE; here it only names sources
     log: bool | None  # None where neither --log nor --no-log is given
     lines: str | None  # FIRST-LAST, or FIRST- to the end
     skip_incomplete: bool
@@ -69,6 +70,7 @@ class ReadOptions:
         fixed: str | int | Iterable[str | int] | None = (),
         symmetrise: bool = False,
         doubt: Sources = (),
+        part: str | Iterable[str] | Mapping[str, str | Iterable[str]] | None = (),
         log: bool | None = None,
         lines: str | Sequence[int] | None = None,
         skip_incomplete: bool = False,
@@ -84,6 +86,7 @@ class ReadOptions:
             shared=_source_texts(shared),
             relative=_texts(relative),
             fixed=_texts(fixed),
+            part=_part_texts(part),
             doubt=_source_texts(doubt),
             symmetrise=symmetrise,
             log=log,
@@ -97,7 +100,8 @@ class ReadOptions:
     @property
     def sources(self) -> tuple[str, ...]:
         """The options that name a source, and so ask for the uncertainty to be kept in its parts."""
-        return self.shared + self.doubt + tuple(name for name in self.relative + self.fixed if name != ALL)
+        in_parts = tuple(name for text in self.part for name in text.partition("=")[2].split(","))
+        return self.shared + self.doubt + in_parts + tuple(name for name in self.relative + self.fixed if name != ALL)
 
     @property
     def error_columns(self) -> tuple[str, ...]:
@@ -144,6 +148,12 @@ def _texts(given: object) -> tuple[str, ...]:
 def _source_texts(given: Sources) -> tuple[str, ...]:
     if isinstance(given, Mapping):
         return tuple(str(source) if x is None else f"{source}={x}" for source, x in given.items())
+    return _texts(given)
+
+
+def _part_texts(given: object) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        return tuple(f"{name}={','.join(_texts(sources))}" for name, sources in given.items())
     return _texts(given)
 
 

@@ -10,6 +10,7 @@ from numbers import Integral
 from sceptical_cli import bundled, defaults
 from sceptical_cli.errors import UserError, check_choice
 from sceptical_cli.numerics.precise import context
+from sceptical_cli.question.presentation import ExternalError
 from sceptical_cli.question.prior import PAPER, Prior
 from sceptical_cli.question.read_options import ReadOptions
 
@@ -19,12 +20,15 @@ _WHOLE_RANGES = {"seed": (0, 2**63), "draws": (4, 10**9), "chains": (1, 256), "c
 @dataclass(frozen=True)
 class Settings:
     model: str = "sceptical"  # a built-in name, or the path of a Python file
+    model_named: bool = False  # by the user; that model is then quoted, whatever the flags
     engine: str = "auto"
     prior: Prior = PAPER
     lower: Decimal | None = None
     upper: Decimal | None = None
     mu_prior: tuple[Decimal, Decimal] | None = None
     bias: Decimal | None = None  # the scale of a bias that all results share; 0 for none, None for the default
+    external: ExternalError | None = None
+    expand: Decimal | None = None  # people are shown each ± as this many standard uncertainties
     above: tuple[Decimal, ...] = ()
     below: tuple[Decimal, ...] = ()
     level: float = defaults.LEVEL
@@ -56,6 +60,10 @@ class Settings:
             raise UserError(f"--mu-prior has the sd {self.mu_prior[1]}. It must be positive.")
         if self.bias is not None and self.bias < 0:
             raise UserError(f"--bias is {self.bias}. It is a size, so it must be positive; 0 leaves the bias out.")
+        if self.expand is not None and not 0 < self.expand <= 100:
+            raise UserError(
+                f"--expand is {self.expand}. It must be a coverage factor above 0 and up to 100, such as 2."
+            )
         if not 1e-4 <= self.level <= 1 - 1e-8:
             raise UserError(
                 f"--level is {self.level:g}. It must be a fraction from 0.0001 to 0.99999999, such as 0.95."

@@ -17,18 +17,6 @@ def cells(biased: WithBias, unit: str | None, style: Style) -> list[Cell]:
     return [(*pieces(value), " (68%)"), shared.interval(biased, style)]
 
 
-def remark(biased: WithBias, unit: str | None, *, chosen: bool, scatter: bool) -> str:
-    """`chosen`: the user gave the scale. `scatter`: the results scatter, and the dark model gives a wider answer."""
-    if chosen:
-        return f"The second line allows for a bias that all results share, of typical size {size(biased, unit)}."
-    if scatter:
-        return (
-            "The second line allows for a bias in all results, but not for their scatter: quote it from a run with "
-            f"--model dark --bias {biased.scale:.3g}."
-        )
-    return "The second line allows for a bias in all results; quote it unless errors are purely statistical."
-
-
 def size(biased: WithBias, unit: str | None) -> str:
     scale = f"{biased.scale:.3g}"
     return f"{scale} in the logarithm" if biased.ratio else with_unit(scale, unit)

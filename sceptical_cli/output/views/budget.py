@@ -11,12 +11,12 @@ from sceptical_cli.answers.budget import Blue, Contribution
 from sceptical_cli.numerics.precise import WIDE
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import Figure, Style
-from sceptical_cli.output.page import Cell, Table
+from sceptical_cli.output.page import Cell, Table, cell_text
 from sceptical_cli.output.views import ratios, shared
 from sceptical_cli.question.measurements import Measurement, Measurements
 
 NEGATIVE = "A minus sign marks a negative variance, which indefinite correlations allow: it subtracts in quadrature."
-_LARGEST = 8  # sources on the screen
+_LARGEST, _NAMED = 8, 3  # sources on the screen: in a table, and in a sentence
 _CUT = "Every source is in the report, and in --format latex or json."
 
 
@@ -84,6 +84,18 @@ def by_source(blue: Blue, data: Measurements, style: Style, *, doubted: bool, fa
     summed = Contribution.of(f"{len(rest)} others", sum(source.share for source in rest), blue.sd)
     short = table([*(source for source in ranked if source not in rest), summed])
     return replace(table(blue.sources), on_screen=replace(short, remarks=[*notes, _CUT]))
+
+
+def largest(blue: Blue, data: Measurements, style: Style, factors: Factors | None) -> list[str]:
+    """In place of the table by source, where the screen has no room for it."""
+    ranked = sorted(blue.sources, key=lambda source: -abs(source.share))
+    listed = ", ".join(f"{x.name} {size(x, blue, style)}" for x in ranked[:_NAMED])
+    which = f"Largest of {len(ranked)} sources" if len(ranked) > _NAMED else "Sources"
+    found = [f"{_titled(f'{which}, for BLUE', data)}: {listed}."]
+    if factors and (strained := [x.name for x in ranked if x.name in factors.strained]):
+        rescaled = ", ".join(f"{name} (r: {cell_text(factors.cells[name][0])})" for name in strained)
+        found.append(f"Under strain, or doubted: {rescaled}.")
+    return found
 
 
 def size(source: Contribution, blue: Blue, style: Style) -> Figure:

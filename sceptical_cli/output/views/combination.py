@@ -2,26 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from sceptical_cli import defaults
 from sceptical_cli.answers.ratio import Ratio
-from sceptical_cli.answers.result import Chance, Result, chances
+from sceptical_cli.answers.result import Result, chances
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
-from sceptical_cli.output.numbers import CHI2, Style, percent, plain
-from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, ratios, shared
-from sceptical_cli.output.views.remarks import remarks
+from sceptical_cli.output.numbers import Style, plain
+from sceptical_cli.output.page import Cell, Page, Table, as_text
+from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, headline, parts, quotation, ratios, shared
+
+_SCREEN = 27  # lines, before the closing ones on the engines
+_FEWEST_SHOWN = 4  # results
 
 
 def page(result: Result, style: Style) -> Page:
-    tables = [headline(result, style), results(result, style), *other_variables(result, style), *sources(result, style)]
-    return Page(provenance.heading(result.data), tables, engines.lines(result))
+    answer = [quotation.table(result.quote, style), headline.table(result, style), *parts.tables([result.quote], style)]
+    details = [results(result, style), *other_variables(result, style), *sources(result, style)]
+    heading = provenance.heading(result.data)
+    tables = [*answer, *_for_one_screen(result, style, Page(heading, answer), details)]
+    return Page(heading, tables, engines.lines(result), [quotation.sentence(result.quote, style)])
+
+
+def _for_one_screen(result: Result, style: Style, top: Page, details: list[Table]) -> list[Table]:
+    """If the page is too long, the screen gets only a sentence on the sources, and then fewer results."""
+
+    def excess(tables: list[Table]) -> int:
+        return as_text(replace(top, tables=[*top.tables, *tables])).count("\n") - _SCREEN
+
+    if excess(details) <= 0:
+        return details
+    listed, *rest = details
+    if result.data.budget:
+        largest = budget.largest(result.blue, result.data, style, blocks.by_source(result, style))
+        rest[-1] = replace(rest[-1], on_screen=Table(None, [], largest))
+    if excess([listed, *rest]) <= 0:
+        return [listed, *rest]
+    fewest = results(result, style, _most_telling(result, _FEWEST_SHOWN))
+    count = _FEWEST_SHOWN - min(excess([fewest, *rest]), 0)
+    return [replace(listed, on_screen=results(result, style, _most_telling(result, count))), *rest]
+
+
+def _most_telling(result: Result, count: int) -> list[int]:
+    """The results that weigh most and those that lie farthest off, in turn."""
+    weights = dict(zip(result.data.numbers, result.weighted.weights, strict=True))
+    pulls, places = _pulls(result), range(len(result.data.rows))
+    by_weight = sorted(places, key=lambda k: -abs(weights.get(k + 1, 0)))
+    by_pull = sorted(places, key=lambda k: -pulls[k])
+    in_turn = dict.fromkeys(k for pair in zip(by_weight, by_pull, strict=True) for k in pair)
+    return sorted(list(in_turn)[:count])
 
 
 def sentences(result: Result, style: Style) -> list[str]:
@@ -30,53 +63,20 @@ def sentences(result: Result, style: Style) -> list[str]:
 
 
 def _remarks(result: Result, style: Style) -> list[str]:
-    return [*doubts.remarks(result.data, result.settings), *remarks(result, style)]
+    quote = result.quote
+    return [quotation.advice(quote, style), *headline.notes(result, style), *parts.remarks(quote)]
 
 
-def headline(result: Result, style: Style) -> Table:
-    mu, weighted, pdg = result.mu, result.weighted, result.pdg
-    name = Path(result.settings.model).name + (", with --doubt" if result.doubted else "")
-    unit = result.data.unit
-    fit: Cell = ""
-    if weighted.p_value is not None:
-        p = ("= ", plain(weighted.p_value, 2)) if weighted.p_value > 1e-300 else ("< ", plain(1e-300, 1))
-        fit = (CHI2, " = ", plain(weighted.chi2), f" for {weighted.dof:,} d.o.f., p ", *p)
-    rows: list[list[Cell]] = [[name, shared.in_unit(shared.mean_and_sd(mu, style), unit), shared.interval(mu, style)]]
-    if result.with_bias:
-        rows.append([bias.TITLE, *bias.cells(result.with_bias, unit, style)])
-    rows += _limits_and_chances(result, style)
-    blue = " (BLUE)" if mu.problem.correlation is not None or result.data.budget else ""
-    value = ratios.average(weighted.mean, weighted.sd, weighted.sd, result.data, style)
-    rows.append([f"weighted average{blue}", shared.in_unit(value, unit), fit])
-    if result.pdg_applies:
-        value = ratios.average(pdg.mean, pdg.plus, pdg.minus, result.data, style)
-        rows.append([("PDG, S = ", plain(pdg.scale, 2)), shared.in_unit(value, unit), ""])
-    if not result.ratio:
-        return Table(None, rows, _remarks(result, style))
-    rows.append([f"{name}, {ratios.MU}", ratios.logarithm(mu, style), ""])
-    return Table(["", result.data.quantity or "ratio", ""], rows, _remarks(result, style))
-
-
-def _limits_and_chances(result: Result, style: Style) -> Iterator[list[Cell]]:
-    """Each is followed by its counterpart with the bias."""
-    mu = result.mu
-    biased = shared.limits_and_chances(result, style, result.with_bias) if result.with_bias else {}
-    for title, cell in shared.limits_and_chances(result, style).items():
-        unit, note = None, ""
-        if title.endswith("limit"):
-            unit = result.data.unit
-            note = f"{percent(mu.level)}, one-sided{'' if mu.resolves(1 - mu.level) else ' (unresolved)'}"
-        yield [title, shared.in_unit(cell, unit), note]
-        if biased:
-            yield ["  with the bias", shared.in_unit(biased[title], unit), note]
+def _pulls(result: Result) -> list[float]:
+    """How many uncertainties each row lies from the result; below 0 for those that are left out."""
+    middle, rows = result.mu.median, result.data.rows
+    pulls = [abs(difference(row.value, middle)) / (float(row.plus + row.minus) or 1) for row in rows]
+    return [pull if row.included else -1 / (1 + pull) for row, pull in zip(rows, pulls, strict=True)]
 
 
 def shown_rows(result: Result) -> list[int]:
     """All rows or, of many, those that lie the most uncertainties from the result; left-out ones come last."""
-    middle = result.mu.median
-    pulls = [abs(difference(row.value, middle)) / (float(row.plus + row.minus) or 1) for row in result.data.rows]
-    rows = zip(result.data.rows, pulls, strict=True)
-    return shared.most_telling([pull if row.included else -1 / (1 + pull) for row, pull in rows])
+    return shared.most_telling(_pulls(result))
 
 
 def selection(result: Result) -> str:
@@ -87,8 +87,9 @@ def selection(result: Result) -> str:
     return f"all included results, and {most - len(data.included)} of {len(data.rows) - len(data.included):,} left out"
 
 
-def results(result: Result, style: Style) -> Table:
-    data, shown = result.data, shown_rows(result)
+def results(result: Result, style: Style, on_screen: list[int] | None = None) -> Table:
+    """`on_screen` picks the rows of a shorter table, with fewer notes."""
+    data, shown = result.data, on_screen or shown_rows(result)
     columns: dict[str, list[Cell]] = {}
     notes = []
     rows = [data.rows[k] for k in shown]
@@ -99,7 +100,9 @@ def results(result: Result, style: Style) -> Table:
 
     if "r" not in result.variables and any(result.rescalings):
         notes.append("r is how large each uncertainty appears to be, over the stated one.")
-        if result.own_shares:
+        if result.own_shares and on_screen:
+            notes = ["r is how large each result's own, unshared error appears to be, over the stated one."]
+        elif result.own_shares:
             own = dict(zip(data.numbers, result.own_shares, strict=True))
             columns["own share"] = [plain(own.get(k + 1), 2) for k in shown]
             rest = "shared with other results, or doubted" if result.doubted else "shared with other results"
@@ -115,7 +118,11 @@ def results(result: Result, style: Style) -> Table:
         columns["BLUE weight"] = [plain(weights.get(k + 1)) for k in shown]
 
     columns[""] = ["" if row.included else f"left out: {row.left_out}" for row in rows]
-    if len(shown) < len(data.rows):
+    if on_screen and len(shown) < len(data.rows):
+        notes.append(
+            f"These {len(shown)} of {len(data.rows):,} weigh most or lie farthest off; see the report or the JSON."
+        )
+    elif len(shown) < len(data.rows):
         notes.append(f"Shown here and in the plots: {selection(result)}.")
     return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], notes)
 
@@ -158,12 +165,13 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "engine": result.engine,
         "unit": data.unit,
         "prior": shared.used_prior_json(result),
+        "quote": quotation.document(result.quote),
         "ratio": ratios.document(result.ratio),
         "mu": shared.posterior_json(result.mu),
         "cautious": result.cautious and shared.posterior_json(result.cautious, brief=True),
         "with_bias": _with_bias_json(result),
         "flags": result.flags,
-        "probabilities": _chances_json(result.chances),
+        "probabilities": shared.chances_json(result.chances),
         "weighted": vars(weighted) | _ratio_json(result, weighted.mean, weighted.sd, weighted.sd),
         "pdg": vars(pdg)
         | {"ignores_correlations": not result.pdg_applies}
@@ -175,6 +183,8 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
             for k, (row, r) in enumerate(rows, 1)
         ],
         "sources": budget.sources_json(result.blue),
+        "parts": parts.document(result.blue_parts),
+        "external": headline.external_json(result),
         "doubted": doubts.document(result),
         "blocks": blocks.document(result),
         "variables": [{"name": name, **(shared.summary_json(x) or {})} for name, x in _others(result).items()],
@@ -190,15 +200,11 @@ def _ratio_json(result: Result, mean: float, plus: float, minus: float) -> dict[
     return {"ratio": ratios.document(ratio)}
 
 
-def _chances_json(found: list[Chance]) -> list[dict[str, Any]]:
-    return [{side: x, "p": p, "complement": rest} for side, x, p, rest in found]
-
-
 def _with_bias_json(result: Result) -> dict[str, Any] | None:
     if result.with_bias is None:
         return None
     found = chances(result.with_bias, result.settings)
-    return {**(bias.document(result.with_bias) or {}), "probabilities": _chances_json(found)}
+    return {**(bias.document(result.with_bias) or {}), "probabilities": shared.chances_json(found)}
 
 
 def records(result: Result, **extra: Any) -> list[Record]:
@@ -234,4 +240,4 @@ def records(result: Result, **extra: Any) -> list[Record]:
     if result.ratio:
         record |= ratios.columns(result.ratio)
         record |= ratios.columns(result.with_bias.ratio if result.with_bias else None, "with_bias_ratio")
-    return [record]
+    return [record | quotation.columns(result.quote)]

@@ -38,6 +38,11 @@ def _rows(result: Result, style: Style) -> list[list[Cell]]:
     ]
 
 
+def suffix(data: Measurements, settings: Settings) -> str:
+    """After the name of a model."""
+    return ", with --doubt" if any(source.part.any() for source in doubted(data, settings.doubt)) else ""
+
+
 def listed(sources: tuple[Doubted, ...], prior: str) -> str:
     """`prior` is that of the run, in words."""
     return " and ".join(

@@ -5,15 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from sceptical_cli.answers.quote import DARK, SCHMELLING
 from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.groups import Combinations, columns_of, heading_of
 from sceptical_cli.output.machine import Record, Verbatim, as_json
 from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import bias, combination, doubts, ratios, remarks, shared
+from sceptical_cli.output.views import combination, doubts, parts, quotation, ratios, remarks, shared
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
+
+_ADVICE = "Print the quote; to test a theory, rely on the safe range, which holds {} with a bias in all results."
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,13 @@ class Row:
         document = (
             as_json({"group": group, **combination.document(result, by=by if by[1:] else by[0])}, 1) if json else ""
         )
-        cautions = (*remarks.flagged(result), *result.cautions, *doubts.remarks(result.data, result.settings))
+        cautions = (
+            *remarks.flagged(result),
+            *quotation.caution(result.quote),
+            *remarks.cautions(result),
+            *parts.remarks(result.quote),
+            *doubts.remarks(result.data, result.settings),
+        )
         cells = _cells(result, style) if style else {}
         return cls(group, record, cells, document, failures, cautions, result.uses_prior)
 
@@ -44,7 +53,7 @@ class Row:
         return cls(
             group,
             record,
-            {"result": "failed"},
+            {"quote": "failed"},
             as_json({"group": group, "error": str(error)}, 1),
             [str(error)],
         )
@@ -88,19 +97,24 @@ def gathered(results: Combinations, style: Style, *, json: bool) -> Groups:
 
 
 def _cells(result: Result, style: Style) -> dict[str, Cell]:
-    mu, pdg = result.mu, result.pdg
+    quote, pdg = result.quote, result.pdg
+    mu, other_line = quote.mu, quote.line in (DARK, SCHMELLING)
     flags = [f"{mu.mode_count} modes"] if mu.mode_count > 1 else []
     flags += result.flags
     if not result.ok:
         flags.append("FAILED its checks")
     cells: dict[str, Cell] = {
         "n": str(len(result.data.included)),
-        "result": shared.mean_and_sd(mu, style),
-        "interval": shared.interval(mu, style),
+        "quote": quotation.value(quote, style, unit=False),
+        "interval": "" if mu.is_separated else shared.interval(mu, style),
+        quotation.SAFE: quotation.safe_range(quote, style, unit=False),
+        "line": quotation.title(quote),
+        "sceptical": shared.mean_and_sd(result.mu, style) if other_line else "",
     }
-    if result.with_bias:
-        cells[bias.TITLE], cells["bias interval"] = bias.cells(result.with_bias, None, style)
-    cells |= shared.limits_and_chances(result, style)
+    if quote.external:
+        cells["without the external error"] = quotation.value(quote.without_external, style, unit=False)
+    cells |= shared.limits_and_chances(mu, result.settings, style)
+    cells["BLUE in parts"] = parts.cell(quote, style)
     if result.pdg_applies:
         cells["PDG average"] = ratios.average(pdg.mean, pdg.plus, pdg.minus, result.data, style)
         cells["S"] = plain(pdg.scale, 2)
@@ -108,13 +122,24 @@ def _cells(result: Result, style: Style) -> dict[str, Cell]:
 
 
 def page(groups: Groups, style: Style) -> Page:
-    settings, columns = groups.settings, max((row.cells for row in groups.rows), key=len)
-    titles = {"result": settings.model, "interval": "", "bias interval": "", "unit": "", "flags": ""}
+    """A column that is empty in every row is left out, and a sentence that several groups share is said once."""
+    settings, filled = groups.settings, {name for row in groups.rows for name, cell in row.cells.items() if cell}
+    titles = {"interval": "", "unit": "", "flags": ""}
+    if len(lines := {row.cells["line"] for row in groups.rows if "line" in row.cells}) == 1:
+        filled.remove("line")
+        titles["quote"] = f"quote ({lines.pop()})"
+    columns = [name for name in max((row.cells for row in groups.rows), key=len) if name in filled]
     titles |= {f"{side} limit": f"{percent(settings.level)} {side} limit" for side in ("upper", "lower")}
     header = [groups.by, *(titles.get(name, name) for name in columns)]
     rows = [[row.group, *(row.cells.get(name, "") for name in columns)] for row in groups.rows if row.cells]
-    notes = groups.notes + shared.premises(settings, uses_prior=any(row.uses_prior for row in groups.rows))
-    notes += [f"{row.group}: {text}" for row in groups.rows for text in row.cautions]
+    notes = [_ADVICE.format(percent(settings.level))] if quotation.SAFE in filled else []
+    notes += shared.expansion(style) + groups.notes
+    notes += shared.premises(settings, uses_prior=any(row.uses_prior for row in groups.rows))
+    concerned: dict[str, list[str]] = {}
+    for row in groups.rows:
+        for text in row.cautions:
+            concerned.setdefault(text, []).append(row.group)
+    notes += [f"{', '.join(names)}: {text}" for text, names in concerned.items()]
     return Page(groups.heading, [Table(header, rows, notes)])
 
 
@@ -126,8 +151,13 @@ def document(groups: Groups) -> list[Any]:
     return [Verbatim(row.json) for row in groups.rows]
 
 
+def _lateness(column: str) -> int:
+    """Programs may count on the places of the earlier columns."""
+    return 2 if column.startswith("quote_") else column.startswith(("with_bias_", "ratio_"))
+
+
 def records(groups: Groups) -> list[Record]:
     longest_first = sorted((row.record for row in groups.rows), key=len, reverse=True)
     names = (name for record in longest_first for name in record)
-    columns = dict.fromkeys(sorted(dict.fromkeys(names), key=lambda name: name.startswith(("with_bias_", "ratio_"))))
+    columns = dict.fromkeys(sorted(dict.fromkeys(names), key=_lateness))
     return [columns | dict(row.record) for row in groups.rows]

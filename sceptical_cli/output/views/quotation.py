@@ -1,102 +1,215 @@
-"""How to quote it: the sentences that a report offers for a paper."""
+"""The answer to quote: on the screen, in a sentence for a paper, and for programs."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
-from sceptical_cli.answers.bias import WithBias
-from sceptical_cli.answers.joint import Joint
+import numpy as np
+
 from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.answers.result import Result
+from sceptical_cli.answers.quote import DARK, NAMED, SCHMELLING, Quote
+from sceptical_cli.answers.result import chances
 from sceptical_cli.engines.families import family_of
 from sceptical_cli.output.numbers import Style, percent, with_unit
-from sceptical_cli.output.page import cell_text
-from sceptical_cli.output.views import bias, doubts, ratios, remarks, shared
-from sceptical_cli.question.prior import Prior
+from sceptical_cli.output.page import Cell, Piece, Table, cell_text, joined, pieces
+from sceptical_cli.output.views import bias, doubts, parts, ratios, shared
+from sceptical_cli.question.doubts import doubted
 
-_SCATTER = "The results scatter more, as a group, than this model expects."
-
-
-def value(mu: Posterior, unit: str | None, style: Style) -> str:
-    if mu.is_separated:
-        return f"{len(mu.modes)} separate modes{f', in {unit}' if unit else ''}: {remarks.modes(mu, style)}"
-    return with_unit(cell_text(shared.mean_and_sd(mu, style)), unit)
-
-
-def _kind(mu: Posterior) -> str:
-    if isinstance(mu, WithBias) and not mu.ratio:
-        return " (median ± half the central 68% interval)"
-    if mu.ratio or mu.sd is None:
-        return " (median and central 68%)"
-    return " (posterior mean ± standard deviation)"
+SAFE = "safe range"
+_MOST_MODES = 5
+_SCHMELLING = "Schmelling's average (Phys. Scr. 51, 676), which needs no prior,"
+_ONE_PRECISE = (
+    "The least uncertainty is under a fifth of their median. In past data of that kind the safe range held less often "
+    "than it claims: 69% and 88% of the time, in two sets."
+)
 
 
-def _statement(mu: Posterior, unit: str | None, style: Style) -> str:
-    if mu.is_separated:
-        kind, where = "", remarks.region(mu, style)
-    else:
-        kind, where = _kind(mu), with_unit(ratios.between(mu, *mu.interval, style), unit)
-    interval = f", with {percent(mu.level)} probability in {where}" if mu.resolves_level else ""
-    return f"{value(mu, unit, style)}{kind}{interval}"
+def title(quote: Quote) -> str:
+    """Of the quoted line, in a table or a plot."""
+    if quote.line == SCHMELLING:
+        return "Schmelling's average"
+    return Path(quote.model).name + ("" if quote.line == DARK else doubts.suffix(quote.data, quote.settings))
 
 
-def of_combination(result: Result, style: Style) -> str:
-    mu, settings, unit = result.mu, result.settings, result.data.unit
-    gives = "gives the ratio" if mu.ratio and not mu.is_separated else "gives"
-    sentences = [f"{_method(result)} {gives} {_statement(mu, unit, style)}."]
-    if len(mu.modes) > 1 and not mu.is_separated:
-        sentences.append(f"The posterior has {len(mu.modes)} modes.")
-    if biased := result.with_bias:
-        sentences.append(
-            "Allowing for a bias that all results share (Student's t with 2 degrees of freedom and the scale "
-            f"{bias.size(biased, unit)}) gives {_statement(biased, unit, style)}."
+def value(quote: Quote, style: Style, *, unit: bool = True) -> Cell:
+    """Value ± u or, where the modes are separated, each of them."""
+    if not quote.mu.is_separated:
+        return shared.in_unit(shared.mean_and_sd(quote.mu, style), quote.unit if unit else None)
+    modes: list[Cell] = [
+        (
+            *pieces(shared.in_unit(ratios.average(x, u, u, quote.data, style), quote.unit if unit else None)),
+            f" ({shared.mass(mass)})",
         )
-    if settings.constrains_mu:
-        conflict = ", in conflict with the results" if result.conflicts else ""
-        sentences.append(f"It assumes {shared.assumptions(settings)}{conflict}.")
-    if result.scatters:
-        sentences.append(_SCATTER)
-    return " ".join(sentences)
+        for x, mass, u in quote.modes[:_MOST_MODES]
+    ]
+    rest = len(quote.modes) - len(modes)
+    return joined([*modes, f"{rest} more"] if rest else modes, " or ")
 
 
-def of_joint(answer: Joint, style: Style) -> str:
-    units = dict(zip(answer.quantities, answer.design.units, strict=True))
-
-    def listed(posteriors: Mapping[str, Posterior]) -> str:
-        """If all are quoted alike, as mean ± sd for instance, that is said once at the end."""
-        kinds = {_kind(mu) for mu in posteriors.values()}
-        if len(kinds) == 1 and not any(mu.is_separated for mu in posteriors.values()):
-            values = (f"{name} = {value(mu, units[name], style)}" for name, mu in posteriors.items())
-            return ", ".join(values) + kinds.pop()
-        return "; ".join(f"for {name}, {_statement(mu, units[name], style)}" for name, mu in posteriors.items())
-
-    sentences = [f"{_method(answer)} gives, in a joint fit, {listed(answer.quantities)}."]
-    if answer.modes:
-        sentences.append("The joint posterior has several modes.")
-    if answer.with_bias:
-        scales = ", ".join(bias.size(biased, units[name]) for name, biased in answer.with_bias.items())
-        sentences.append(
-            f"Allowing for a bias that all results for a quantity share gives {listed(answer.with_bias)}. "
-            f"Each bias is Student's t with 2 degrees of freedom; the scales are {scales}."
-        )
-    if "scatter" in answer.flags:
-        sentences.append(_SCATTER)
-    return " ".join(sentences)
+def safe_range(quote: Quote, style: Style, *, unit: bool = True) -> Cell:
+    if quote.safe is None:
+        return ""
+    width = max(quote.safe.scale, *(mode.u for mode in quote.modes)) if quote.mu.is_separated else quote.safe.width
+    figure = ratios.between(quote.safe, *quote.safe.interval, style, width)
+    ends = shared.in_unit(figure, quote.unit if unit else None)
+    return (*pieces(ends), "" if quote.safe.resolves_level else " (unresolved)")
 
 
-def _method(answer: Result | Joint) -> str:
-    """The subject of the first sentence: which combination, of which results."""
-    data, symbols = answer.data, _symbols(answer.settings.prior)
+def advice(quote: Quote, style: Style) -> str:
+    """One sentence: what to print, and what to rely on."""
+    what = "the separated modes, " if quote.mu.is_separated else ""
+    notes = [title(quote)] if quote.line in (NAMED, DARK, SCHMELLING) else []
+    notes += ["with the external error"] if quote.external else []
+    notes += [style.coverage] if style.coverage else []
+    first = f"Quote {what}{cell_text(value(quote, style))}" + (f" ({', '.join(notes)})" if notes else "")
+    if quote.safe is None:
+        return f"{first}."
+    size = f", of typical size {bias.size(quote.safe, quote.unit)}" if quote.settings.bias else ""
+    return (
+        f"{first}; to test a theory, rely on the {SAFE} {cell_text(safe_range(quote, style))}, which holds "
+        f"{percent(quote.safe.level)} with a bias that all results may share{size}."
+    )
+
+
+def table(quote: Quote, style: Style) -> Table:
+    """The screen has the sentence in its place."""
+    notes = [title(quote), *(["with the external error"] if quote.external else []), style.coverage]
+    rows: list[list[Cell]] = [["quoted", value(quote, style), ", ".join(filter(None, notes))]]
+    if quote.safe:
+        rows.append([SAFE, safe_range(quote, style), f"{percent(quote.safe.level)}, with a shared bias"])
+    return Table(None, rows, [advice(quote, style)], on_screen=Table(None, [], [advice(quote, style)]))
+
+
+def caution(quote: Quote) -> list[str]:
+    """Where the safe range is known to fail more often: docs/calibration.md."""
+    s = quote.mu.problem.s
+    return [_ONE_PRECISE] if quote.safe and len(s) >= 5 and 5 * s.min() < np.median(s) else []
+
+
+def sentence(quote: Quote, style: Style) -> Cell:
+    """Words that can go into a paper as they stand."""
+    mu = quote.mu
+    subject = f"{quote.quantity} = " if quote.quantity and not mu.is_separated else ""
+    if mu.is_separated:
+        subject = f"{len(quote.modes)} separated modes{f' for {quote.quantity}' if quote.quantity else ''}, "
+    elif mu.ratio and not subject:
+        subject = "the ratio "
+    first = (
+        f"{_method(quote)} gives {subject}",
+        *pieces(value(quote, style)),
+        _kind(quote, style),
+        *_range(quote, style),
+    )
+    return joined([first, *parts.sentences(quote, style), *_more(quote, style)], " ")
+
+
+def _method(quote: Quote) -> str:
+    """Which combination, of which results."""
+    data, prior = quote.data, quote.settings.prior
+    symbols = f"δ = {prior.delta:.6g}, λ = {prior.lam:.6g}"
     kind = "result" if data.correlation is None else "correlated result"
     results = f"{len(data.included):,} {kind}{'s' if len(data.included) > 1 else ''}"
     if data.log:
         results = f"the logarithms of {results}"
-    if answer.doubted:
-        which = doubts.listed(answer.problem.doubted, f"a gamma prior on 1/r², {symbols}")
-        each = "each of " if len(answer.doubted) > 1 else ""
-        results += f", with an unknown factor r on the uncertainty from {each}{which},"
-    return f"{family_of(answer.settings.model).title.replace('{prior}', symbols)} of {results}"
+    if quote.quantity:
+        results += ", in a joint fit,"
+    sources = tuple(source for source in doubted(data, quote.settings.doubt) if source.part.any())
+    if sources and quote.line not in (DARK, SCHMELLING):
+        which = doubts.listed(sources, f"a gamma prior on 1/r², {symbols}")
+        each = "each of " if len(sources) > 1 else ""
+        results = f"{results.rstrip(',')}, with an unknown factor r on the uncertainty from {each}{which},"
+    name = _SCHMELLING if quote.line == SCHMELLING else family_of(quote.model).title.replace("{prior}", symbols)
+    return f"{name} of {results}"
 
 
-def _symbols(prior: Prior) -> str:
-    return f"δ = {prior.delta:.6g}, λ = {prior.lam:.6g}"
+def _kind(quote: Quote, style: Style) -> str:
+    """What the numbers after the value are."""
+    mu = quote.mu
+    if mu.is_separated:
+        kind = "each with half its central 68%, and its probability"
+    elif mu.ratio or mu.sd is None:
+        kind = "median and central 68%"
+    elif quote.line == SCHMELLING and not quote.settings.constrains_mu:
+        kind = "value ± standard uncertainty"
+    else:
+        kind = "posterior mean ± standard deviation"
+    return f" ({kind}{f'; the errors are expanded by {style.coverage}' if style.coverage else ''})"
+
+
+def _range(quote: Quote, style: Style) -> tuple[Piece, ...]:
+    mu = quote.mu
+    if mu.is_separated or not mu.resolves_level:
+        return (".",)
+    ends = shared.in_unit(ratios.between(mu, *mu.interval, style), quote.unit)
+    return (f", with {percent(mu.level)} probability in ", *pieces(ends), ".")
+
+
+def _more(quote: Quote, style: Style) -> Iterator[Cell]:
+    """The sentences after the first."""
+    mu, settings, unit = quote.mu, quote.settings, None if quote.data.log else quote.unit
+    in_log = " in the logarithm" if mu.ratio else ""
+    if len(mu.modes) > 1 and not mu.is_separated:
+        yield f"The posterior has {len(mu.modes)} modes."
+    if quote.tau:
+        prior = with_unit(style.value(quote.tau.prior_scale, quote.tau.prior_scale), unit)
+        tau = shared.in_unit(shared.summary_cells(quote.tau.posterior, style)[0], unit)
+        yield ("The dark uncertainty is tau = ", *pieces(tau), f"{in_log}, under a half-Cauchy prior of scale {prior}.")
+    if quote.external:
+        size = shared.in_unit(style.value(quote.external.size, quote.external.size), unit)
+        without = value(quote.without_external, style)
+        yield (
+            "This includes an external standard uncertainty of ",
+            *pieces(size),
+            f"{in_log}, shared by all results; without it the result is ",
+            *pieces(without),
+            ".",
+        )
+    if quote.data.relative_sources:
+        yield "Relative uncertainties were taken as shares of the combined value."
+    if settings.constrains_mu:
+        yield f"It assumes {shared.assumptions(settings)}."
+    if quote.safe and quote.safe.resolves_level:
+        yield (
+            "Allowing for a bias that all results share (Student's t with 2 degrees of freedom and the scale "
+            f"{bias.size(quote.safe, quote.unit)}), the {percent(quote.safe.level)} range is ",
+            *pieces(safe_range(quote, style)),
+            ".",
+        )
+
+
+def document(quote: Quote) -> dict[str, Any]:
+    mu, safe = quote.mu, quote.safe
+    return {
+        "line": quote.line,
+        "model": quote.model,
+        "value": quote.value,
+        "u": quote.u,
+        "interval": shared.interval_json(mu.level, mu.interval),
+        "modes": [mode._asdict() for mode in quote.modes],
+        **_asked_of(mu, quote),
+        "safe": safe
+        and {**shared.interval_json(safe.level, safe.interval), "scale": safe.scale, **_asked_of(safe, quote)},
+        "tau": quote.tau and shared.summary_json(quote.tau.posterior),
+        "reason": quote.reason,
+        "sentence": cell_text(sentence(quote, Style())),
+    }
+
+
+def _asked_of(mu: Posterior, quote: Quote) -> dict[str, Any]:
+    """What --lower, --upper, --above, --below and --log ask for."""
+    return {
+        "upper_limit": mu.upper_limit,
+        "lower_limit": mu.lower_limit,
+        "probabilities": shared.chances_json(chances(mu, quote.settings)),
+        "ratio": ratios.document(mu.ratio),
+    }
+
+
+def columns(quote: Quote) -> dict[str, Any]:
+    """The last columns of a CSV row."""
+    safe = quote.safe.interval if quote.safe else (None, None)
+    names = ("line", "value", "u", "lower", "upper", "safe_lower", "safe_upper")
+    values = (quote.line, quote.value, quote.u, *quote.interval, *safe)
+    return {f"quote_{name}": x for name, x in zip(names, values, strict=True)}

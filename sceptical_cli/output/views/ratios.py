@@ -44,9 +44,10 @@ def place(mu: Posterior, x: float, width: float, style: Style) -> Figure:
     return value(x, width, style) if mu.problem.log else style.value(x, width)
 
 
-def between(mu: Posterior, low: float, high: float, style: Style) -> Figure:
-    """An interval of mu, as ratios where it is a logarithm."""
-    return interval(low, high, mu.width, style) if mu.problem.log else style.interval(low, high, mu.width)
+def between(mu: Posterior, low: float, high: float, style: Style, width: float | None = None) -> Figure:
+    """An interval of mu, as ratios where it is a logarithm. `width` sets the last digit."""
+    width = width or mu.width
+    return interval(low, high, width, style) if mu.problem.log else style.interval(low, high, width)
 
 
 def quote(log: Number, plus: Number, minus: Number, style: Style) -> Figure:
@@ -54,11 +55,11 @@ def quote(log: Number, plus: Number, minus: Number, style: Style) -> Figure:
     >>> print(quote(0.0, 0.5, 0.5, Style()), quote(2.0, 40.0, 40.0, Style()), sep="; ")
     1.00 +0.65 -0.39; exp(2 ± 40)
     """
-    up, down = float(plus), float(minus)
+    up, down = float(style.expanded(plus)), float(style.expanded(minus))
     if max(up, down) > _WIDEST or abs(float(log)) + _WIDEST > LARGEST_LOG:
         return _exp(style.quote(log, plus, minus))
     ratio = exp_of(log, min(up, down) or 1)
-    return style.quote(ratio, ratio * math.expm1(up), -ratio * math.expm1(-down))
+    return style.standard.quote(ratio, ratio * math.expm1(up), -ratio * math.expm1(-down))
 
 
 def value(log: Number, width: float, style: Style) -> Figure:

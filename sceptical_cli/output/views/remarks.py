@@ -7,48 +7,62 @@ from collections.abc import Iterator
 from sceptical_cli import defaults
 from sceptical_cli.answers.averages import WeightedAverage
 from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.quote import DARK, NAMED, SCHMELLING, Quote
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.families.weighted import Weighted
+from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output.numbers import Style, percent
 from sceptical_cli.output.page import cell_text
-from sceptical_cli.output.views import bias, ratios, shared
-from sceptical_cli.question.prior import CAUTIOUS, PAPER
+from sceptical_cli.output.views import quotation, ratios, shared
+from sceptical_cli.question.prior import PAPER
 
 _SKEWED = 1.5  # one side of the central 95% is this many times the other
 _MOST_MODES = 5
+_SCATTER = (
+    "Warning: the results scatter as a group, not through one or two outliers. The uncertainty of this model does not "
+    "grow with such a scatter, so it is likely to be too small."
+)
 
 
 def remarks(result: Result, style: Style) -> list[str]:
-    chosen, scatter = result.settings.bias is not None, result.scatters and result.dark_is_wider
-    first = (
-        [bias.remark(result.with_bias, result.data.unit, chosen=chosen, scatter=scatter)] if result.with_bias else []
-    )
+    quote = result.quote
     return [
-        *first,
-        *ratios.note(result.data),
         *flagged(result),
-        *result.cautions,
-        *shape(result.mu, style),
+        *_tau(quote, style),
+        *quotation.caution(quote),
+        *shared.expansion(style),
+        *ratios.note(result.data),
+        *cautions(result),
+        *([] if quote.mu.is_separated else shape(quote.mu, style)),
         *_methods(result),
         *_limits(result),
     ]
 
 
+def cautions(result: Result) -> list[str]:
+    """Where the quoted line uses the degrees of freedom, it is no matter that the other does not."""
+    own = [text for text in result.cautions if not (text == IGNORES_DOF and result.quote.line == DARK)]
+    return [*own, *result.quote.cautions]
+
+
+def _tau(quote: Quote, style: Style) -> Iterator[str]:
+    """Under --model dark, tau stands in a table."""
+    if quote.tau and quote.line == DARK:
+        tau = shared.in_unit(shared.summary_cells(quote.tau.posterior, style)[0], ratios.unit_of_mu(quote.data))
+        yield f"The dark uncertainty, added in quadrature to every result's own, is tau = {cell_text(tau)}."
+
+
 def flagged(result: Result) -> Iterator[str]:
-    """The sentence for each of the result's flags."""
-    if result.scatters and result.dark_is_wider:
-        yield (
-            "The results scatter as a group, not through one or two outliers, so this uncertainty is too small: "
-            "it does not grow with a scatter that all share. --model dark allows for one."
-        )
-    elif result.scatters:
-        yield (
-            "The results scatter as a group, by more than their own errors allow, and this uncertainty does not grow "
-            "with such a scatter. Here the shared errors count for more: --model dark, which allows for the scatter "
-            "but takes them as stated, is no wider."
-        )
-    if result.extrapolates:
+    """The sentences for the result's flags."""
+    quote = result.quote
+    if quote.line != NAMED and (result.scatters or result.extrapolates):
+        yield quote.reason
+    if quote.line in (DARK, SCHMELLING) and result.doubted:
+        yield "The quoted line takes the doubted sources as stated."
+    if result.scatters and quote.line in (NAMED, SCHMELLING):
+        yield _SCATTER if quote.line == NAMED else "The results also scatter as a group."
+    if result.extrapolates and quote.line == NAMED:
         yield _extrapolation(result)
     if "conflict" in result.flags:
         yield (
@@ -73,8 +87,8 @@ def _extrapolation(result: Result) -> str:
         else "A matrix does not say what the results share; a budget (--budget or --shared) would settle it."
     )
     return (
-        "The result extrapolates: it has a mode over two stated uncertainties beyond every result. "
-        f"{cause} it there, so it rests on which part of each error is shared. {remedy}"
+        "Warning: the result extrapolates. It lies, or has a mode, beyond every input by more than the least "
+        f"uncertainty. {cause} it there, so it rests on which part of each error is shared. {remedy}"
     )
 
 
@@ -103,12 +117,10 @@ def region(mu: Posterior, style: Style) -> str:
 
 def modes(mu: Posterior, style: Style) -> str:
     width = min(mu.width, *(difference(high, low) for low, high in mu.shortest)) or mu.width
-    listed = [f"{ratios.place(mu, value, width, style)} ({_share(mass)})" for value, mass in mu.modes[:_MOST_MODES]]
+    listed = [
+        f"{ratios.place(mu, value, width, style)} ({shared.mass(mass)})" for value, mass in mu.modes[:_MOST_MODES]
+    ]
     return ", ".join(listed + ["..."] * (len(mu.modes) > _MOST_MODES))
-
-
-def _share(mass: float) -> str:
-    return f"{mass:.0%}" if 0.015 < mass < 0.985 else f"{min(mass, 0.9999):.2%}"
 
 
 def _methods(result: Result) -> Iterator[str]:
@@ -116,10 +128,14 @@ def _methods(result: Result) -> Iterator[str]:
     if result.model.legend:
         yield from result.model.legend(problem)
     narrower = result.mu.sd is not None and result.mu.sd < 0.995 * weighted.sd
-    if narrower and result.model.factors == "each" and not settings.constrains_mu:
+    if (
+        narrower
+        and result.model.factors == "each"
+        and result.quote.line not in (DARK, SCHMELLING)
+        and not settings.constrains_mu
+    ):
         why = ", as the results agree better than their errors promise" if (weighted.birge or 1) < 1 else ""
-        advice = "" if result.with_bias or settings.prior == CAUTIOUS else "; --prior cautious is wider"
-        yield f"The sceptical result is narrower than the weighted average{why}{advice}."
+        yield f"The sceptical result is narrower than the weighted average{why}."
     if settings.prior != PAPER and result.uses_prior:
         yield f"Prior {settings.prior}."
     if problem.asymmetric:

@@ -8,7 +8,7 @@ from typing import Any
 from sceptical_cli import defaults
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.answers.result import Result, chances
+from sceptical_cli.answers.result import Chance, Result, chances
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.numbers import NONE, Style, percent, probability, with_unit
@@ -50,14 +50,23 @@ def summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
     return [centre, (style.value(low, min(width, abs(low) or width)), " to ", style.value(high, width))]
 
 
-def limits_and_chances(result: Result, style: Style, mu: Posterior | None = None) -> dict[str, Cell]:
-    """What --lower, --upper, --above and --below ask for, by title: of `mu`, or else of the result's own posterior."""
-    mu, cells = mu or result.mu, dict[str, Cell]()
+def mass(share: float) -> str:
+    """Of a mode."""
+    return f"{share:.0%}" if 0.015 < share < 0.985 else f"{min(share, 0.9999):.2%}"
+
+
+def expansion(style: Style) -> list[str]:
+    return [f"Each ± is {style.expand} standard uncertainties ({style.coverage})."] if style.coverage else []
+
+
+def limits_and_chances(mu: Posterior, settings: Settings, style: Style) -> dict[str, Cell]:
+    """What --lower, --upper, --above and --below ask for, by title."""
+    cells: dict[str, Cell] = {}
     name = "ratio" if mu.problem.log else "mu"
     for side, sign, limit in ("upper", "<", mu.upper_limit), ("lower", ">", mu.lower_limit):
         if limit is not None:
             cells[f"{side} limit"] = (f"{name} {sign} ", ratios.place(mu, limit, mu.width, style))
-    for side, x, p, rest in chances(mu, result.settings):
+    for side, x, p, rest in chances(mu, settings):
         cells[f"P({name} {'>' if side == 'above' else '<'} {x})"] = probability(p, rest, mu.scaled.resolution)
     return cells
 
@@ -75,9 +84,9 @@ def assumptions(settings: Settings) -> str:
     return " and ".join(known)
 
 
-def most_telling(scores: Sequence[float]) -> list[int]:
+def most_telling(scores: Sequence[float], count: int = defaults.MAX_RESULTS_SHOWN) -> list[int]:
     """The places of as many of the highest scores as a table or a plot can show, in their own order."""
-    return sorted(sorted(range(len(scores)), key=lambda k: -scores[k])[: defaults.MAX_RESULTS_SHOWN])
+    return sorted(sorted(range(len(scores)), key=lambda k: -scores[k])[:count])
 
 
 def prior_json(prior: Prior) -> dict[str, Any]:
@@ -98,6 +107,10 @@ def summary_json(summary: Summary | None) -> dict[str, Any] | None:
     if summary is None:
         return None
     return {"mean": summary.mean, "sd": summary.sd, "quantiles": {str(p): x for p, x in summary.quantiles.items()}}
+
+
+def chances_json(found: list[Chance]) -> list[dict[str, Any]]:
+    return [{side: x, "p": p, "complement": rest} for side, x, p, rest in found]
 
 
 def interval_json(level: float, ends: tuple[float, float]) -> dict[str, float]:

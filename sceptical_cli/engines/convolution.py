@@ -1,9 +1,9 @@
-"""Allow for a bias that all results share.
+"""Allow for an error that all results share: a bias, or an external error.
 
-The results scatter about mu + b, with b = scale × Student's t of 2 degrees of freedom. They cannot show b, so the
-posterior of mu is the model's own, f, convolved with the density of b:
+The results scatter about mu + b. They cannot show b, so the posterior of mu is the model's own, f, convolved with the
+density k of b:
 
-    g(x) = ∫ f(x + y) k(y) dy,    k(y) = scale² / (2 scale² + y²)^(3/2).
+    g(x) = ∫ f(x + y) k(y) dy.
 
 Bounds and a prior of mu say where the true value lies, so they apply to g, and f must be free of them.
 """
@@ -23,19 +23,67 @@ from sceptical_cli.engines.exact.panels import NODES, TO_SERIES, WEIGHTS, Panels
 from sceptical_cli.engines.gibbs import mixture
 from sceptical_cli.question.problem import Problem
 
-_STEP = 3.0  # a stretch of asinh(y / (√2 scale)) that one Gauss-Legendre rule integrates well
+_STEP = 3.0  # a stretch of a kernel's own variable u that one Gauss-Legendre rule integrates well
 _NEGLIGIBLE = 1e-8
 _KERNELS, _NEIGHBOURS = 1000, 5  # Gaussians that stand in for draws, and how many of them one reaches over
 
 
-def convolve(free: Distribution, problem: Problem, scale: float) -> ExactDistribution:
-    """The distribution of mu with the bias. Quote its quantiles: its `mean` and `sd` are None.
+class Student:
+    """The bias: scale × Student's t of 2 degrees of freedom, k(y) = scale² / (2 scale² + y²)^(3/2)."""
+
+    power = 3.0  # k falls as |y|^(-power)
+
+    def __init__(self, scale: float) -> None:
+        self.scale = scale
+        self.core = math.sqrt(2) * scale  # k has its poles this far from the real axis
+
+    def density(self, y: np.ndarray) -> np.ndarray:
+        square = self.core**2 + y * y
+        return self.scale**2 / square / np.sqrt(square)
+
+    def smooth_over(self, gap: np.ndarray) -> np.ndarray:
+        """The length over which k is smooth, this far from its peak."""
+        return np.hypot(gap, self.core)
+
+    def to_u(self, y: np.ndarray) -> np.ndarray:
+        """A variable in which k is smooth: y = √2 scale sinh(u)."""
+        return np.arcsinh(y / self.core)
+
+    def at_u(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """y, and k dy / du."""
+        sinh = np.sinh(u)
+        return self.core * sinh, 1 / (2 + 2 * sinh**2)
+
+
+class Gaussian:
+    """An external error. Its methods are those of `Student`."""
+
+    power = math.inf
+
+    def __init__(self, scale: float) -> None:
+        self.scale = self.core = scale
+
+    def density(self, y: np.ndarray) -> np.ndarray:
+        return np.exp(-(np.clip(y / self.scale, -40, 40) ** 2) / 2) / (math.sqrt(2 * math.pi) * self.scale)
+
+    def smooth_over(self, gap: np.ndarray) -> np.ndarray:
+        return np.where(np.abs(gap) < 12 * self.scale, self.scale, np.inf)
+
+    def to_u(self, y: np.ndarray) -> np.ndarray:
+        return np.clip(y / self.scale, -12, 12)
+
+    def at_u(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.scale * u, np.exp(-u * u / 2) / math.sqrt(2 * math.pi)
+
+
+def convolve(free: Distribution, problem: Problem, kernel: Student | Gaussian) -> ExactDistribution:
+    """The distribution of mu with that error. With the bias, quote its quantiles: its `mean` and `sd` are None.
 
     `free` is the posterior without bounds or a prior of mu; `problem` holds those, and gives the frame of the answer.
-    The two frames may differ in origin. They have one unit, which is that of `scale` too.
+    The two frames may differ in origin. They have one unit, which is that of the kernel too.
     """
     smooth = free if isinstance(free, ExactDistribution) else _smoothed(free, problem)
-    return ExactDistribution(partial(Convolved, free=smooth, scale=scale), problem)
+    return ExactDistribution(partial(Convolved, free=smooth, kernel=kernel), problem)
 
 
 def _smoothed(draws: Distribution, problem: Problem) -> ExactDistribution:
@@ -44,7 +92,8 @@ def _smoothed(draws: Distribution, problem: Problem) -> ExactDistribution:
     gaps = centres[_NEIGHBOURS:] - centres[:-_NEIGHBOURS]
     widths = np.minimum(np.pad(gaps, (0, _NEIGHBOURS), "edge"), np.pad(gaps, (_NEIGHBOURS, 0), "edge"))
     widths = np.maximum(widths, 1e-6 * draws.width)
-    return mixture.distribution(np.full(_KERNELS, 1 / _KERNELS), centres, widths, problem.unconstrained, moments=0)
+    moments = (draws.mean is not None) + (draws.sd is not None)
+    return mixture.distribution(np.full(_KERNELS, 1 / _KERNELS), centres, widths, problem.unconstrained, moments)
 
 
 def _clenshaw(x: np.ndarray, series: np.ndarray) -> np.ndarray:
@@ -58,29 +107,25 @@ def _clenshaw(x: np.ndarray, series: np.ndarray) -> np.ndarray:
 class Convolved(Density):
     """g, summed over the panels on which f was integrated. On each, f is the polynomial through its nodes."""
 
-    moments = 0
-
-    def __init__(self, problem: Problem, free: ExactDistribution, scale: float) -> None:
+    def __init__(self, problem: Problem, free: ExactDistribution, kernel: Student | Gaussian) -> None:
         super().__init__(problem)
-        self.free, self.scale = free, scale
+        self.free, self.kernel, self.core = free, kernel, kernel.core
         self.shift = problem.frame.to_scaled(free.problem.frame.origin)
         self.rows = replace(free.density.rows, d=free.density.rows.d + self.shift)
         self.kinks = np.empty(0)
-        self.power = min(3.0, free.density.power)
-        self.reach = max(free.density.reach, scale / self.rows.s.max())
+        self.power = min(kernel.power, free.density.power)
+        self.reach = max(free.density.reach, kernel.scale / self.rows.s.max())
         self.resolution, self.ripple = free.resolution, max(free.density.ripple, 1e-8)
-        self.core = math.sqrt(2) * scale  # k has its poles this far from the real axis
 
         panels = free.panels
-        kept = self._felt(panels)
+        if isinstance(kernel, Student):
+            self.moments, kept = 0, self._felt(panels)
+        else:
+            self.moments, kept = 2 if problem.confined else free.density.moments, np.ones(len(panels.lo), bool)
         f, self.offsets = np.exp(panels.log_f[kept] - panels.log_mass), panels.offsets[kept]
         self.lo, self.hi = panels.lo[kept] + self.shift, panels.hi[kept] + self.shift
         self.widths = (panels.hi - panels.lo)[kept]
         self.series, self.masses = f @ TO_SERIES, f * self.widths[:, None] * WEIGHTS
-
-    def _kernel(self, y: np.ndarray) -> np.ndarray:
-        square = self.core**2 + y * y
-        return self.scale**2 / square / np.sqrt(square)
 
     def _felt(self, panels: Panels) -> np.ndarray:
         """Which panels matter. The others, even where they lie, add next to nothing to what the heaviest one gives."""
@@ -93,26 +138,26 @@ class Convolved(Density):
         """A panel's own nodes serve where k is smooth across it."""
         start = (self.lo - anchor[:, None]) - offset[:, None]  # y at the left edge, for each point and panel
         end = (self.hi - anchor[:, None]) - offset[:, None]
-        shares = np.vecdot(self._kernel(start[..., None] + self.offsets), self.masses)
-        near = self.widths > 3 * np.hypot(np.clip(0.0, start, end), self.core)
+        shares = np.vecdot(self.kernel.density(start[..., None] + self.offsets), self.masses)
+        near = self.widths > 3 * self.kernel.smooth_over(np.clip(0.0, start, end))
         shares[near] = self._across_peak(start[near], end[near], near.nonzero()[1])
         g = shares.sum(1)
         beyond = (start[:, 0] > 0) | (end[:, -1] < 0)
-        if self.power < 3 and beyond.any():  # the tails of f are heavier than those of k
+        if self.power < self.kernel.power and beyond.any():  # the tails of f are heavier than those of k
             g[beyond] += self.free.pdf((anchor - self.shift + offset)[beyond])
         return g
 
     def _across_peak(self, start: np.ndarray, end: np.ndarray, panel: np.ndarray) -> np.ndarray:
-        """∫ f k dy over panels in which k has a sharp peak. With y = √2 scale sinh(u), k dy = du / (2 cosh² u)."""
-        first, last = np.arcsinh(start / self.core), np.arcsinh(end / self.core)
-        counts = np.ceil((last - first) / _STEP).astype(int)
+        """∫ f k dy over panels in which k has a sharp peak, in steps of the kernel's own variable."""
+        first, last = self.kernel.to_u(start), self.kernel.to_u(end)
+        counts = np.maximum(np.ceil((last - first) / _STEP).astype(int), 1)
         owner = np.repeat(np.arange(len(counts)), counts)  # of each step
         place = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
         step = ((last - first) / counts)[owner]
-        sinh = np.sinh(first[owner, None] + step[:, None] * (place[:, None] + NODES))
-        across = (self.core * sinh - start[owner, None]) / self.widths[panel[owner], None]
+        y, weight = self.kernel.at_u(first[owner, None] + step[:, None] * (place[:, None] + NODES))
+        across = (y - start[owner, None]) / self.widths[panel[owner], None]
         f = _clenshaw(2 * across - 1, self.series[panel[owner]])
-        return np.bincount(owner, step * (np.maximum(f, 0) / (2 + 2 * sinh**2) @ WEIGHTS), len(counts))
+        return np.bincount(owner, step * (np.maximum(f, 0) * weight @ WEIGHTS), len(counts))
 
     def log_f(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
         anchor, offset = np.broadcast_arrays(anchor, offset)
@@ -127,7 +172,7 @@ class Convolved(Density):
         return np.clip(0.0, self.lo - hi[:, None], self.hi - lo[:, None])
 
     def log_bound(self, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
-        bound = self._kernel(self._gaps(lo, hi)) @ self.masses.sum(1)
+        bound = self.kernel.density(self._gaps(lo, hi)) @ self.masses.sum(1)
         mean, sd = self.problem.mu_prior or (0.0, np.inf)
         return np.log(bound + 1e-300) - (np.clip(0.0, lo - mean, hi - mean) / sd) ** 2 / 2
 
