@@ -57,6 +57,7 @@ class Table:
         self.descriptions: dict[int, str] = {}
         self.prose: list[Row] = []  # captions and paragraphs about the table
         self.implied: dict[str, Any] = {}  # reading options that follow from the format, unless the user gives them
+        self.relative: set[int] = set()  # columns of errors that were given in per cent, and now hold their sizes
         self.sets: list[str] = []  # several quantities, told apart by the column "set"
         self.copied: set[tuple[int, int]] = set()  # the line and column of cells filled from a merged one above
         self.index: list[str] = []  # the pandas index, by line from 1

@@ -11,6 +11,7 @@ from astropy.table import MaskedColumn, Table
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import ReadOptions, read, read_groups
 from sceptical_cli.reading.cells.notation import parse_cell
+from sceptical_cli.reading.formats.opening import open_table
 
 PAIRS = [(41.2, 0.4), (40.6, 0.6)]
 ASTRO = ["ascii.ecsv", "ascii.ipac", "ascii.mrt", "votable", "fits"]
@@ -125,6 +126,10 @@ def hepdata(*errors, names=("Width",), unit="MeV"):
     return f"independent_variables:\n{axis}\ndependent_variables:\n{variables}"
 
 
+def labelled(**sizes):
+    return [f"{{symerror: {size}, label: {label}}}" for label, size in sizes.items()]
+
+
 @pytest.mark.parametrize(
     ("errors", "sides"),
     [
@@ -136,6 +141,14 @@ def hepdata(*errors, names=("Width",), unit="MeV"):
         (["{symerror: 3, label: stat}", "{symerror: 4, label: sys}", "{symerror: 5, label: total}"], (5, 5)),
         (["{symerror: 3, label: stat}", "{asymerror: {plus: 4, minus: ''}, label: scale}"], (5, 3)),
         (["{asymerror: {plus: -1, minus: 2}}"], (2, 1)),
+        (["{symerror: 3, label: stat}", "{asymerror: {plus: 4, minus: 1}, label: sys}"], (5, 3)),
+        (["{symerror: 3, label: stat}", "{asymerror: {plus: -1, minus: -2%}, label: sys}"], (3, 5)),
+        (labelled(stat=2, JES_total=1, PDF=2), (3, 3)),
+        (labelled(stat=3, total_syst=4), (5, 5)),
+        (labelled(stat=3, total_uncertainty=6), (6, 6)),
+        (labelled(stat=12, JES_a=3, JES_b=4, JES_total=5), (13, 13)),
+        (labelled(stat=12, scale=3, PDF=4, total=5), (13, 13)),
+        (labelled(stat=12, scale=3, PDF=4, sys_total=5, total=13), (13, 13)),
     ],
 )
 def test_hepdata(read_text, errors, sides):
@@ -144,6 +157,15 @@ def test_hepdata(read_text, errors, sides):
         [row] = found.rows
         assert (row.label, row.value, found.unit) == ("7000", Decimal("200.000000000000000001"), unit)
         assert (float(row.plus), float(row.minus)) == pytest.approx(sides)
+
+
+def test_hepdata_says_what_it_took(save, read_text):
+    assert "same sign" in read_text(hepdata("{symerror: 3}", "{asymerror: {plus: 4, minus: 1}}")).source.warnings[0]
+    text = hepdata(*labelled(stat=3, JES_a=1, JES_total=4))
+    with pytest.raises(UserError, match="may already include"):
+        read_text(text)
+    assert read_text(text, plus=["stat +", "JES_total +"], minus=["stat -", "JES_total -"]).rows[0].plus == 5
+    assert open_table(save(hepdata(*labelled(stat=3, lumi="2%"))), ReadOptions()).relative == {4, 5}
 
 
 def test_hepdata_with_several_variables(read_text):
@@ -258,6 +280,9 @@ def test_latex_rows_that_share_a_cell(read_text):
         (r"\qty[mode=text]{41.2(4)}{\mega\electronvolt\per\clight\squared}", "41.2", "0.4", "MeV/c^2"),
         (r"\num{1.2 +- 0.3 e-4}", "1.2e-4", "3e-5", None),
         (r"$\SI{5 \pm 1}{\percent}$", "5", "1", "%"),
+        (r"\qty{1.200(1)}{\per\second}", "1.2", "0.001", "/s"),
+        (r"\qty{1.2 +- 0.1}{\solarmass}", "1.2", "0.1", "solarmass"),
+        (r"\num{1.2(3:3)e3}", "1200", "300", None),
         (r"\SI{9.81(2)}{m.s^{-2}}", "9.81", "0.02", "m s^{-2}"),
         (r"\SI{3(1)e2}{\kilo\gram\per\cubic\centi\metre}", "300", "100", "kg/cm^3"),
     ],

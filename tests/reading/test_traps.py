@@ -5,7 +5,6 @@ from support import INPUTS
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading import ReadOptions, read, read_groups
-from sceptical_cli.reading.formats.workbooks.survey import shows_percent
 
 RESULTS = ["Heron,0.612,0.018", "Ibis,0.574,0.025", "Jay,0.590,0.020"]  # their weighted mean is 0.5960 ± 0.0118
 
@@ -67,11 +66,6 @@ def test_guessed_columns_with_an_absurd_chi2_are_named(read_text):
     content = "value,T,error\n311.00,0.71,0.04\n148.00,0.72,0.03"
     assert "value: value, uncertainty: error" in read_text(content).source.warnings[0]
     assert not read_text(content, value="value", uncertainty="error").source.warnings
-
-
-def test_number_formats():
-    assert all(map(shows_percent, ["0%", "0.00%_)", "[Red]0.0%", "0.0 %;-0.0 %"]))
-    assert not any(map(shows_percent, ["0.00_%", "0.00*%", '0.0"%"', "0.0\\%", "#,##0_%_);(#,##0)_%", "[$%]0.0"]))
 
 
 @pytest.mark.parametrize("comment", ["#: my notes", "#:", "#: name: mine"])

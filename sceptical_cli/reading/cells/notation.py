@@ -18,6 +18,7 @@ from sceptical_cli.reading.cells.numbers import (
     last_place,
     with_plain_digits,
 )
+from sceptical_cli.reading.cells.siunitx import stated_units
 from sceptical_cli.reading.cells.typography import plain_text
 from sceptical_cli.reading.cells.units import RELATIVE, is_unit
 from sceptical_cli.reading.limits import MAX_EXPONENT, MAX_NUMBER
@@ -46,6 +47,7 @@ _ERROR = re.compile(rf" ?(?P<open>\()?(?:(?P<sign>±)?(?P<both>{_SIZE})|{_PAIR})
 _UNIT_BEFORE_ERROR = re.compile(r" ?([^0-9±(+ .][^±]*?) ?(?=±)")
 _SHORT = r"[0-9]{1,40}(?:\.[0-9]{1,40})?"
 _USUAL = re.compile(rf"(-?{_SHORT})(?: ?(?:±|\+/?-) ?({_SHORT})|\(([0-9]{{1,9}})\))")  # a short cut, for speed only
+LIMIT = re.compile(r"[<>≤≥≲≳]|\\[lg](?:eq?|t)\b")
 _EXPONENT = re.compile(_POWER)
 
 
@@ -107,7 +109,7 @@ def _normal_form(text: str, marks: Marks) -> str:
     form = plain_text(text).removeprefix("'")
     if form.startswith('="'):  # how a CSV file keeps a spreadsheet from rounding
         form = form[2:].removesuffix('"')
-    if re.match(r"[<>≤≥≲≳]|\\[lg](?:eq?|t)\b", form):
+    if LIMIT.match(form):
         raise CellError(f"{quote(text)} is a limit, not a measurement. To leave the row out, start it with #.")
     form = with_plain_digits(form, marks)
     for pattern, replacement in _REWRITES:
@@ -190,7 +192,7 @@ def _check_exponents(value_text: str, sizes: list[str], text: str) -> None:
 
 
 def _unit(unit: str, text: str, spaced: bool) -> str:
-    if not is_unit(unit) or (not spaced and len(unit) == 1 and unit.isalpha()):
+    if not (is_unit(unit) or unit in stated_units(text)) or (not spaced and len(unit) == 1 and unit.isalpha()):
         raise _unreadable(text)
     return unit
 

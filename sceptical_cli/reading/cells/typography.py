@@ -8,8 +8,10 @@ import unicodedata
 from sceptical_cli.reading.cells.siunitx import without_siunitx
 
 _SIGNS = str.maketrans(dict.fromkeys("−–—‐‑‒﹣", "-") | dict.fromkeys("’‘ʼ", "'") | dict.fromkeys("·⋅∙✕", "×"))
-_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|(?<=[0-9)] )[ªʰ-ʸᵃ-ᵛ]")
+_SCRIPTS = "[⁰¹²³⁴-⁹₀-₉]"
 _LATEX = (
+    (r"(?<=[0-9$])_([0-9])", r"_{\1}"),
     (r"\$|\\[()!]|\\(?:left|right|rm|bf|it|[bB]ig[lr]?)(?![a-zA-Z])", ""),
     (r"\\[,;: ]|\\q?quad|(?<=\S)~", " "),
     (r"\\(?:math(?:rm|bf|it)|text(?:rm|bf|it)?|mbox)\{((?:[^{}]|\{[^{}]*+\})*+)\}", r"\1"),
@@ -30,7 +32,7 @@ def plain_text(text: str) -> str:
     """
     if not text.isascii():
         text = _SUPERSCRIPT.sub(r"^\g<0>", re.sub("[₀-₉]+", r"_{\g<0>}", text))
-        if not re.search("[¼-¾⅐-⅞①-⑳]", text):  # these would turn into digits of the number before them
+        if not any(unicodedata.category(one) == "No" for one in re.sub(_SCRIPTS, "", text)):  # ½ and ① are no digits
             text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     if "\\" in text or "$" in text or "{,}" in text:
         text = without_siunitx(text)

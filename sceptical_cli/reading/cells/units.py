@@ -35,4 +35,4 @@ def same_unit(a: str, b: str) -> bool:
 
 
 def _spelling(unit: str) -> str:
-    return re.sub(r"[\s^{}$]|\*\*", "", plain_text(unit))
+    return re.sub(r"[\s^{}$]|\*\*", "", plain_text(unit)).replace("1/", "/")

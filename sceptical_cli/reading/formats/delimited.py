@@ -12,7 +12,8 @@ from sceptical_cli.question.read_options import DEFAULTS, ReadOptions
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.formats.alignment import restore_blanks
 from sceptical_cli.reading.formats.file import File
-from sceptical_cli.reading.formats.splitting import ALIGNED, GAPS, OpenQuoteError, split
+from sceptical_cli.reading.formats.footnotes import ANY_MARK, drop_footnote_marks
+from sceptical_cli.reading.formats.splitting import ALIGNED, GAPS, OpenQuoteError, split, without_tex_comments
 from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
 from sceptical_cli.reading.table import SAMPLE, Row, Table
 
@@ -52,6 +53,8 @@ def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions
     if delimiter is None or delimiter == " ":
         usable = [one for one in candidates if one != options.decimal or '"' in text]
         delimiter = _find_delimiter(lines[start:], usable, options)
+    if delimiter == "&":
+        lines = without_tex_comments(lines)
     separator = None if delimiter in ALIGNED else delimiter
     if len(text) > MAX_CELLS and sum(len(line.split(separator)) for line in lines) > MAX_CELLS:
         raise too_many_cells(name)
@@ -66,6 +69,8 @@ def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions
         restore_blanks(table.rows, lines, wide_gaps=delimiter == GAPS)
     if len(longest) > MAX_CELL or '"' in text:
         check_cell_lengths(table)
+    if ANY_MARK.search(text):
+        drop_footnote_marks(table)
     return table
 
 

@@ -11,6 +11,7 @@ import re
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from sceptical_cli.reading.table import Table
 # Keywords after backslashes, then the names and the types of the columns between bars, and at last a row without bars.
 _IPAC_TYPE = "(?i:[cdfilr]|char|date|doub|double|float|int|integer|long|real)"
 _IPAC = rf"\A(?:\\.*\n|\n)*+\|.*\n\|[ -]*{_IPAC_TYPE}[ -]*\|.*\n(?:\|.*\n){{0,2}}+[^|]"
+_HEPDATA = r"""(?:^[{ ]*["']?|, ?")dependent_variables["']?:"""
 
 
 class Format(NamedTuple):
@@ -68,7 +70,8 @@ FORMATS = (  # the first that fits is taken; those known by their bytes come fir
     Format("science.ecsv:read", _has(r"\A# %ECSV")),
     Format("science.astro:read_cds", _has(r"^Byte-by-byte [Dd]escription", "Byte-by-byte")),
     Format("science.astro:read_ipac", _has(_IPAC, "|")),
-    Format("science.hepdata:read", _has(r"""^[{ ]*["']?dependent_variables["']?:""", "dependent_var"), has_sheets=True),
+    Format("science.hepdata:read", _has(_HEPDATA, "dependent_var"), has_sheets=True),
+    Format("json_records:read", _has(r'\A[\s\[]*\{\s*"|\A\s*\[\s*\['), has_sheets=True),
     Format("science.ncb:read", _has(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=")),
     Format("documents.markdown:read", _has(r"^[^|\n]*+\|.*+\n(?=.*\|)(?=.*-)[-:| \t]+$", "|"), has_sheets=True),
     Format(
@@ -81,11 +84,16 @@ _FIRST_TEXT = 3
 
 
 def open_table(source: Any, options: ReadOptions) -> Table:
-    if not isinstance(source, str | os.PathLike):
-        from sceptical_cli.reading.formats.objects.frames import frame_table
+    return opener(source)(options)
 
-        return frame_table(source)
-    return _open_file(*load(source), options)
+
+def opener(source: Any) -> Callable[[ReadOptions], Table]:
+    """A function that gives the table afresh, under any options. A file is loaded once: it may be a pipe."""
+    if isinstance(source, str | os.PathLike):
+        return partial(_open_file, *load(source))
+    from sceptical_cli.reading.formats.objects.frames import frame_table
+
+    return lambda options: frame_table(source)
 
 
 def _open_file(name: str, data: bytes, options: ReadOptions) -> Table:

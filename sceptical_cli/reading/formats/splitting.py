@@ -21,6 +21,7 @@ _WORD = re.compile(r""""[^"]*+"(?!\S)|'[^']*+'(?!\S)|\$[^$]*+\$(?!\S)|[^ \t]+"""
 _JOINS_BOTH = ("±", "+-", "+/-", "+/−", "\\pm", "×", "\\times")
 _JOINS_LEFT = re.compile(r"[(\[±%×]|\+/?[-−]|\\pm|[Ee][+-]?[0-9]+$|x10")
 _QUOTED_WORD = re.compile(r'"(?:[^"]++|"")*+"|\S+')
+_TEX_COMMAND = re.compile(r"\\[a-zA-Z]+\*?(?:\[[^]]*+]|\([lr]*\)|\{(?:[^{}]|\{[^{}]*+\})*+\})*+")
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 
 
@@ -40,6 +41,24 @@ def split(line: str, delimiter: str) -> list[str]:
     if '"' in line:
         return _split_quoted(line, delimiter)
     return [cell.strip() for cell in line.split(delimiter)]
+
+
+def without_tex_comments(lines: list[str]) -> list[str]:
+    r"""Programs often leave the % of "error (%)" unescaped: one inside a row that would swallow its end is kept.
+
+    >>> without_tex_comments([r"A & 5% \\ % old", r"\hline % B & 7 \\"])
+    ['A & 5% \\\\ ', '\\hline ']
+    """
+    ends = [line for line in lines if re.search(r"^[^%]*[0-9] +% *\\\\", line)]  # one alone comments out the \\
+
+    def cut(line: str) -> str:
+        for sign in re.finditer(r"(?<!\\)%|(?<=\\\\)%", line):
+            before = line[: sign.start()]
+            if not _TEX_COMMAND.sub("", before).strip() or "\\\\" in before or "\\\\" not in line or ends == [line]:
+                return before
+        return line
+
+    return list(map(cut, lines))
 
 
 def _split_quoted(line: str, delimiter: str) -> list[str]:
@@ -85,6 +104,7 @@ def _join_notation(words: list[str]) -> list[str]:
         if cells and (
             last.count("(") > last.count(")")
             or last.count("[") > last.count("]")
+            or (last[:1] == "\\" and last.count("{") > last.count("}"))
             or (after_number and last.endswith(_JOINS_BOTH))
             or (_JOINS_LEFT.match(word) and (after_number or word[0] in "(["))
         ):

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.reading.cells.appearance import holds_measurement
+from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
 from sceptical_cli.reading.cells.typography import plain_text
 from sceptical_cli.reading.formats.choice import choose
 from sceptical_cli.reading.formats.delimited import check_cell_lengths, make_row
 from sceptical_cli.reading.formats.file import File
+from sceptical_cli.reading.formats.footnotes import drop_footnote_marks
+from sceptical_cli.reading.formats.splitting import without_tex_comments
 from sceptical_cli.reading.limits import check_size
 from sceptical_cli.reading.table import Row, Table
 
@@ -25,7 +27,7 @@ _STACKED = re.compile(  # several lines in one cell
     rf"|\\(?:makecell|shortstack|thead){_OPTION}{_GROUP}"
 )
 _END = re.compile(r"\\end\{(?:tabular|longtable|(?:split)?deluxetable)")
-_PROSE = re.compile(rf"\\(?:(?:table)?caption|tablecomments|tablenotetext\{{\w*\}}){_OPTION}{_GROUP}")
+_PROSE = re.compile(rf"\\(?:(?:table)?caption|tablecomments|footnote(?:text)?|tablenotetext\{{\w*\}}){_OPTION}{_GROUP}")
 _NO_CONTENT = re.compile(
     r"\\(?:hline|tableline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head|end(?:last)?foot|ph[nds]|centering)"
     rf"(?![a-zA-Z]){_OPTION}|\\(?:cline|cmidrule(?:\(\w*\))?|noalign|tablenotemark|label|[hv]?phantom|[hv]space"
@@ -36,10 +38,13 @@ _ROWS_SPANNED = re.compile(rf"\\multirow{_OPTION}\{{([0-9]{{1,3}})\}}(?:\*|\{{[^
 _WRAPPED = re.compile(rf"(?:\\(?:d?colhead|textbf|emph|textit))?{_GROUP}")
 _UNIT = re.compile(r"\$?(?:\(.*\)|\[.*\]|\\(?:mathrm|si|unit)\{.*\})\$?")
 _CITATION = re.compile(rf"\\cite[a-z]*\*?{_OPTION}{_OPTION}\{{([^{{}}]*)\}}")
+_FOOTNOTE = re.compile(rf"\\(?:textsuperscript|tnote|tablefootmark|footref){_GROUP}|\\footnotemark(?:\[(\w*)\])?")
+_SWITCHED_OFF = re.compile(r"\\iffalse\b.*?(?:\\fi\b|\\else\b|\Z)|\\begin\{comment\}.*?(?:\\end\{comment\}|\Z)", re.S)
 
 
 def read(file: File) -> Table:
-    text = "\n".join(map(_without_comment, file.text.split("\n")))
+    text = "\n".join(without_tex_comments(file.text.split("\n")))
+    text = _SWITCHED_OFF.sub(lambda match: _blank(match[0]), text)
     text = _STACKED.sub(lambda match: (match[1] or match[2] or "").replace("\\\\", " "), text)
     spans, position = [], 0
     while begin := _BEGIN.search(text, position):
@@ -52,21 +57,13 @@ def read(file: File) -> Table:
     return choose(file, [""] * len(spans), lambda i: _table(file.name, text, *spans[i]))
 
 
-def _without_comment(line: str) -> str:
-    """Programs often leave the % of "error (%)" unescaped: one that would swallow the row's end is no comment."""
-    for sign in re.finditer(r"(?<!\\)%|(?<=\\\\)%", line):
-        before = line[: sign.start()]
-        if not before.strip() or "\\\\" in before or "\\\\" not in line:
-            return before
-    return line
-
-
 def _blank(text: str) -> str:
     return "\n" * text.count("\n")  # so that the lines keep their numbers
 
 
 def _table(name: str, text: str, start: int, end: int) -> Table:
-    body = _PROSE.sub(lambda match: _blank(match[0]), text[start:end])
+    body = re.sub(r"(?<=[0-9)$}])(?=\\footnote[\[{])", "^{*}", text[start:end])
+    body = _PROSE.sub(lambda match: _blank(match[0]), body)
     if "\\startdata" in body:
         before, _, data = body.partition("\\startdata")
         data = data.partition("\\enddata")[0]
@@ -79,6 +76,7 @@ def _table(name: str, text: str, start: int, end: int) -> Table:
     table = Table(name, list(_rows(body, first)), delimiter="&")
     check_size(name, len(table.rows), max((len(row.cells) for row in table.rows), default=0))
     _fill_spanned_rows(table)
+    drop_footnote_marks(table)
     _join_units(table.rows)
     if re.search(r"\\(?:cutinhead|sidehead)", text[start:end]):
         table.warnings.append(f"{name}: the table has sections, and the rows of all of them are read together.")
@@ -99,7 +97,7 @@ def _rows(body: str, line: int) -> Iterator[Row]:
     for part in re.split(ends, body):
         number = line + part[: len(part) - len(part.lstrip())].count("\n")
         line += part.count("\n")
-        part = _CITATION.sub(lambda match: match[1].replace("&", "+"), part).replace("\\&", "and")
+        part = _CITATION.sub(lambda match: match[0].replace("&", "+"), part).replace("\\&", "and")
         cells = [cell for text in part.split("&") for cell in _cells(" ".join(text.split()))]
         if any(cells) and not all(cell == f"({i})" for i, cell in enumerate(cells, 1)):  # numbered columns
             yield make_row(number, cells)
@@ -110,6 +108,9 @@ def _cells(text: str) -> list[str]:
         return _cells(span[3].strip()) + [""] * (int(span[1]) - 1)
     while wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1].strip()
+    text = _FOOTNOTE.sub(lambda match: f"^{{{match[1] or match[2] or '*'}}}", text)
+    cites_number = kind_of(_CITATION.sub("", text).strip("~ ")) >= Kind.GARBLED
+    text = _CITATION.sub(r"^{\1}" if cites_number else r"\1", text)
     return ["" if text.strip("$") in ("\\nodata", "\\ldots", "\\dots", "\\cdots") else text]
 
 

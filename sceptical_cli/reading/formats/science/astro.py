@@ -8,15 +8,19 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 from xml.parsers import expat
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.cells.numbers import PLAIN
 from sceptical_cli.reading.formats import delimited
 from sceptical_cli.reading.formats.choice import choose
 from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.formats.objects.frames import frame_table
 from sceptical_cli.reading.limits import MAX_BYTES, MAX_CELL, check_size
 from sceptical_cli.reading.table import Row, Table, shorten
+
+_CDS_COLUMN = r"^ *[0-9]+(?: *- *[0-9]+)? +[AIFE][0-9]"  # its bytes and its format
 
 
 class _NoAstropyError(UserError):
@@ -64,12 +68,15 @@ def read_cds(file: File) -> Table:
 
 def _read_text(file: File, form: str, kind: str) -> Table:
     lines = file.text.split("\n")
-    described = re.findall(r"(?m)^ *[0-9]+(?: *- *[0-9]+)? +[AIFE][0-9]", file.text)
+    described = re.findall(f"(?m){_CDS_COLUMN}", file.text)
     check_size(file.name, len(lines), len(described) if form == "cds" else max(line.count("|") for line in lines))
     with _astropy(file, kind):
         from astropy.io import ascii
 
         found = ascii.read(lines, format=form, guess=False)
+        for name, null in _nulls(file.text, form, found.colnames):  # astropy compares text, so 0 would miss 0.00
+            if PLAIN.fullmatch(null) and name in found.colnames and found[name].dtype.kind in "if":
+                _mask(found, name, found[name] == float(null))
         table = frame_table(found, file.name)
     numbers = [n for n, line in enumerate(lines, 1) if line.strip() and not line.startswith(("\\", "|"))]
     table.rows = [row._replace(line=numbers[row.line - 1 - len(found)]) for row in table.rows]  # the rows come last
@@ -78,10 +85,23 @@ def _read_text(file: File, form: str, kind: str) -> Table:
     return table
 
 
+def _nulls(text: str, form: str, names: list[str]) -> list[tuple[str, str]]:
+    """The names of columns, each with what stands for a missing number in it."""
+    if form == "cds":
+        return re.findall(rf"(?m){_CDS_COLUMN}\S* +\S+ +(\S+) +\S*? ?\?= ?({PLAIN.pattern})", text)
+    header = re.findall(r"(?m)^\|(.*)", text)  # names, types, units and nulls
+    return list(zip(names, map(str.strip, "".join(header[3:4]).split("|")), strict=False))
+
+
+def _mask(table: Any, name: str, missing: Any) -> None:
+    from astropy.table import MaskedColumn
+
+    table[name] = MaskedColumn(table[name], mask=missing | getattr(table[name], "mask", False))
+
+
 def read_fits(file: File) -> Table:
     with _astropy(file, "a FITS file"):
         from astropy.io import fits
-        from astropy.table import Table as AstropyTable
 
         with fits.open(io.BytesIO(file.data)) as parts:
             found = [part for part in parts if type(part) in (fits.BinTableHDU, fits.TableHDU)]
@@ -89,9 +109,27 @@ def read_fits(file: File) -> Table:
                 check_size(file.name, part.header["NAXIS2"], part.header["TFIELDS"])
                 if part.size > len(file.data):
                     raise ValueError("it is cut short")
-            return choose(
-                file, [part.name for part in found], lambda i: frame_table(AstropyTable.read(found[i]), file.name)
-            )
+            return choose(file, [part.name for part in found], lambda i: frame_table(_fits_table(found[i]), file.name))
+
+
+def _fits_table(part: Any) -> Any:
+    """TNULL is what is stored for a missing number, before any scaling. In an ASCII table a blank is missing too."""
+    import numpy as np
+    from astropy.table import Table as AstropyTable
+
+    missing = {}
+    for column in part.columns:
+        stored = np.asarray(part.data)[column.name]
+        if part.header["XTENSION"] == "TABLE":
+            missing[column.name] = np.isin(np.char.strip(stored), [b"", str(column.null).strip().encode()])
+        elif column.null is not None:
+            missing[column.name] = stored == column.null
+        part.data.field(column.name)  # converts the text to numbers, while TNULL is still known
+        column.null = None  # Table.read would look for it among the scaled numbers
+    table = AstropyTable.read(part)
+    for name in missing.keys() & table.colnames:
+        _mask(table, name, missing[name])
+    return table
 
 
 def read_votable(file: File) -> Table:

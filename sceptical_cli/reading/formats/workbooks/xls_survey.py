@@ -3,40 +3,73 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from struct import unpack_from
 
-from sceptical_cli.reading.formats.workbooks.survey import ERROR, PERCENT_FORMATS, Survey, shows_percent
+from sceptical_cli.reading.formats.workbooks.number_formats import BUILT_IN
+from sceptical_cli.reading.formats.workbooks.survey import ERROR, LEVEL, LOWERED, RAISED, Survey
 from sceptical_cli.reading.limits import MAX_CELLS, too_many_cells
 from sceptical_cli.reading.table import UNCALCULATED
 
 _BEGIN, _END, _PASSWORD, _SHEET, _FORMAT, _STYLE = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0
 _DIMENSIONS, _ROW, _MERGED, _FORMULA, _TRUTH_OR_ERROR, _NUMBERS = 0x200, 0x208, 0xE5, 0x06, 0x205, 0xBD
-_CELLS = {0x203, 0x27E, 0xFD, 0x204, 0xD6, _FORMULA, _TRUTH_OR_ERROR, _NUMBERS}
+_FONT, _STRINGS, _CONTINUE, _STRING_CELL = 0x31, 0xFC, 0x3C, 0xFD
+_CELLS = {0x203, 0x27E, _STRING_CELL, 0x204, 0xD6, _FORMULA, _TRUTH_OR_ERROR, _NUMBERS}
 _NO_SECTOR = 0xFFFFFFFA  # and above
 
 
 def survey_xls(name: str, data: bytes) -> dict[str, Survey]:
     stream = _workbook_stream(data)
-    formats, styles, starts = set(PERCENT_FORMATS), [], {}
+    codes, styles, starts, scripts, strings, last = dict(BUILT_IN), [], {}, [], [], 0
     for kind, body in _records(stream, 0):
+        last = kind = last if kind == _CONTINUE and last == _STRINGS else kind
         if kind == _PASSWORD:
             raise ValueError("it has a password")
-        if kind == _FORMAT and shows_percent(_string(body[4:], unpack_from("<H", body, 2)[0])):
-            formats.add(unpack_from("<H", body)[0])
+        if kind == _FORMAT:
+            codes[unpack_from("<H", body)[0]] = _string(body[4:], unpack_from("<H", body, 2)[0])
+        elif kind == _FONT:
+            scripts.append({1: RAISED, 2: LOWERED}.get(body[8], LEVEL))
+        elif kind == _STRINGS:
+            strings.append(body)
         elif kind == _STYLE:
             styles.append(unpack_from("<H", body, 2)[0])
         elif kind == _SHEET:
             starts[_string(body[7:], body[6])] = unpack_from("<I", body)[0]
     if len(set(starts.values())) < len(starts):
         raise ValueError("it is damaged")
-    percent = {number for number, style in enumerate(styles) if style in formats}
-    sheets = {title: _sheet(Survey(name), _records(stream, start), percent) for title, start in starts.items()}
+    formats = {number: codes[style] for number, style in enumerate(styles) if style in codes}
+    scripts.insert(4, LEVEL)  # no font has the number 4
+    rich = dict(_rich_texts(strings, scripts)) if set(scripts) != {LEVEL} else {}
+    sheets = {title: _sheet(Survey(name), _records(stream, start), formats, rich) for title, start in starts.items()}
     if sum(sheet.height * sheet.width for sheet in sheets.values()) > MAX_CELLS:
         raise too_many_cells(name)
     return sheets
 
 
-def _sheet(sheet: Survey, records: Iterator[tuple[int, bytes]], percent: set[int]) -> Survey:
+def _rich_texts(records: list[bytes], scripts: list[str]) -> Iterator[tuple[int, str]]:
+    """The number and the text of each shared string that changes font. `scripts` has a mark for each font."""
+    data, breaks, at = b"".join(records), set(accumulate(map(len, records))), 8
+    for number in range(unpack_from("<I", data, 4)[0] if data else 0):
+        length, flags = unpack_from("<HB", data, at)
+        runs = unpack_from("<H", data, at + 3)[0] if flags & 8 else 0
+        at += 3 + 2 * bool(flags & 8) + 4 * bool(flags & 4)
+        phonetics = unpack_from("<I", data, at - 4)[0] if flags & 4 else 0
+        characters = []
+        for _ in range(length):
+            if at in breaks:  # each record says anew whether a character has one byte or two
+                flags, at = data[at], at + 1
+            characters.append(chr(unpack_from("<H" if flags & 1 else "B", data, at)[0]))
+            at += 1 + (flags & 1)
+        for start, font in reversed([unpack_from("<HH", data, at + 4 * run) for run in range(runs)]):
+            characters.insert(start, scripts[font])
+        at += 4 * runs + phonetics
+        if runs:
+            yield number, "".join(characters).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _sheet(
+    sheet: Survey, records: Iterator[tuple[int, bytes]], formats: dict[int, str], rich: dict[int, str]
+) -> Survey:
     is_empty = {}  # for each formula
     for kind, body in records:
         if kind == _DIMENSIONS and unpack_from("<I", body, 4)[0] * unpack_from("<H", body, 10)[0] > 2**16 * 257:
@@ -50,8 +83,10 @@ def _sheet(sheet: Survey, records: Iterator[tuple[int, bytes]], percent: set[int
             row, first = unpack_from("<HH", body)
             for column, at in enumerate(range(4, len(body) - 2, 6) if kind == _NUMBERS else [4], first):
                 sheet.reach(row + 1, column + 1)
-                if unpack_from("<H", body, at)[0] in percent:
-                    sheet.shown[row, column] = "%"
+                if code := formats.get(unpack_from("<H", body, at)[0]):
+                    sheet.formats[row, column] = code
+            if kind == _STRING_CELL and (text := rich.get(unpack_from("<I", body, 6)[0])):
+                sheet.shown[row, first] = text
             result = body[6] if kind == _FORMULA and body[12:14] == b"\xff\xff" else None  # if it is not a number
             if result == 2 or (kind == _TRUTH_OR_ERROR and body[7]):
                 sheet.shown[row, first] = ERROR
