@@ -246,7 +246,8 @@ def fits_file(kind, *columns, **header):
 def cds(note, cell):
     rule = "-" * 80
     head = f"Byte-by-byte Description of file: t\n{rule}\n Bytes Format Units Label Explanations\n{rule}\n"
-    return f"{head} 1- 6 F6.2 km/s M {note} Speed\n 8-11 F4.2 km/s e_M Error\n{rule}\n  2.50 0.30\n  2.70 0.20\n{cell:>6} 0.50"
+    columns = f" 1- 6 F6.2 km/s M {note} Speed\n 8-11 F4.2 km/s e_M Error\n"
+    return f"{head}{columns}{rule}\n  2.50 0.30\n  2.70 0.20\n{cell:>6} 0.50"
 
 
 def test_nulls(read_text):

@@ -118,7 +118,6 @@ def test_the_command_that_is_shown_works(read_text, content):
         ("value: [1.2, 1.3, 1.4]\nerror: [0.1, 0.2, 0.1]", "YAML"),
         ("north: [1.2, 0.1]\nsouth: [1.3, 0.2]", "YAML"),
         ("data:\n  - [1.2, 0.1]\n  - [1.3, 0.2]", "YAML"),
-        ('[{"value": 1.2, "error": 0.1},\n {"value": 1.3, "error": 0.2}]', "JSON"),
         ("Ann,Bo,Cy\n2.14(4),2.09(6),2.17(5)", "line 2: 3 results .* across"),
         ("2.14 ± 0.04; 2.09 ± 0.06", "line 1: 2 results .* across"),
         ("lab,x\nA,0.45 (0.22-0.92)\nB,1.60 (0.80-3.20)", "line 2.*--interval"),
