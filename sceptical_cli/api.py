@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar, Unpack
+from typing import Any, TypeVar, Unpack, overload
 
+from sceptical_cli import reading
 from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
-from sceptical_cli.errors import SamplerWarning
+from sceptical_cli.errors import SamplerWarning, UserError
 from sceptical_cli.jobs import combination, comparison, sensitivity
 from sceptical_cli.jobs import equivalence as key_comparison
 from sceptical_cli.jobs import joint as joint_fit
-from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.comparison import Comparison, Comparisons
 from sceptical_cli.jobs.equivalence import Equivalence
 from sceptical_cli.jobs.groups import Combinations, combine_each
 from sceptical_cli.jobs.loading import load, load_groups, settings_from
@@ -37,8 +38,7 @@ def combine(values: Any, uncertainties: Any = None, **options: Unpack[Keywords])
     return _checked(combination.combine(*load(values, uncertainties, **options)))
 
 
-@spelt_out
-@usual_arithmetic()
+@overload
 def compare(
     values: Any,
     uncertainties: Any = None,
@@ -46,12 +46,36 @@ def compare(
     group: str | Sequence[str] | None = None,
     method: str | Iterable[str] | None = None,
     **options: Unpack[Keywords],
-) -> Comparison:
-    """The usual methods beside the sceptical one, or those that `method` names. The input is that of `combine`."""
+) -> Comparison: ...
+@overload
+def compare(
+    values: Any, *, by: str | Sequence[str], method: str | Iterable[str] | None = None, **options: Unpack[Keywords]
+) -> Comparisons: ...
+@spelt_out
+@usual_arithmetic()
+def compare(
+    values: Any,
+    uncertainties: Any = None,
+    *,
+    group: str | Sequence[str] | None = None,
+    by: str | Sequence[str] | None = None,
+    method: str | Iterable[str] | None = None,
+    **options: Unpack[Keywords],
+) -> Comparison | Comparisons:
+    """The usual methods beside the sceptical one, or those that `method` names. The input is that of `combine`.
+
+    With `by`, a column or several, the answer is a dict: each group's comparison, or else its error.
+    """
     chosen = [method] if isinstance(method, str) else () if method is None else method
-    return _checked(
-        comparison.compare(*load(values, uncertainties, group=group, **options), group=group, chosen=chosen)
-    )
+    if by is None:
+        data, settings = load(values, uncertainties, group=group, **options)
+        return _checked(comparison.compare(data, settings, group=group, chosen=chosen))
+    if uncertainties is not None or not reading.is_table(values):
+        raise UserError("by= names a column, so it needs a file or a DataFrame, which holds its own uncertainties.")
+    groups = comparison.compare_groups(values, by, chosen, group=group, **options)
+    for one in groups.compared.values():
+        _checked(one)
+    return groups
 
 
 @spelt_out

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from statistics import NormalDist
 
-from sceptical_cli.numerics.precise import WIDE, Precise, as_decimal, context
+from sceptical_cli.numerics.precise import WIDE, Precise, as_decimal, context, difference
 
 LARGEST_LOG = 700  # of a ratio that a float can hold
 
@@ -38,3 +38,8 @@ class Ratio:
         z, centre, width = NormalDist().inv_cdf((1 + level) / 2), as_decimal(mean), min(plus, minus)
         low, high = (exp_of(WIDE.add(centre, as_decimal(step)), width) for step in (-z * minus, z * plus))
         return cls(exp_of(mean, width), (low, high), level)
+
+    @classmethod
+    def of_logs(cls, median: float, interval: tuple[float, float], level: float) -> Ratio:
+        width = difference(interval[1], interval[0]) / 4
+        return cls(exp_of(median, width), (exp_of(interval[0], width), exp_of(interval[1], width)), level)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from sceptical_cli import defaults
-from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
+from sceptical_cli.answers.averages import PdgAverage, Prediction, WeightedAverage
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.budget import Blue, Contribution, Part, parts_of
 from sceptical_cli.answers.factors import SharedFactors
@@ -112,6 +112,16 @@ class Result(SharedFactors, Shown):
     @usual_arithmetic()
     def blue(self) -> Blue:
         return Blue.of(self.data, self.mu.problem)
+
+    @cached_property
+    @usual_arithmetic()
+    def prediction(self) -> Prediction | None:
+        """Of a new result's true value, in a model that lets the true values scatter."""
+        if self.model.prediction is None:
+            return None
+        level = self.settings.level
+        places = self.model.prediction(self.nuisance, np.array([1 - level, 1, 1 + level]) / 2)
+        return Prediction.of(places, self.mu.problem, level)
 
     @property
     def pdg_applies(self) -> bool:

@@ -8,23 +8,17 @@ import click
 
 from sceptical_cli.commands import options
 from sceptical_cli.commands.reading_options import reading_options
-
-# Those of jobs/methods.py, which loads NumPy.
-METHODS = (
-    *("weighted", "birge", "pdg", "sceptical", "calibrated", "common", "conservative", "jeffreys"),
-    *("dersimonian-laird", "paule-mandel", "mean", "median", "cautious", "dark", "power-moderated", "linear-pool"),
-    *("consistent-subset", "lwm", "normalised-residuals", "with_bias", "schmelling"),
-)
+from sceptical_cli.methods.catalogue import CATALOGUE
 
 
 @click.command(cls=options.Sectioned, short_help="The usual methods beside the sceptical one.")
 @options.file
 @click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice(CATALOGUE),
     multiple=True,
     metavar="NAME",
-    help=f"Only this method; repeatable. One of {', '.join(METHODS)}.  [default: all]",
+    help=f"Only this method; repeatable. One of {', '.join(CATALOGUE)}.  [default: all]",
 )
 @click.option(
     "--group",
@@ -33,6 +27,12 @@ METHODS = (
     help="Also average in two steps: each group of this column, widened by its Birge ratio, and then the groups. "
     "Repeat to group by several columns.",
 )
+@click.option(
+    "--by",
+    multiple=True,
+    metavar="COL",
+    help="One comparison for each value of this column; repeat to group by several.",
+)
 @options.prior
 @options.bias
 @options.knowledge
@@ -40,7 +40,7 @@ METHODS = (
 @options.output
 @reading_options
 @options.sampling
-def compare(file: str, method: tuple[str, ...], group: tuple[str, ...], **given: Any) -> None:
+def compare(file: str, method: tuple[str, ...], group: tuple[str, ...], by: tuple[str, ...], **given: Any) -> None:
     """Combine the results in FILE (- is standard input) by the usual methods, in one table and one plot.
 
     Among them are the weighted average, the PDG's scale factor, random effects, and the recipes of nuclear-data
@@ -51,6 +51,12 @@ def compare(file: str, method: tuple[str, ...], group: tuple[str, ...], **given:
     from sceptical_cli.jobs.loading import load
 
     delivery = Delivery.take(given, comparison.Comparison, file)
+    if by:
+        groups = comparison.compare_groups(file, by, method, delivery.console, group=group or None, **given)
+        for name, one in groups.compared.items():
+            for text in one.data.source.warnings:
+                delivery.console.note(f'Warning: group "{name}": {text}')
+        return delivery.deliver(groups)
     data, settings = load(file, group=group or None, **given)
     delivery.warn(data, settings)
     delivery.deliver(comparison.compare(data, settings, delivery.console, group, method))

@@ -45,6 +45,9 @@ class Family:
     nuisance: Callable[[Panels, Any], Nuisance] | None = None  # its other variables, from that density
     without_each: Callable[[Panels, Any], list[tuple[float, float] | None]] | None = None  # a short cut for `check`
 
+    # Quantiles of a new result's true value, where that is not mu; from the `nuisance` or the draws.
+    prediction: Callable[[Any, Any], Any] | None = None
+
     # For the pointwise likelihood: the prior of a factor that belongs to one result alone, to integrate it out.
     own_factors: Callable[[Problem, Prior], OwnFactors | None] | None = None
 

@@ -46,7 +46,7 @@ def other_methods(data: Measurements, settings: Settings, known: Result | None) 
         case.fits[settings.model, settings.prior.delta, settings.prior.lam] = replace(known, sampler=known.gibbs)
     for name, method in usual_methods(settings).items():
         with suppress(UserError):
-            estimate = case.with_ratio(method.estimate(case))
+            estimate = case.completed(method.estimate(case))
             if estimate.sampler is None or estimate.sampler.ok:
                 methods[name] = estimate
     return Comparison(case.data, case.settings, case.problem, methods)

@@ -1,12 +1,16 @@
-"""The methods of `compare`, in one table."""
+"""The methods of `compare`. Each name in methods/catalogue.py has a function here, from a Case to an Estimate."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from statistics import NormalDist
 
-from sceptical_cli.answers.averages import PdgAverage, WeightedAverage
+import numpy as np
+
+from sceptical_cli.answers.averages import PdgAverage, Prediction, WeightedAverage
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.result import Result
@@ -19,10 +23,13 @@ from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.bias import allow_for_bias
 from sceptical_cli.jobs.combination import combine, inaccuracies, missing_moments
 from sceptical_cli.methods import random_effects, reweighting, unweighted, weighted
+from sceptical_cli.methods.catalogue import CATALOGUE
 from sceptical_cli.methods.consistent_subset import largest_consistent_subset
 from sceptical_cli.methods.linear_pool import linear_pool
 from sceptical_cli.methods.power_moderated import power_moderated
 from sceptical_cli.methods.schmelling import schmelling
+from sceptical_cli.numerics.normal import mixture_quantiles
+from sceptical_cli.numerics.precise import WIDE, Precise, as_decimal
 from sceptical_cli.process.progress import Reporter
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS, Prior
@@ -51,6 +58,8 @@ class Estimate:
     reweighted: dict[int, float] = field(default_factory=dict)  # by the same places, the uncertainties it gave them
     result: Result | None = None  # the whole combination, for the models
     ratio: Ratio | None = None  # under --log, where the mean and the sd are its logarithm's
+    interval: tuple[float, float] | None = None  # at the run's level, with equal tails
+    prediction: Prediction | None = None
 
 
 class Case:
@@ -72,13 +81,32 @@ class Case:
     def average(self) -> WeightedAverage:
         return WeightedAverage.of(self.problem)
 
-    def with_ratio(self, found: Estimate) -> Estimate:
+    def completed(self, found: Estimate) -> Estimate:
+        """With its interval and its ratio. A formula that gives no interval of its own is taken as Gaussian."""
         if found.posterior:
-            return replace(found, ratio=found.posterior.ratio)
-        if not self.data.log or found.mean is None or found.sd is None:
+            return replace(found, interval=found.posterior.interval, ratio=found.posterior.ratio)
+        if found.mean is None or found.sd is None:
             return found
-        plus, minus = (found.details.get(side) or found.sd for side in ("plus", "minus"))
-        return replace(found, ratio=Ratio.of_average(found.mean, plus, minus, self.settings.level))
+        level = self.settings.level
+        z = NormalDist().inv_cdf((1 + level) / 2)
+        plus, minus = (z * (found.details.get(side) or found.sd) for side in ("plus", "minus"))
+        interval = found.interval or _around(found.mean, plus, minus)
+        return replace(
+            found, interval=interval, ratio=Ratio.of_logs(found.mean, interval, level) if self.data.log else None
+        )
+
+    def t(self, dof: int) -> float:
+        """The half-width of Student's interval at the run's level."""
+        from scipy.special import stdtrit
+
+        return float(stdtrit(dof, (1 + self.settings.level) / 2))
+
+    def with_student(self, found: Estimate, u: float | None) -> Estimate:
+        """With the interval mean ± t u, for a u that comes from the scatter of the results alone."""
+        if found.mean is None or not u:
+            return found
+        half = u * self.t(self.problem.n - 1)
+        return replace(found, interval=_around(found.mean, half, half))
 
     def recipe(self, mean: float, sd: float | None, **details: float) -> Estimate:
         """From a formula in scaled units that takes independent, symmetric results."""
@@ -87,12 +115,18 @@ class Case:
         return Estimate(place, sd and frame.width(sd), {**details}, self.plain_only, () if sd else (_NO_SCATTER,))
 
 
+def _around(mean: float, plus: float, minus: float) -> tuple[float, float]:
+    """It keeps the digits of a mean that a float cannot hold."""
+    low, high = (Precise(WIDE.add(as_decimal(mean), as_decimal(step))) for step in (-minus, plus))
+    return low, high
+
+
 def _weighted(case: Case) -> Estimate:
     best = case.average
     return Estimate(
         best.mean,
         best.sd,
-        {"chi2": best.chi2, "dof": best.dof, "p_value": best.p_value},
+        {"chi2": best.chi2, "dof": best.dof, "p_value": best.p_value, "mswd": best.mswd, "i2": best.i2},
         case.no_limits + case.as_stated,
     )
 
@@ -101,7 +135,13 @@ def _birge(case: Case) -> Estimate:
     best = case.average
     sd = best.sd * best.birge if best.birge else None
     details = {"birge": best.birge} if case.data.log else {"birge": best.birge, "ratio": best.birge}
-    return Estimate(best.mean, sd, details, case.no_limits + case.as_stated, () if sd else (_NO_SCATTER,))
+    found = Estimate(best.mean, sd, details, case.no_limits + case.as_stated, () if sd else (_NO_SCATTER,))
+    return case.with_student(found, sd)
+
+
+def _mswd(case: Case) -> Estimate:
+    plain, scale = _weighted(case), max(1.0, case.average.birge or 1.0)
+    return replace(plain, sd=scale * case.average.sd, details=plain.details | {"scale": scale})
 
 
 def _pdg(case: Case) -> Estimate:
@@ -110,11 +150,10 @@ def _pdg(case: Case) -> Estimate:
     return Estimate(pdg.mean, (pdg.plus + pdg.minus) / 2, sides, case.no_matrix + case.no_limits + case.as_stated)
 
 
-def _schmelling(case: Case) -> Estimate:
-    best, scale = schmelling(case.problem.d, case.problem.s, case.problem.correlation)
-    return replace(
-        case.recipe(best.mean, best.sd, scale=scale), ignores=case.no_sides + case.no_limits + case.as_stated
-    )
+def _with_scale(formula: Callable[..., tuple[weighted.Fit, float]], case: Case) -> Estimate:
+    best, scale = formula(case.problem.d, case.problem.s, case.problem.correlation)
+    ignores = case.no_sides + case.no_limits + case.as_stated
+    return replace(case.recipe(best.mean, best.sd, scale=scale), ignores=ignores)
 
 
 def _modelled(model: str, prior: Prior | None, case: Case) -> Estimate:
@@ -139,7 +178,9 @@ def _with_bias(case: Case) -> Estimate:
 def _dark(case: Case) -> Estimate:
     if case.problem.doubted and case.settings.engine == "gibbs":
         return Estimate(None, None, cautions=("With --doubt only NUTS can run it. Leave out --engine.",))
-    return replace(_modelled("dark", None, case), ignores=case.no_dof if usable_dof(case.problem) is None else ())
+    found, ignores = _modelled("dark", None, case), case.no_dof if usable_dof(case.problem) is None else ()
+    assert found.result
+    return replace(found, ignores=ignores, prediction=found.result.prediction)
 
 
 def _integrated(density: Callable[[Problem, Prior], Density], case: Case) -> Estimate:
@@ -153,6 +194,40 @@ def _integrated(density: Callable[[Problem, Prior], Density], case: Case) -> Est
 def _with_tau(formula: Callable[..., tuple[weighted.Fit, float]], case: Case) -> Estimate:
     fit, tau = formula(case.problem.d, case.problem.s)
     return case.recipe(fit.mean, fit.sd, tau=case.problem.frame.width(tau))
+
+
+def _reml(case: Case) -> Estimate:
+    """With Hartung and Knapp's interval, and Higgins's prediction."""
+    problem = case.problem
+    fit, tau = random_effects.reml(problem.d, problem.s)
+    plain = case.recipe(fit.mean, fit.sd, tau=problem.frame.width(tau))
+    found = case.with_student(plain, problem.frame.width(fit.sd * (fit.birge or 0)))
+    if not fit.birge:
+        found = replace(found, cautions=("Hartung and Knapp's interval needs a scatter, so this one is Gaussian.",))
+    elif fit.birge * case.t(fit.dof) < NormalDist().inv_cdf((1 + case.settings.level) / 2):
+        narrow = "The results agree so well that Hartung and Knapp's interval is narrower than the Gaussian one."
+        found = replace(found, cautions=(narrow,))
+    if problem.n < 3:
+        return found
+    half = case.t(problem.n - 2) * math.hypot(tau, fit.sd)
+    places = fit.mean - half, fit.mean, fit.mean + half
+    return replace(found, prediction=Prediction.of(places, problem, case.settings.level))
+
+
+def _mean(case: Case) -> Estimate:
+    found = case.recipe(*unweighted.mean(case.problem.d))
+    return case.with_student(found, found.sd)
+
+
+def _median(case: Case) -> Estimate:
+    return case.recipe(*unweighted.median(case.problem.d))
+
+
+def _linear_pool(case: Case) -> Estimate:
+    problem, level = case.problem, case.settings.level
+    ends = mixture_quantiles(problem.d, problem.s, np.array([1 - level, 1 + level]) / 2)
+    low, high = (problem.frame.position(x, 1.0) for x in ends.tolist())
+    return replace(case.recipe(*linear_pool(problem.d, problem.s)), interval=(low, high))
 
 
 def _power_moderated(case: Case) -> Estimate:
@@ -185,6 +260,20 @@ def _reweighted(recipe: Callable[..., reweighting.Reweighted], case: Case) -> Es
     )
 
 
+_schmelling = partial(_with_scale, schmelling)
+_expansion = partial(_with_scale, weighted.expansion)
+_sceptical = partial(_modelled, "sceptical", None)
+_calibrated = partial(_modelled, "sceptical", CALIBRATED)
+_cautious = partial(_modelled, "sceptical", CAUTIOUS)
+_common = partial(_modelled, "common", None)
+_conservative = partial(_integrated, Conservative)
+_jeffreys = partial(_integrated, Jeffreys)
+_dersimonian_laird = partial(_with_tau, random_effects.dersimonian_laird)
+_paule_mandel = partial(_with_tau, random_effects.paule_mandel)
+_lwm = partial(_reweighted, reweighting.limited_weights)
+_normalised_residuals = partial(_reweighted, reweighting.normalised_residuals)
+
+
 @dataclass(frozen=True)
 class Method:
     title: str
@@ -192,41 +281,7 @@ class Method:
     estimate: Callable[[Case], Estimate]
 
 
-FAMILIES = _WEIGHTED, _RESCALED, _ADDED, _OUTLIERS, _UNWEIGHTED = (
-    "Weighted by the stated errors",
-    "Errors rescaled (Bayesian)",
-    "A common variance added",
-    "Results dropped or reweighted",
-    "Equal weights",
-)
-# In the order of the rows of compare.csv, so a new one goes last.
-METHODS = {
-    "weighted": Method("weighted average", _WEIGHTED, _weighted),
-    "birge": Method("Birge ratio", _WEIGHTED, _birge),
-    "pdg": Method("PDG scale factor", _WEIGHTED, _pdg),
-    "sceptical": Method("sceptical", _RESCALED, partial(_modelled, "sceptical", None)),
-    "calibrated": Method("sceptical, calibrated prior", _RESCALED, partial(_modelled, "sceptical", CALIBRATED)),
-    "common": Method("common rescaling", _RESCALED, partial(_modelled, "common", None)),
-    "conservative": Method("conservative (Sivia)", _RESCALED, partial(_integrated, Conservative)),
-    "jeffreys": Method("Jeffreys", _RESCALED, partial(_integrated, Jeffreys)),
-    "dersimonian-laird": Method("DerSimonian-Laird", _ADDED, partial(_with_tau, random_effects.dersimonian_laird)),
-    "paule-mandel": Method("Paule-Mandel", _ADDED, partial(_with_tau, random_effects.paule_mandel)),
-    "mean": Method("mean", _UNWEIGHTED, lambda case: case.recipe(*unweighted.mean(case.problem.d))),
-    "median": Method("median", _UNWEIGHTED, lambda case: case.recipe(*unweighted.median(case.problem.d))),
-    "cautious": Method("sceptical, cautious prior", _RESCALED, partial(_modelled, "sceptical", CAUTIOUS)),
-    "dark": Method("dark uncertainty", _ADDED, _dark),
-    "power-moderated": Method("power-moderated mean", _ADDED, _power_moderated),
-    "linear-pool": Method(
-        "linear pool", _UNWEIGHTED, lambda case: case.recipe(*linear_pool(case.problem.d, case.problem.s))
-    ),
-    "consistent-subset": Method("largest consistent subset", _OUTLIERS, _consistent_subset),
-    "lwm": Method("limitation of weights", _OUTLIERS, partial(_reweighted, reweighting.limited_weights)),
-    "normalised-residuals": Method(
-        "normalised residuals", _OUTLIERS, partial(_reweighted, reweighting.normalised_residuals)
-    ),
-    "with_bias": Method("sceptical, with a shared bias", _RESCALED, _with_bias),
-    "schmelling": Method("Schmelling", _WEIGHTED, _schmelling),
-}
+METHODS = {name: Method(*words, globals()["_" + name.replace("-", "_")]) for name, words in CATALOGUE.items()}
 
 
 def usual_methods(settings: Settings) -> dict[str, Method]:

@@ -82,6 +82,13 @@ def pdg(problem: Problem) -> tuple[float, float, float, float]:
     return best.mean, plus, minus, scale
 
 
+def expansion(d: np.ndarray, s: np.ndarray, correlation: np.ndarray | None = None) -> tuple[Fit, float]:
+    """CODATA's: BLUE with all errors times the least factor, at least 1, that brings each (d - mean) / s within 2."""
+    best = fit(d, s, correlation)
+    factor = max(1.0, float(np.abs((d - best.mean) / s).max()) / 2)
+    return replace(best, sd=factor * best.sd, chi2=best.chi2 / factor**2), factor
+
+
 def ideogram(problem: Problem, x: np.ndarray) -> np.ndarray:
     """The PDG's Σ N(x | d_i, s_i) / s_i, up to a factor. It has no probabilistic meaning."""
     blocks = problem.blocks(2**18 // len(x))

@@ -46,3 +46,18 @@ def half_width(weights: np.ndarray, sds: np.ndarray, level: float, means: np.nda
     log_size = np.log(sds if means is None else np.hypot(sds, means))
     start = np.vecdot(weights, log_size) + math.log(2)
     return np.exp(solve(excess, log_size.min(-1) - 10, log_size.max(-1) + 3, start=start, tolerance=1e-5))
+
+
+def mixture_quantiles(means: np.ndarray, sds: np.ndarray, p: np.ndarray) -> np.ndarray:
+    """Of normals with equal weights.
+
+    >>> mixture_quantiles(np.array([0.0, 100.0]), np.ones(2), np.array([0.25])).round(6) + 0
+    array([0.])
+    """
+
+    def excess(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        cdf, pdf = cdf_and_pdf((x[:, None] - means) / sds)
+        return cdf.mean(1) - p, (pdf / sds).mean(1)
+
+    lo, hi = np.full(len(p), (means - _END * sds).min()), np.full(len(p), (means + _END * sds).max())
+    return solve(excess, lo, hi, start=np.quantile(means, p), tolerance=1e-8 * sds.min())

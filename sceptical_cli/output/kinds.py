@@ -16,12 +16,12 @@ from sceptical_cli.output.views import groups
 if TYPE_CHECKING:
     from sceptical_cli.answers.joint import Joint
     from sceptical_cli.answers.result import Result
-    from sceptical_cli.jobs.comparison import Comparison
+    from sceptical_cli.jobs.comparison import Comparison, Comparisons
     from sceptical_cli.jobs.equivalence import Equivalence
     from sceptical_cli.jobs.sensitivity import Sensitivity
     from sceptical_cli.question.prior import Prior
 
-Answer: TypeAlias = "Result | Comparison | Sensitivity | Equivalence | Joint | Prior | groups.Groups"
+Answer: TypeAlias = "Result | Comparison | Comparisons | Sensitivity | Equivalence | Joint | Prior | groups.Groups"
 
 
 class Kind(NamedTuple):
@@ -41,10 +41,12 @@ class Kind(NamedTuple):
 _TABLES = ("summary.csv", "density.csv", "correlation.csv", "arviz_summary.csv", "sources.csv")
 _PLOTS = ("posterior", "rescaling", "correlation", "trace", "sources")
 _COMBINATION = Kind("combination", "result.json", (*_TABLES, "posterior.nc", "report.html"), _PLOTS)
+_COMPARISON = Kind("comparison", "compare.json", ("compare.csv",), ("compare", "ideogram", "compare_sources"))
 _KINDS = {
     "Result": _COMBINATION,
     "Groups": _COMBINATION._replace(view_name="groups"),
-    "Comparison": Kind("comparison", "compare.json", ("compare.csv",), ("compare", "ideogram", "compare_sources")),
+    "Comparison": _COMPARISON,
+    "Comparisons": _COMPARISON._replace(view_name="compared_groups"),
     "Sensitivity": Kind(
         "sensitivity", "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity", "check_sources")
     ),

@@ -90,6 +90,7 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
         engine=" ".join(engines.lines(result)),
         failures=combination.failures(result),
         cross=cross,
+        scatter=comparison.scatter(result.weighted),
         most_left_out=MOST_LEFT_OUT,
         most_compared=MOST_COMPARED,
         about=footer("combine", result.data, result.settings, sampled=result.draws is not None),

@@ -70,6 +70,27 @@ def test_mu_and_tau_against_quad(n, options):
     assert spreads(found).correlation()[0, 1] == approx((both - mu1 * tau1) / found.sd / tau.sd, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("n", "shared", "options"), [(2, 0, {}), (4, 0, {}), (4, 300, {}), (4, 10, {}), (3, 0, {"mu_prior": (9.0, 2.0)})]
+)
+def test_the_prediction_against_quad(n, shared, options):
+    """Beside a large shared error, tau is far below the spacing of the nodes of mu."""
+    V = np.diag(S[:n] ** 2) + shared**2
+    new = exact(D[:n], np.diag(V) ** 0.5, covariance=V, model="dark", **options).prediction
+
+    def g(tau, mean, variance):
+        return stats.norm.cdf([*new.interval, new.median], mean, math.sqrt(variance + tau**2))
+
+    assert over_tau(D[:n], V, g, options.get("mu_prior", (0, math.inf))) == approx([0.025, 0.975, 0.5], abs=1e-5)
+
+
+def test_the_prediction_of_a_ratio_is_shown_as_one():
+    found = exact(np.exp(D / 10), S / 10, model="dark", log=True, uncertainty_as="log")
+    low, high = np.exp(np.array(exact(D / 10, S / 10, model="dark").prediction.interval))
+    assert found.prediction.ratio.interval == approx((low, high))
+    assert exact(D, S).prediction is None
+
+
 def test_the_quantiles_of_tau_for_one_result_are_the_priors():
     tau = spreads(posterior([0], [5])).tau()
     assert list(tau.quantiles.values()) == approx(stats.halfcauchy.ppf(list(tau.quantiles), scale=0.5), rel=1e-5)

@@ -6,8 +6,6 @@ from quadrature import Quadrature
 from support import arrays, exact, example, run, run_json
 
 from sceptical_cli import UserError, compare, render
-from sceptical_cli.commands import compare as command
-from sceptical_cli.jobs.methods import METHODS
 
 PCB = [61, 61.4, 62.21, 62.3, 62.34, 62.6, 62.7, 62.84, 65.9], [0.45, 1.1, 0.3, 0.45, 0.62, 0.75, 0.26, 0.15, 1.35]
 
@@ -63,7 +61,7 @@ def test_the_curious_bias(tmp_path):
     assert found["prescaled"]["shift"] == approx(0.0105, abs=5e-5)
     assert set(found["methods"]) == {
         *("weighted", "birge", "pdg", "sceptical", "calibrated", "cautious", "common", "conservative", "jeffreys"),
-        *("with_bias", "schmelling"),
+        *("with_bias", "schmelling", "mswd", "reml", "expansion"),
         *("dersimonian-laird", "paule-mandel", "mean", "median"),
         *("dark", "power-moderated", "linear-pool", "consistent-subset", "lwm", "normalised-residuals"),
     }
@@ -93,8 +91,7 @@ def test_chosen_methods_name_the_results_that_they_drop_or_reweight(tmp_path):
     assert "Drops result 3 and result 6." in render(compare(*PCB28, method="consistent-subset"))
 
 
-def test_the_command_offers_every_method():
-    assert tuple(METHODS) == command.METHODS
+def test_an_unknown_method_is_refused():
     with pytest.raises(UserError, match="linear-pool"):
         compare(*PCB28, method="pool")
 

@@ -12,7 +12,7 @@ from sceptical_cli.output.page import cell_text
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, ROW, Figure, figure
 from sceptical_cli.output.plots.forest import Line, band, forest
-from sceptical_cli.output.views.comparison import TITLES, by_family, quoted
+from sceptical_cli.output.views.comparison import TITLES, by_family, cells
 from sceptical_cli.output.views.shared import most_telling
 
 _WIDEST = 6  # times the median uncertainty
@@ -23,6 +23,11 @@ def _line(title: str, method: Estimate, colour: str) -> Line:
         return Line.of_posterior(title, method.posterior, colour)
     plus, minus = (method.details.get(side) or method.sd or 0.0 for side in ("plus", "minus"))
     return Line(title, method.mean or 0.0, plus, minus, colour)
+
+
+def _text(method: Estimate, comparison: Comparison, style: Style) -> str:
+    value, interval, _ = map(cell_text, cells(method, comparison, style))
+    return value or interval
 
 
 def answered(comparison: Comparison) -> dict[str, dict[str, Estimate]]:
@@ -39,7 +44,7 @@ def plot(comparison: Comparison, style: Style) -> Figure:
         headings.append(len(lines))
         lines += [Line(family, 0, 0, 0, "#00000000")]
         lines += [_line(title, x, BLUE if title.startswith("sceptical") else INK) for title, x in methods.items()]
-        texts += ["", *(cell_text(quoted(method, comparison.data, style)) for method in methods.values())]
+        texts += ["", *(_text(method, comparison, style) for method in methods.values())]
     drawn = [line for k, line in enumerate(lines) if k not in headings]
     # A bar many times wider than the others runs off the axis, rather than shrink them all to dots.
     widest = _WIDEST * np.median([float(line.plus) for line in drawn if line.plus] or [0.0])

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from sceptical_cli import defaults
+from sceptical_cli.answers.averages import Prediction
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Chance, Result, chances
 from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.numerics.precise import difference
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.numbers import NONE, Style, percent, probability, with_unit
 from sceptical_cli.output.page import Cell, Piece, cell_text, pieces
 from sceptical_cli.output.views import ratios
-from sceptical_cli.question.measurements import Measurement
+from sceptical_cli.question.measurements import Measurement, Measurements
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.settings import Settings
 
@@ -39,6 +41,12 @@ def in_unit(cell: Cell, unit: str | None) -> Cell:
 def interval(mu: Posterior, style: Style) -> tuple[Piece, ...]:
     doubt = () if mu.resolves_level else (" (unresolved)",)
     return (f"{percent(mu.level)} in ", ratios.between(mu, *mu.interval, style), *doubt)
+
+
+def ends(interval: tuple[float, float], data: Measurements, style: Style, sd: float | None = None) -> Piece:
+    """An interval that is not a posterior's own, as ratios where it is of logarithms."""
+    width = sd or difference(interval[1], interval[0]) / 4
+    return ratios.interval(*interval, width, style) if data.log else style.interval(*interval, width)
 
 
 def summary_cells(summary: Summary | None, style: Style) -> list[Cell]:
@@ -115,6 +123,12 @@ def chances_json(found: list[Chance]) -> list[dict[str, Any]]:
 
 def interval_json(level: float, ends: tuple[float, float]) -> dict[str, float]:
     return {"level": level, "lower": ends[0], "upper": ends[1]}
+
+
+def prediction_json(new: Prediction | None) -> dict[str, Any] | None:
+    if new is None:
+        return None
+    return interval_json(new.level, new.interval) | {"median": new.median, "ratio": ratios.document(new.ratio)}
 
 
 def posterior_columns(mu: Posterior) -> dict[str, float | None]:

@@ -1,12 +1,13 @@
 """The model with a dark uncertainty tau, models/dark.py.
 
-`density` is that of mu, from the `likelihoods` at the nodes of `grids`. `spreads` has tau and the sigma_i, and
-`equivalence` the degrees of equivalence. `prior` holds what the PyMC model must share with them.
+`density` is that of mu, from the `likelihoods` at the nodes of `grids`. `spreads` has tau and the sigma_i,
+`prediction` a new result's true value, and `equivalence` the degrees of equivalence. `prior` holds what the PyMC model
+must share with them.
 """
 
 from __future__ import annotations
 
-from sceptical_cli.engines.families.dark import prior
+from sceptical_cli.engines.families.dark import prediction, prior
 from sceptical_cli.engines.families.dark.density import Dark
 from sceptical_cli.engines.families.dark.grids import SigmaGrid
 from sceptical_cli.engines.families.dark.spreads import Spreads
@@ -26,6 +27,7 @@ FAMILY = Family(
     uses_prior=False,
     density=Dark,
     nuisance=Spreads,
+    prediction=prediction.quantiles,
     own_factors=_own_factors,
     unlisted=("sigma_step",),
     cautions=prior.cautions,
