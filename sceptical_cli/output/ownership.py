@@ -13,8 +13,8 @@ CREATOR = "sceptical-cli"  # in the metadata of every plot, page and netCDF file
 _TABLES = (
     rb"variable,(mean,sd,2\.5%,25%,|mean,sd,eti_2\.5%|mu[,\r\n])",
     rb"mu,density,mu_offset\b",
-    rb"group,(n,mean,sd,median,level,|ok,error\b)",
-    rb"method,mean,sd,lower,upper,plus,",
+    rb"group,(n,mean,sd,median,level,|(ok,)?error\b)",
+    rb"(group,)?method,mean,sd,lower,upper,plus,",
     rb"kind,label,row,mean,sd,shift,",
     rb"kind,label,other,D,U,En,",
     rb"name,variance,uncertainty,share,",

@@ -52,6 +52,7 @@ class ErrorSource:
     part: np.ndarray  # C_ij / (s_i s_j) among the included rows: the parts of a budget add up to the correlation matrix
     aliases: tuple[str, ...] = ()  # by which an option may name it too
     relative: bool = False  # the file states it as a share of each value, such as in per cent
+    signs: np.ndarray | float = 1.0  # of its shifts, for each result that the file includes; `part` may not show them
 
 
 @dataclass(frozen=True)

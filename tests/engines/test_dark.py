@@ -87,7 +87,7 @@ def test_the_prediction_against_quad(n, shared, options):
 def test_the_prediction_of_a_ratio_is_shown_as_one():
     found = exact(np.exp(D / 10), S / 10, model="dark", log=True, uncertainty_as="log")
     low, high = np.exp(np.array(exact(D / 10, S / 10, model="dark").prediction.interval))
-    assert found.prediction.ratio.interval == approx((low, high))
+    assert found.prediction.ratio.interval == approx((low, high)) and f"[{low:.2f}, {high:.2f}]" in str(found)
     assert exact(D, S).prediction is None
 
 

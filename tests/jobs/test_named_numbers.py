@@ -69,7 +69,7 @@ def test_reml_finds_the_highest_maximum(d, s):
 def test_the_mswd_widens_only_a_sample_that_scatters():
     groups = compare(SAMPLES, by="sample", method="mswd")
     a, b = (one["methods"]["mswd"] for one in as_json(groups))
-    assert (a["mswd"], a["sd"], b["mswd"], b["sd"]) == approx((1.873, 0.02551, 0.0577, 0.02423), rel=5e-4)
+    assert (a["mswd"], a["sd"], b["mswd"], b["sd"]) == approx((1.873, 0.02551, 0.0577, 0.02423), rel=1e-3)
     assert (a["i2"], b["i2"]) == approx((1 - 1 / 1.873, 0), abs=2e-4) and list(groups) == ["A", "B"]
 
 

@@ -170,6 +170,7 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "mu": shared.posterior_json(result.mu),
         "cautious": result.cautious and shared.posterior_json(result.cautious, brief=True),
         "with_bias": _with_bias_json(result),
+        "prediction": shared.prediction_json(result.prediction),
         "flags": result.flags,
         "probabilities": shared.chances_json(result.chances),
         "weighted": vars(weighted) | _ratio_json(result, weighted.mean, weighted.sd, weighted.sd),

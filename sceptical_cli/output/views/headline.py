@@ -31,6 +31,9 @@ def _lines(result: Result, style: Style) -> Iterator[list[Cell]]:
     quote, unit = result.quote, result.data.unit
     if not result.is_blue:
         yield _line(quotation.title(quote), quote.without_external.mu, unit, style)
+        if new := result.prediction:
+            ends = shared.ends(new.interval, result.data, style)
+            yield ["  a new result's true value", "", (f"{percent(new.level)} in ", ends)]
         if quote.external:
             yield _line("  with the external error", quote.mu, unit, style)
     yield from _limits_and_chances(result, style)
