@@ -36,11 +36,14 @@ def test_lines_on_standard_input(monkeypatch):
         {"count": 3, "next": None, "results": RECORDS},
         {"data": {"items": RECORDS, "page": {"size": 3, "number": 1}}, "links": [{"rel": "self"}]},
         [{"page": 1, "pages": 1}, RECORDS],
-        FRAME.to_dict("list"),
+        FRAME.to_dict("list") | {"tags": ["x"]},
+        {"fields": ["error", "lab", "value"], "rows": [[error, lab, value] for lab, value, error in RESULTS]},
+        {"metadata": [{"name": "lab"}, {"name": "e_M"}, {"name": "M"}], "data": [[a, c, b] for a, b, c in RESULTS]},
+        {"values": [["lab", "error", "value"], *([lab, error, value] for lab, value, error in RESULTS)]},
         [{"lab": lab, "mass": {"value": value, "error": error}} for lab, value, error in RESULTS],
         [{"lab": lab, "result": f"{value} ± {error}", "tags": ["x", "y"]} for lab, value, error in RESULTS],
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_what_services_write(read_text, document):
     assert results(read_text(json.dumps(document))) == RESULTS
@@ -57,6 +60,11 @@ def test_what_is_missing_is_not_zero(read_text, last):
     with pytest.raises(UserError, match=r"entry 4.*missing"):
         read_text(text)
     assert results(read_text(text, skip_incomplete=True)) == RESULTS
+
+
+def test_a_null_may_stand_for_an_object(read_text):
+    records = [{"lab": lab, "m": {"value": value, "error": error}} for lab, value, error in RESULTS]
+    assert results(read_text(json.dumps([*records, {"lab": "D", "m": None}]))) == RESULTS
 
 
 def test_several_readings_are_never_guessed_between(read_text):
@@ -83,7 +91,7 @@ def test_what_stands_beside_the_list_is_heeded(read_text):
         ('[{"value": 1,\n "error": }]', "line 2"),
         ('[{"value": 1, "error": 1, "error": 2}]', "twice"),
         ("[" * 5000, "JSON"),
-        ('{"columns": ["value", "error"], "data": [[1, 2, 3]]}', "JSON"),
+        ('{"columns": ["value", "error"], "data": [[1, 2], [1, 2, 3]]}', "JSON"),
     ],
     ids=range(4),
 )

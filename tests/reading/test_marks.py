@@ -10,7 +10,10 @@ from odf import number, style, table, text
 from odf.opendocument import OpenDocumentSpreadsheet
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading import ReadOptions
+from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.formats.workbooks.number_formats import as_shown
+from sceptical_cli.reading.formats.workbooks.workbook import read as read_workbook
 
 RIGHT = [(2.5, 0.3), (2.7, 0.2)]
 HARMLESS = ["General", "0.00", "#,##0.00", "0.00E+00", "##0.0E+0", "0.00_%", "0.00*%", "#,##0_%_);(#,##0)_%", "@"]
@@ -140,6 +143,23 @@ def test_each_workbook_is_read_as_shown(read_text, book):
     assert "row 2, column 2" in read_text(book(200, 5, '0" (2σ)"')).source.warnings[0]
 
 
+def test_conditions_and_scaling_in_ods():
+    book = OpenDocumentSpreadsheet()
+    small, usual = number.NumberStyle(name="N1P0"), number.NumberStyle(name="N1")
+    small.addElement(number.Text(text="<1"))
+    usual.addElement(number.Number(displayfactor=1000))
+    usual.addElement(number.Text(text=" kg"))
+    usual.addElement(style.Map(condition="value()<1", applystylename="N1P0"))
+    for one in small, usual, style.Style(name="ce1", family="table-cell", datastylename="N1"):
+        book.styles.addElement(one)
+    book.spreadsheet.addElement(sheet := table.Table(name="results"))
+    sheet.addElement(row := table.TableRow())
+    for value in 0.5, 2500:
+        row.addElement(table.TableCell(valuetype="float", value=value, stylename="ce1"))
+    book.write(file := io.BytesIO())
+    assert read_workbook(File("book", file.getvalue(), ReadOptions())).rows[0].cells == ["<1", "2.500 kg"]
+
+
 @pytest.mark.parametrize("book", [xlsx, xls, ods, lambda *cells: xlsx(*cells, constant_memory=True)])
 def test_a_superscript_in_a_workbook_is_no_digit(read_text, book):
     found = read_text(book(("2.5", "1"), 0.3))
@@ -200,7 +220,7 @@ def test_a_footnote_mark_is_no_digit(read_text, form, mark):
 @pytest.mark.parametrize(
     "content",
     [
-        *map(csv, ["2.5⑴", "2.5⓪", "2.5₁", "2.5[3]", "10³", "2.5⁻³"]),
+        *map(csv, ["2.5⑴", "2.5⓪", "2.5₁", "2.5[3]", "10³", "2.5²", "2.5^2", "2.5⁻³"]),
         *map(markdown, ["2.5**1**", "2.5`1`", "**2.5**1", "[1](#r)2.5", "2.5<sub>1</sub>", "~~2.4~~ 2.5"]),
         *map(latex, ["2.500$_1$", r"\sout{2.5}", r"2.5\ref{1}"]),
     ],
@@ -232,6 +252,10 @@ def test_other_markup_in_a_number_is_refused(read_text, content):
 )
 def test_comments_and_harmless_markup(read_text, content):
     assert pairs(read_text(content)) == RIGHT
+
+
+def test_another_programs_comment_is_warned_of(read_text):
+    assert "line 3" in read_text("lab,value,error\nA,2.5,0.3\n% B,7.9,0.4\n").source.warnings[0]
 
 
 def fits_file(kind, *columns, **header):

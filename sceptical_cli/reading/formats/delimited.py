@@ -15,7 +15,7 @@ from sceptical_cli.reading.formats.file import File
 from sceptical_cli.reading.formats.footnotes import ANY_MARK, drop_footnote_marks
 from sceptical_cli.reading.formats.splitting import ALIGNED, GAPS, OpenQuoteError, split, without_tex_comments
 from sceptical_cli.reading.limits import MAX_CELL, MAX_CELLS, MAX_COLUMNS, MAX_LINE, too_many_cells
-from sceptical_cli.reading.table import SAMPLE, Row, Table
+from sceptical_cli.reading.table import SAMPLE, Row, Table, listing
 
 _DELIMITERS = (";", "\t", "|", "&", ",", *ALIGNED)  # the first wins a tie
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#+$)")
@@ -69,6 +69,10 @@ def text_table(name: str, text: str, delimiter: str | None, options: ReadOptions
         restore_blanks(table.rows, lines, wide_gaps=delimiter == GAPS)
     if len(longest) > MAX_CELL or '"' in text:
         check_cell_lengths(table)
+    if re.search(r"(?m)^ *(?:%|//)", text):
+        marked = [row for row in table.rows if row.cells[0].startswith(("%", "//")) and row.line in options.line_range]
+        if counted := [row.line for row in marked if holds_measurement(row.cells)]:
+            table.warnings.append(f"{name}, line {listing(counted)}: only # starts a comment, so this row counts.")
     if ANY_MARK.search(text):
         drop_footnote_marks(table)
     return table

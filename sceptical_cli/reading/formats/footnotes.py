@@ -13,6 +13,7 @@ _MARK = (
     rf"\$?(?:\{{\}})?\^(?:\{{(?![^{{}}]*[-+−.])(?:[^{{}}]|\{{[^{{}}]*\}})*\}}|\\[a-z]+|[^\W_]|\*)\$?|⁽?[{_RAISED}]+⁾?"
 )
 _MARKS = re.compile(rf"(?<=[0-9)$}}%])[ ~]?(?:{_MARK})++(?![0-9.]| ?_)")
+_SQUARE = re.compile(r"(?:[0-9)]²|\^\{?2\}?\$?)$")
 _POWER = re.compile(r"(?:(?<![0-9.])(?:10|2)|^\$?\(.*\))[$}]?$")  # what is raised after these may be an exponent
 
 
@@ -23,10 +24,13 @@ def drop_footnote_marks(table: Table) -> None:
         for column, cell in enumerate(row.cells) if ANY_MARK.search("".join(row.cells)) else ():
             bare = _MARKS.sub(lambda mark: mark[0] if _POWER.search(mark.string[: mark.start()]) else "", cell[:1000])
             if bare != cell[:1000] and kind_of(cell) < Kind.NUMBER <= kind_of(bare):
-                row.cells[column] = bare
-                marked.append(f"{table.row_word} {row.line}, column {column + 1} ({quote(cell)})")
-    if marked:
-        table.warnings.append(
-            f"{table.name}: a footnote mark was dropped in {count(len(marked), 'cell')}, first {marked[0]}. "
-            "Check that the footnote does not change what the number means."
-        )
+                marked.append((row, column, bare))
+    if all(_SQUARE.search(row.cells[column]) for row, column, _ in marked):  # as in a column of variances
+        return
+    row, column, _ = marked[0]
+    table.warnings.append(
+        f"{table.place(row, column)}: the footnote mark in {quote(row.cells[column])} was dropped "
+        f"({count(len(marked), 'such cell')}). Check that no footnote changes what a number means."
+    )
+    for row, column, bare in marked:
+        row.cells[column] = bare

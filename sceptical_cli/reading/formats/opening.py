@@ -24,6 +24,7 @@ from sceptical_cli.reading.table import Table
 # Keywords after backslashes, then the names and the types of the columns between bars, and at last a row without bars.
 _IPAC_TYPE = "(?i:[cdfilr]|char|date|doub|double|float|int|integer|long|real)"
 _IPAC = rf"\A(?:\\.*\n|\n)*+\|.*\n\|[ -]*{_IPAC_TYPE}[ -]*\|.*\n(?:\|.*\n){{0,2}}+[^|]"
+_JSON = r'\A(?:(?:```|//).*\n)*+\s*(?:[\s\[]*\{\s*"|\[\s*\[\s*["0-9-])'
 _HEPDATA = r"""(?:^[{ ]*["']?|, ?")dependent_variables["']?:"""
 
 
@@ -71,7 +72,7 @@ FORMATS = (  # the first that fits is taken; those known by their bytes come fir
     Format("science.astro:read_cds", _has(r"^Byte-by-byte [Dd]escription", "Byte-by-byte")),
     Format("science.astro:read_ipac", _has(_IPAC, "|")),
     Format("science.hepdata:read", _has(_HEPDATA, "dependent_var"), has_sheets=True),
-    Format("json_records:read", _has(r'\A[\s\[]*\{\s*"|\A\s*\[\s*\['), has_sheets=True),
+    Format("json_records:read", _has(_JSON), has_sheets=True),
     Format("science.ncb:read", _has(r"^(?:NICOB version|lablabels) ?=|^mean ?=.*\nse ?=")),
     Format("documents.markdown:read", _has(r"^[^|\n]*+\|.*+\n(?=.*\|)(?=.*-)[-:| \t]+$", "|"), has_sheets=True),
     Format(

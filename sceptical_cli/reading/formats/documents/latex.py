@@ -110,7 +110,7 @@ def _cells(text: str) -> list[str]:
         text = wrapped[1].strip()
     text = _FOOTNOTE.sub(lambda match: f"^{{{match[1] or match[2] or '*'}}}", text)
     cites_number = kind_of(_CITATION.sub("", text).strip("~ ")) >= Kind.GARBLED
-    text = _CITATION.sub(r"^{\1}" if cites_number else r"\1", text)
+    text = _CITATION.sub(r"^{[\1]}" if cites_number else r"\1", text)
     return ["" if text.strip("$") in ("\\nodata", "\\ldots", "\\dots", "\\cdots") else text]
 
 

@@ -17,7 +17,7 @@ _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)|^\[(?://|comment)\]: [^\n]*", re.DOTAL
 _STRUCK = re.compile(r"~~|</?(?:s|del|strike)>")
 _EMPHASIS = re.compile(r"(?<![0-9.*])(?:\*\*([^*]+)\*\*|`([^`]+)`|<(?:b|strong)>(.*?)</(?:b|strong)>)(?![0-9-])")
 _LINK = re.compile(r"\[([^\[\]]+)\]\([^()\s]*\)")
-_RAISED = re.compile(rf"<sup>(.*?)</sup>|\[\^(\w+)\]|\^(\w+)\^|(?<=[0-9)%]) ?(?:{_LINK.pattern}|\[(\[\w+\])\]\(\S*\))")
+_RAISED = re.compile(r"<sup>(.*?)</sup>|(\[\^\w+\])|\^(\w+)\^|(?<=[0-9)%]) ?\[?(\[[^\[\]]+\])\]?\([^()\s]*\)")
 
 
 @dataclass
@@ -101,7 +101,7 @@ def _cell(text: str) -> str:
     """Bold type, code and a link are harmless where they touch no digit. Other markup stays, and is no number."""
     text = _EMPHASIS.sub(lambda match: match[match.lastindex or 0], html.unescape(text).replace("|", "¦").strip())
     if re.match(r"[-+−(±$]*[0-9.]", text) and kind_of(re.split(r"[<\[^]", text)[0].strip()) >= Kind.GARBLED:
-        text = _RAISED.sub(lambda match: "^{" + _LINK.sub(r"\1", match[match.lastindex or 0]) + "}", text)
+        text = _RAISED.sub(lambda match: "^{" + _LINK.sub(r"[\1]", match[match.lastindex or 0]) + "}", text)
         return re.sub("<sub>(.*?)</sub>", r"_{\1}", text)
     plain = _LINK.sub(r"\1", text)
     return plain if _LINK.fullmatch(text) or kind_of(plain) < Kind.NUMBER or "±" in _LINK.sub("", text) else text

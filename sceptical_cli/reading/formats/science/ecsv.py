@@ -32,8 +32,8 @@ def read(file: File) -> Table:
         raise UserError(f"{file.name}: the ECSV header does not list the columns under datatype. Correct it.") from None
     comma = any(line.replace('"', "'") in ("# delimiter: ','", "# delimiter: ,") for line in head)
     body = "\n" * len(head) + "\n".join(lines[len(head) :])
-    rows = text_table(file.name, body, file.options.delimiter or ("," if comma else QUOTED_WORDS)).rows
-    names = [field.name for field in fields]
+    plain = text_table(file.name, body, file.options.delimiter or ("," if comma else QUOTED_WORDS))
+    rows, names = plain.rows, [field.name for field in fields]
     first = next((row for row in rows if not row.commented), None)
     if first is None or first.cells != names:
         raise UserError(f"{file.name}: the titles are not those of the ECSV header. Make the two agree.")
@@ -46,5 +46,6 @@ def read(file: File) -> Table:
                     row.cells[i], row.cells[mask] = "" if row.cells[mask] == "True" else row.cells[i], ""
             fields[mask] = Field("")
     table = described_table(file.name, fields, rows, "line")
+    table.warnings = plain.warnings
     table.remarks = [Row(number, [line.lstrip("#- ")], True) for number, line in enumerate(head[start:stop], start + 1)]
     return table

@@ -27,8 +27,8 @@ _HARMLESS = re.compile(r"\+/?-|[()±+$€£¥₹]")
 def as_shown(stored: str, code: str) -> tuple[str, str]:
     """The cell with all its digits; and, if what the format shows could not be taken in, that text.
 
-    >>> as_shown("0.021", "0%"), as_shown("20", '0" mg"'), as_shown("20", '"about "0')
-    (('2.1%', ''), ('20 mg', ''), ('20', 'about 20'))
+    >>> as_shown("0.021", "0%"), as_shown("20", '0" mg"'), as_shown("20", '"~"0')
+    (('2.1%', ''), ('20 mg', ''), ('20', '~20'))
     """
     number = Decimal(stored)
     tokens = _section(number, _sections(code))

@@ -146,8 +146,10 @@ def _ods_formats(archive: zipfile.ZipFile) -> dict[str, str]:
             name, kind = attributes.get("style:name", ""), tag
             codes[name] = attributes.get("style:data-style-name") or attributes.get("style:parent-style-name", "")
             codes[name] = codes[name] and f"\0{codes[name]}"
-        elif kind not in ("number-style", "percentage-style", "currency-style"):
+        elif kind not in ("number-style", "percentage-style", "currency-style", "text-style"):
             continue
+        elif tag == "text-content":
+            codes[name] += "@"
         elif tag in ("number", "scientific-number", "fraction"):
             codes[name] += "0" + "," * (len(attributes.get("number:display-factor", "1").partition(".")[0]) // 3)
         elif tag in ("text", "embedded-text"):

@@ -125,6 +125,6 @@ def _text(cell: object) -> str:
         return Stored(repr(cell).removesuffix(".0"))
     text = " ".join(str(cell).split())  # text, a truth value or a date
     flat = _SCRIPT.sub(r"\2", text).replace(LEVEL, "")
-    if flat == text or kind_of(flat) < Kind.GARBLED:  # a title or a label, such as 87Sr
+    if flat == text or (kind_of(flat) < Kind.GARBLED and f"10{RAISED}" not in text):  # a title or a label, such as 87Sr
         return flat
     return _SCRIPT.sub(lambda run: f"{'^' if run[1] == RAISED else '_'}{{{run[2].strip()}}}", text).replace(LEVEL, "")
