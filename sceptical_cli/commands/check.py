@@ -20,10 +20,10 @@ from sceptical_cli.commands.reading_options import reading_options
 @reading_options
 @options.sampling
 def check(file: str, **given: Any) -> None:
-    """Combine the results in FILE (- is standard input) without each in turn, and under other priors.
+    """Combine the results in FILE (- is standard input) without each in turn, and under other assumptions.
 
     It shows how far each result moves the combination, how far each lies from the rest, and how much the prior
-    matters. No line here allows for a bias that all results share: `sceptical combine` gives that.
+    and the correlations matter. No line here allows for a bias that all results share: `sceptical combine` gives that.
     """
     from sceptical_cli.commands.delivery import Delivery
     from sceptical_cli.jobs import sensitivity

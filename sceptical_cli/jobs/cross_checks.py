@@ -9,6 +9,7 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import combine
 from sceptical_cli.jobs.comparison import Comparison
+from sceptical_cli.jobs.correlation_scan import planned, scan
 from sceptical_cli.jobs.methods import Case, usual_methods
 from sceptical_cli.jobs.sensitivity import Sensitivity, leave_one_out
 from sceptical_cli.process.progress import SILENT
@@ -34,7 +35,9 @@ def without_each(data: Measurements, settings: Settings, known: Result | None) -
         rests = leave_one_out(whole)
     except UserError:
         return None
-    return Sensitivity(whole, rests, ()) if all(rest.sampler is None or rest.sampler.ok for rest in rests) else None
+    if any(rest.sampler and not rest.sampler.ok for rest in rests):
+        return None
+    return Sensitivity(whole, rests, (), scan(whole, planned(data)))
 
 
 def other_methods(data: Measurements, settings: Settings, known: Result | None) -> Comparison | None:

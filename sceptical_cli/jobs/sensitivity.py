@@ -1,4 +1,4 @@
-"""What a combination depends on: each result in turn, and the prior."""
+"""What a combination depends on: each result in turn, the prior, and the correlations."""
 
 from __future__ import annotations
 
@@ -18,7 +18,9 @@ from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.combination import bare, combine
+from sceptical_cli.jobs.correlation_scan import Step, planned, scan
 from sceptical_cli.jobs.sampled import gibbs_report
+from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.process.progress import SILENT, Advance, Reporter
@@ -44,6 +46,7 @@ class LeftOut:
     difference: float | None  # the result - mean: its degree of equivalence
     difference_sd: float | None  # a standard uncertainty
     sampler: SamplerReport | None = None
+    tau: float | None = 0.0  # the rest's rms dark uncertainty, which this result has too
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Sensitivity(Shown):
     result: Result  # of all
     leave_one_out: tuple[LeftOut, ...]
     priors: tuple[UnderPrior, ...]
+    correlations: tuple[Step, ...] = ()
 
     @property
     def data(self) -> Measurements:
@@ -87,21 +91,20 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
     if result.uses_prior:
         priors += [(Prior.from_sigma_r(sigma_r), sigma_r) for sigma_r in SIGMA_R]
         priors += [(prior, prior.sd_r) for prior in (CALIBRATED, CAUTIOUS)]
-    n = len(data.included)
-    others = []
-    with reporter.task("Checking", n + len(priors)) as advance:
+    n, steps, others = len(data.included), planned(data), []
+    with reporter.task("Checking", n + len(priors) + len(steps)) as advance:
         rests = leave_one_out(result, advance)
         for prior, sigma_r in priors:
             other = result if prior == settings.prior else combine(data, replace(settings, prior=prior), brief=True)
             others.append(UnderPrior(prior, sigma_r, other))
             advance(1)
-    return Sensitivity(result, rests, tuple(others))
+        return Sensitivity(result, rests, tuple(others), scan(result, steps, advance))
 
 
 def leave_one_out(result: Result, advance: Advance = lambda steps: None) -> tuple[LeftOut, ...]:
     n, answer, short_cut = result.mu.problem.n, result.mu.scaled, result.model.without_each
     known: list[tuple[float, float] | None] = [None] * n
-    if short_cut and result.engine == "exact" and isinstance(answer, ExactDistribution):
+    if short_cut and result.engine == "exact" and isinstance(answer, ExactDistribution) and not result.data.as_stated:
         known = short_cut(answer.panels, answer.density)
     problem, model = result.mu.problem, None
     if not problem.independent and result.model.suits_gibbs(problem):
@@ -111,8 +114,9 @@ def leave_one_out(result: Result, advance: Advance = lambda steps: None) -> tupl
         rest = _without(result, k, known[k])
         if rest.sd and model:
             rest = _with_sampled_difference(rest, model, k, result)
-        elif rest.sd:
-            rest = replace(rest, difference_sd=_difference_sd(rest, problem, k))
+        elif rest.sd and rest.tau is not None:
+            widened = _with_tau(problem, rest.tau / float(problem.frame.scale)) if rest.tau else problem
+            rest = replace(rest, difference_sd=_difference_sd(rest, widened, k))
         advance(1)
         return rest
 
@@ -126,23 +130,52 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
     row, sampler = data.included[k], None
     mean: float | None
     sd: float | None
+    tau: float | None = 0.0
     if known:
         mean, sd = problem.frame.position(*known), problem.frame.width(known[1])
     else:
         rest = problem.select(np.arange(problem.n) != k)
-        rows = data.included[:k] + data.included[k + 1 :]
-        fewer = replace(data, rows=rows, correlation=rest.correlation, budget=rest.budget)
-        if settings.engine != "nuts" and (density := result.model.density) and result.model.is_exact_for(rest):
+        if data.as_stated:  # the relative sources follow the value that the rest give
+            fewer = with_relative_sources(_fewer(data.as_stated, k), settings)
+            rest = Problem.build(fewer, settings)
+        else:
+            fewer = _fewer(data, k)
+        density, has_tau = result.model.density, result.model.prediction is not None
+        if settings.engine != "nuts" and density and result.model.is_exact_for(rest) and not has_tau:
             answer = exact.posterior(density, fewer, settings, rest)
             mu = Posterior(answer, answer.problem, settings.level)
         else:
             again = bare(fewer, settings)
             mu, sampler = again.mu, again.sampler
+            if has_tau:
+                found = again.variables["tau"]
+                tau = None if found.sd is None else math.hypot(found.mean or 0, found.sd)
         mean, sd = mu.mean, mu.sd
     if mean is None:
         return LeftOut(row, data.numbers[k], None, None, None, None, None, sampler)
     shift = None if result.mu.mean is None else difference(mean, result.mu.mean)
-    return LeftOut(row, data.numbers[k], mean, sd, shift, difference(row.value, mean), None, sampler)
+    return LeftOut(row, data.numbers[k], mean, sd, shift, difference(row.value, mean), None, sampler, tau)
+
+
+def _fewer(data: Measurements, k: int) -> Measurements:
+    """Without the k-th included result."""
+    others = np.ix_(*[np.arange(len(data.included)) != k] * 2)
+    return replace(
+        data,
+        rows=data.included[:k] + data.included[k + 1 :],
+        correlation=None if data.correlation is None else data.correlation[others],
+        budget=tuple(replace(source, part=source.part[others]) for source in data.budget),
+    )
+
+
+def _with_tau(problem: Problem, tau: float) -> Problem:
+    """With the covariance V + tau² I."""
+    wider = replace(problem, plus=np.hypot(problem.plus, tau), minus=np.hypot(problem.minus, tau))
+    if problem.correlation is None:
+        return wider
+    correlation = problem.correlation * np.outer(problem.s / wider.s, problem.s / wider.s)
+    np.fill_diagonal(correlation, 1)
+    return replace(wider, correlation=correlation)
 
 
 def _difference_sd(rest: LeftOut, problem: Problem, k: int) -> float:

@@ -48,7 +48,10 @@ _KINDS = {
     "Comparison": _COMPARISON,
     "Comparisons": _COMPARISON._replace(view_name="compared_groups"),
     "Sensitivity": Kind(
-        "sensitivity", "check.json", ("check.csv",), ("leave_one_out", "prior_sensitivity", "check_sources")
+        "sensitivity",
+        "check.json",
+        ("check.csv",),
+        ("leave_one_out", "prior_sensitivity", "correlation_scan", "check_sources"),
     ),
     "Equivalence": Kind("equivalence", "equivalence.json", ("equivalence.csv",), ("equivalence",)),
     "Joint": Kind(

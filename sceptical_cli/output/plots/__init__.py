@@ -49,6 +49,8 @@ def of(answer: Answer, style: Style) -> dict[str, Drawing]:
             drawings["leave_one_out"] = partial(sensitivity.leave_one_out, answer)
         if answer.priors:
             drawings["prior_sensitivity"] = partial(sensitivity.priors, answer)
+        if any(step.sd for step in answer.correlations):
+            drawings["correlation_scan"] = partial(sensitivity.correlations, answer)
         drawings |= _sources("check_sources", answer, style)
     elif isinstance(answer, Result):
         drawings["posterior"] = partial(posterior.plot, answer, style)

@@ -1,4 +1,4 @@
-"""The combination without each result, and under each prior."""
+"""The combination without each result, under each prior, and with other correlations."""
 
 from __future__ import annotations
 
@@ -8,7 +8,10 @@ from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, ROW, SKY, Figure, figure
 from sceptical_cli.output.plots.forest import Line, band, forest
 from sceptical_cli.output.plots.posterior import axis_for, density
-from sceptical_cli.output.views.sensitivity import prior_title, shown
+from sceptical_cli.output.views.sensitivity import by_effect, prior_title, shown
+from sceptical_cli.question.read_options import ALL
+
+_MOST_SOURCES = 30
 
 
 def leave_one_out(sensitivity: Sensitivity) -> Figure:
@@ -50,4 +53,26 @@ def priors(sensitivity: Sensitivity) -> Figure:
     top.set_ylim(0, None)
     plot.legend(loc="outside upper center", ncols=3)
     forest(bottom, axis, lines)
+    return plot
+
+
+def correlations(sensitivity: Sensitivity) -> Figure:
+    """A bar for each step, with the sources that matter most first."""
+    data, steps = sensitivity.data, by_effect(sensitivity)
+    sources = list(dict.fromkeys(step.source for step in steps))
+    whole = Line.of_posterior("as stated", sensitivity.result.mu, BLUE)
+    lines = [whole]
+    for step in sorted(steps, key=lambda step: (sources.index(step.source), step.rho)):
+        if step.source not in sources[:_MOST_SOURCES] or (step.shift == 0 and step.sd == sensitivity.result.mu.sd):
+            continue  # too far down the list, or as stated
+        name = "all sources" if step.source == ALL else shorten(step.source, 26)
+        label = f"{name}, ρ = {step.rho:g}" if data.budget else f"correlations × {step.rho:g}"
+        lines.append(Line(label, step.mean or 0, step.sd or 0, step.sd or 0, hollow=not step.rho))
+    axis = Axis.of_mu([end for line in lines for end in line.ends], data)
+    plot = figure(0.8 * ROW * len(lines) + 1.1)
+    axes = plot.subplots()
+    band(axes, axis, whole)
+    forest(axes, axis, lines)
+    some = f": the {_MOST_SOURCES} sources that matter most" if sources[_MOST_SOURCES:] else ""
+    axes.set_title(f"with other correlations, ± 1 sd{some}", size=10)
     return plot

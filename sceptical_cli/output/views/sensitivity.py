@@ -1,13 +1,17 @@
-"""Leave-one-out, and the prior."""
+"""Leave-one-out, the prior, and the correlations."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.report import SamplerReport
+from sceptical_cli.jobs.correlation_scan import Step
 from sceptical_cli.jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output import provenance
@@ -15,6 +19,9 @@ from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, plain, with_unit
 from sceptical_cli.output.page import Cell, Page, Table
 from sceptical_cli.output.views import budget, doubts, ratios, remarks, shared
+from sceptical_cli.question.read_options import ALL
+
+_MOST_STEPS = 8  # on the screen
 
 
 def shown(sensitivity: Sensitivity) -> list[LeftOut]:
@@ -49,6 +56,7 @@ def page(sensitivity: Sensitivity, style: Style) -> Page:
         for other in sensitivity.priors
     ]
     tables += [Table(["prior", "delta", "lambda", "result", ""], rows)] if rows else []
+    tables += [_scan_table(sensitivity, style)] if sensitivity.correlations else []
     tables += doubts.tables(result, style)
     if result.data.budget:
         tables += budget.tables(result.blue, result.data, style, doubted=bool(result.doubted))
@@ -70,6 +78,7 @@ def _remarks(sensitivity: Sensitivity, style: Style) -> list[str]:
         *remarks.flagged(result),
         *result.cautions,
         *verdict(sensitivity, style),
+        *scan_verdict(sensitivity, style),
         *premises,
     ]
 
@@ -87,6 +96,8 @@ def _cells(rest: LeftOut, result: Result, style: Style) -> list[Cell]:
 def _notes(sensitivity: Sensitivity, count_shown: int, style: Style) -> Iterator[str]:
     rests, result = sensitivity.leave_one_out, sensitivity.result
     yield '"result - rest" is the degree of equivalence, with its standard uncertainty.'
+    if any(rest.tau for rest in rests):
+        yield "That includes the dark uncertainty tau that the rest give."
     if result.ratio:
         whole = ratios.average(result.mu.mean, result.mu.sd, None, result.data, style)
         beside = f", which for all results is {whole}" if result.mu.sd else ""
@@ -125,6 +136,60 @@ def verdict(sensitivity: Sensitivity, style: Style) -> list[str]:
     return sentences
 
 
+def by_effect(sensitivity: Sensitivity) -> list[Step]:
+    """The steps that give an sd: first those that move the mean and the sd farthest."""
+    sd = sensitivity.result.mu.sd or 0
+    steps = [step for step in sensitivity.correlations if step.sd]
+    return sorted(steps, key=lambda step: -math.hypot(step.shift or 0, (step.sd or 0) - sd))
+
+
+def step_title(step: Step, sensitivity: Sensitivity) -> str:
+    if not sensitivity.data.budget:
+        return f"the correlations times {step.rho:g}"
+    return f"{'all sources' if step.source == ALL else step.source} at rho = {step.rho:g}"
+
+
+def _scan_table(sensitivity: Sensitivity, style: Style) -> Table:
+    result, steps = sensitivity.result, by_effect(sensitivity)
+    rows: list[list[Cell]] = [
+        [
+            step_title(step, sensitivity),
+            ratios.average(step.mean, step.sd, None, result.data, style),
+            style.value(step.shift, result.mu.width, sign=True),
+        ]
+        for step in steps[:_MOST_STEPS]
+    ]
+    notes = [f"These {len(rows)} of {len(steps)} steps matter most; the files have all."] if steps[len(rows) :] else []
+    if any(not (step.sd or step.skipped) for step in sensitivity.correlations):
+        notes.append("Some other correlations give no sd, and are not shown.")
+    return Table(["with", "the result is", "shift"] if rows else None, rows, notes)
+
+
+def scan_verdict(sensitivity: Sensitivity, style: Style) -> Iterator[str]:
+    """Whose correlation matters most, and which steps were skipped."""
+    data, mu, steps = sensitivity.data, sensitivity.result.mu, by_effect(sensitivity)
+
+    def effect(step: Step) -> str:
+        value = ratios.average(step.mean, step.sd, None, data, style)
+        return f"{step_title(step, sensitivity)}, the result is {with_unit(str(value), data.unit)}"
+
+    steps = [step for step in steps if step.source != ALL or not data.budget]
+    if steps and mu.sd and (steps[0].shift or steps[0].sd != mu.sd):
+        first = steps[0]
+        whose = f"The correlation of {first.source} matters most" if data.budget else "The largest change tried"
+        yield f"{whose}: with {effect(first)}."
+        # The first may be a statistical error, which no one takes for correlated.
+        shared_sources = {source.name for source in data.budget if np.triu(source.part, 1).any()}
+        if (other := next((step for step in steps if step.source in shared_sources), first)) is not first:
+            yield f"Of the sources that are stated as correlated, {other.source} does: with {effect(other)}."
+    skipped: dict[str, list[str]] = {}
+    for step in sensitivity.correlations:
+        if step.skipped:
+            skipped.setdefault(step.skipped, []).append(step_title(step, sensitivity))
+    for reason, titles in skipped.items():
+        yield f"Skipped: {'; '.join(titles)}. {reason}"
+
+
 def failures(sensitivity: Sensitivity) -> list[str]:
     rests = {f"all but row {rest.number}": rest.sampler for rest in sensitivity.leave_one_out}
     others = {f"the prior {prior_title(other)}": other.result.sampler for other in sensitivity.priors}
@@ -142,7 +207,11 @@ def _prior_record(other: UnderPrior) -> dict[str, Any]:
     return {"sigma_r": other.sigma_r, "mean": mu.mean, "sd": mu.sd, **ends, **shared.prior_json(other.prior)}
 
 
-def _ratio_of(rest: LeftOut, result: Result) -> Ratio | None:
+def _step_record(step: Step) -> dict[str, Any]:
+    return {name: getattr(step, name) for name in ("source", "rho", "mean", "sd", "shift")}
+
+
+def _ratio_of(rest: LeftOut | Step, result: Result) -> Ratio | None:
     """From the mean and the sd of the logarithm, which are all that is kept of such a run."""
     if not result.ratio or rest.mean is None or rest.sd is None:
         return None
@@ -167,6 +236,16 @@ def document(sensitivity: Sensitivity) -> dict[str, Any]:
         "sampler": shared.sampler_json(result.sampler),
         "leave_one_out": [_rest_record(rest) | _ending(_ratio_of(rest, result), rest.sampler) for rest in rests],
         "priors": [_prior_record(other) | _ending(other.result.ratio, other.result.sampler) for other in others],
+        "correlations": [
+            _step_record(step) | {"ratio": ratios.document(_ratio_of(step, result))}
+            for step in sensitivity.correlations
+            if not step.skipped
+        ],
+        "correlations_skipped": [
+            {"source": step.source, "rho": step.rho, "reason": step.skipped}
+            for step in sensitivity.correlations
+            if step.skipped
+        ],
         "measurements": budget.measurements_json(result.blue, result.data),
         "sources": budget.sources_json(result.blue),
         "doubted": doubts.document(result),
@@ -195,7 +274,8 @@ def records(sensitivity: Sensitivity) -> list[Record]:
         dict.fromkeys([*columns, *blue])
         | {"kind": "all", "mean": result.mu.mean, "sd": result.mu.sd}
         | doubts.columns(result)
-        | (ratios.columns(result.ratio) if result.ratio else {}),
+        | (ratios.columns(result.ratio) if result.ratio else {})
+        | ({"rho": None} if sensitivity.correlations else {}),
         *(
             {"kind": "leave_one_out", **_rest_record(rest), **ratios.columns(_ratio_of(rest, result))}
             for rest in sensitivity.leave_one_out
@@ -205,4 +285,14 @@ def records(sensitivity: Sensitivity) -> list[Record]:
             for other in sensitivity.priors
         ),
         *([{"kind": "blue", "mean": result.weighted.mean, "sd": result.weighted.sd, **blue}] if blue else []),
+        *(
+            {
+                "kind": "correlation",
+                "label": step.source,
+                **_step_record(step),
+                **ratios.columns(_ratio_of(step, result)),
+            }
+            for step in sensitivity.correlations
+            if not step.skipped
+        ),
     ]
