@@ -31,6 +31,7 @@ from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 
 _MOST_IN_MATRIX = 16  # beyond this the picture says it better than the numbers
+_OF_CHECK = ("leave_one_out", "correlation_scan")
 
 
 class CrossChecks(NamedTuple):
@@ -40,17 +41,20 @@ class CrossChecks(NamedTuple):
     images: dict[str, bytes]
     methods: Table | None
     missing: list[str]  # the titles of the methods that the table lacks
+    scan: list[str]  # what other correlations would do
 
 
 def cross_checks(data: Measurements, settings: Settings, known: Result | None, style: Style) -> CrossChecks:
     """`known` is the combination itself, unless its numbers come from NUTS."""
-    verdict, images = [], {}
-    if (rests := without_each(data, settings, known)) and (drawing := plots.of(rests, style).get("leave_one_out")):
-        verdict, images = sensitivity.verdict(rests, style), {"leave_one_out": plots.draw(drawing, ["png"])["png"]}
+    verdict, images, scan = [], {}, []
+    if rests := without_each(data, settings, known):
+        drawings = plots.of(rests, style)
+        images = {name: plots.draw(drawings[name], ["png"])["png"] for name in _OF_CHECK if name in drawings}
+        verdict, scan = sensitivity.verdict(rests, style), list(sensitivity.scan_verdict(rests, style))
     if not (others := other_methods(data, settings, known)):
-        return CrossChecks(verdict, images, None, [])
+        return CrossChecks(verdict, images, None, [], scan)
     missing = [method.title for name, method in usual_methods(settings).items() if name not in others.methods]
-    return CrossChecks(verdict, images, comparison.page(others, style).tables[0], missing)
+    return CrossChecks(verdict, images, comparison.page(others, style).tables[0], missing, scan)
 
 
 def render(template: str, answer: Result | Joint, images: dict[str, bytes], **findings: Any) -> str:

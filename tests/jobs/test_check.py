@@ -1,12 +1,14 @@
+import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from quadrature import Quadrature
 from support import INPUTS, arrays, exact, example, run, run_json
 
-from sceptical_cli import check, render
+from sceptical_cli import check, combine, render
 
 
 def test_the_command(tmp_path):
@@ -59,3 +61,71 @@ def test_the_sd_of_a_difference_under_a_prior_of_mu(doubt):
     options = {"shared": "syst", "model": "weighted", "mu_prior": (10.2, 0.5), "doubt": doubt}
     found = check(INPUTS / "shared_errors" / "outlier.csv", **options).leave_one_out[3]
     assert found.difference_sd == approx((0.01 + 0.01 / 3 + (found.mean - 10) ** 2) ** 0.5, rel=0.005)
+
+
+@pytest.mark.parametrize("shared", [0, 5])
+def test_a_distance_in_the_dark_model_counts_tau(shared):
+    d, s = np.array([0.0, 4, -3, 6, 9]), np.full(5, 0.5)
+    rest = exact(d[:4], s[:4], model="dark")
+    tau = rest.variables["tau"]
+    found = check(d, np.hypot(s, shared), covariance=np.diag(s**2) + shared**2, model="dark").leave_one_out[4]
+    assert found.difference_sd**2 == approx(0.25 + rest.mu.sd**2 + tau.mean**2 + tau.sd**2, rel=1e-4)
+
+
+BUDGET = pd.DataFrame(
+    {
+        "label": list("abc"),
+        "value": [10, 12, 9],
+        "stat": [0.5, 0.7, 0.9],
+        "scale": ["10%", "5%", "8%"],
+        "model": [0.4, -0.3, 0.2],
+        "only a": [0.3, 0, 0],
+    }
+)
+
+
+@pytest.mark.parametrize(("model", "tolerance"), [("weighted", 1e-8), ("dark", 1e-6), ("sceptical", 0.08)])
+def test_each_step_of_the_scan_equals_the_run_with_that_correlation(model, tolerance):
+    """The source in per cent is relative only while it is correlated. The sampled steps are good to 0.02 sd."""
+    stated, options = {"scale": 0.5}, {"budget": True, "model": model, "engine": "gibbs", "cores": 1}
+    steps = check(BUDGET, shared=stated, **options).correlations
+    assert [(step.source, step.rho) for step in steps] == [
+        (name, rho) for name in [*BUDGET][2:] + ["all"] for rho in (0, 1)
+    ]
+    for step in steps[:: 1 if model != "sceptical" else 3]:
+        changed = dict.fromkeys([*BUDGET][2:] if step.source == "all" else [step.source], step.rho)
+        mu = combine(BUDGET, shared=stated | changed, bias=0, **options).mu
+        assert (step.mean, step.sd) == approx((mu.mean, mu.sd), rel=0, abs=tolerance * mu.sd)
+
+
+def test_leaving_a_result_out_redoes_the_relative_sources():
+    options = {"budget": True, "shared": "scale", "model": "weighted"}
+    rest, mu = check(BUDGET, **options).leave_one_out[1], exact(BUDGET, exclude="b", **options).mu
+    assert (rest.mean, rest.sd) == approx((mu.mean, mu.sd))
+
+
+def test_a_bare_matrix_is_scaled_and_an_impossible_step_is_named():
+    found = check([0, 3], [1, 1], correlation=[[1, 0.9], [0.9, 1]], model="weighted")
+    document = json.loads(render(found, "json"))
+    assert {step["rho"]: step["sd"] for step in document["correlations"]} == approx(
+        {x: math.sqrt((1 + 0.9 * x) / 2) for x in (0, 0.5, 1)}
+    )
+    assert [step["rho"] for step in document["correlations_skipped"]] == [1.25]
+    assert "Skipped: the correlations times 1.25" in " ".join(render(found).split())
+
+
+def test_the_source_that_matters_most_is_named_and_plotted():
+    found = check(BUDGET.drop(columns="stat").assign(stat=0.01), budget=True, model="weighted", fixed="all")
+    assert "correlation of scale matters most" in render(found) and render(found, "csv").count("correlation,") == 10
+    labels = [label.get_text() for label in found.plot("correlation_scan").axes[0].get_yticklabels()]
+    assert "scale, ρ = 1" in labels and "scale, ρ = 0" not in labels
+
+
+def test_asymmetric_errors_are_not_correlated():
+    table = BUDGET[["value", "stat"]].assign(syst=["+0.3 -0.2", "0.2", "0.4"])
+    steps = check(table, budget=True, model="weighted").correlations
+    assert [bool(step.skipped) for step in steps] == [False, True] * 3 and "--symmetrise" in steps[3].skipped
+
+
+def test_independent_results_have_no_scan():
+    assert check([1, 2, 3], [1, 1, 1], model="weighted").correlations == ()

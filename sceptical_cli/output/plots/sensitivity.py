@@ -11,7 +11,7 @@ from sceptical_cli.output.plots.posterior import axis_for, density
 from sceptical_cli.output.views.sensitivity import by_effect, prior_title, shown
 from sceptical_cli.question.read_options import ALL
 
-_MOST_SOURCES = 30
+_MOST_SOURCES = 12
 
 
 def leave_one_out(sensitivity: Sensitivity) -> Figure:
