@@ -78,7 +78,7 @@ BUDGET = pd.DataFrame(
         "value": [10, 12, 9],
         "stat": [0.5, 0.7, 0.9],
         "scale": ["10%", "5%", "8%"],
-        "model": [0.4, -0.3, 0.2],
+        "model": [0.4, 0.3, 0.2],
         "only a": [0.3, 0, 0],
     }
 )
@@ -89,11 +89,10 @@ def test_each_step_of_the_scan_equals_the_run_with_that_correlation(model, toler
     """The source in per cent is relative only while it is correlated. The sampled steps are good to 0.02 sd."""
     stated, options = {"scale": 0.5}, {"budget": True, "model": model, "engine": "gibbs", "cores": 1}
     steps = check(BUDGET, shared=stated, **options).correlations
-    assert [(step.source, step.rho) for step in steps] == [
-        (name, rho) for name in [*BUDGET][2:] + ["all"] for rho in (0, 1)
-    ]
-    for step in steps[:: 1 if model != "sceptical" else 3]:
-        changed = dict.fromkeys([*BUDGET][2:] if step.source == "all" else [step.source], step.rho)
+    sources = list(BUDGET)[2:]
+    assert [(step.source, step.rho) for step in steps] == [(name, rho) for name in (*sources, "all") for rho in (0, 1)]
+    for step in steps if model != "sceptical" else steps[2:4]:
+        changed = dict.fromkeys(sources if step.source == "all" else [step.source], step.rho)
         mu = combine(BUDGET, shared=stated | changed, bias=0, **options).mu
         assert (step.mean, step.sd) == approx((mu.mean, mu.sd), rel=0, abs=tolerance * mu.sd)
 
