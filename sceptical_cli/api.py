@@ -123,7 +123,7 @@ def joint(table: Any, quantity: str | int, **options: Unpack[Keywords]) -> Joint
     """Fit several quantities at once, from a file or a DataFrame.
 
     The column `quantity` says what each row measures: a name, or a sum such as "2 * a - b". `model` is "sceptical" or
-    "weighted". Bounds, a prior of mu and thresholds are for one quantity, and are refused.
+    "weighted". Bounds, a prior of mu, thresholds and `external` are for one quantity, and are refused.
     """
     return _checked(joint_fit.joint(*joint_fit.load(table, quantity, **options), quantity))
 

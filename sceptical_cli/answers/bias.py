@@ -34,6 +34,14 @@ def credible_errors(mu: Distribution, d: np.ndarray, s: np.ndarray) -> np.ndarra
     return errors
 
 
+def credible_errors_of_draws(draws: np.ndarray, weights: np.ndarray, d: float, s: float) -> float:
+    """The same for one result, from draws whose weights add up to 1."""
+    distances = np.abs(draws - d)
+    if weights @ (distances < s) >= _REACHED:
+        return s
+    return float(np.quantile(distances, _REACHED, weights=weights, method="inverted_cdf"))
+
+
 def default_scale(free: Posterior) -> float:
     """The least credible error, in the user's units. `free` knows no bounds and no prior of mu."""
     return free.frame.width(float(credible_errors(free.scaled, free.problem.d, free.problem.s).min()))

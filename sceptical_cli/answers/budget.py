@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sceptical_cli.methods.weighted import Fit, weighted
-from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.measurements import ErrorSource, Measurements
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
@@ -77,8 +77,13 @@ class Blue:
             sd,
             dict(zip(data.numbers, fit.weights.tolist(), strict=True)),
             dict(zip(data.numbers, _pulls(problem, fit, errors), strict=True)),
-            tuple(Contribution.of(source.name, _quadratic(source.part, levers), sd) for source in data.budget),
+            contributions(data.budget, levers, sd),
         )
+
+
+def contributions(budget: Sequence[ErrorSource], levers: np.ndarray, sd: float) -> tuple[Contribution, ...]:
+    """A result's lever is its weight times its uncertainty, over `sd`."""
+    return tuple(Contribution.of(source.name, _quadratic(source.part, levers), sd) for source in budget)
 
 
 def _quadratic(matrix: np.ndarray, x: np.ndarray) -> float:

@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sceptical_cli.answers.bias import WithBias
+from sceptical_cli.answers.budget import Contribution, Part, contributions, parts_of
 from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.joint_modes import Cloud, JointMode, separated
 from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.answers.quote import Quote
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.engines.draws import Draws
+from sceptical_cli.engines.exact.distribution import ExactDistribution
+from sceptical_cli.engines.families.weighted import Weighted
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.methods.least_squares import LinearFit
@@ -22,11 +26,14 @@ from sceptical_cli.numerics.gamma import chi2_p_value
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.question.design import Design
 from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.question.presentation import named_parts
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_GAUSSIAN_DRAWS = 40_000
 
 
 def correlation_of(covariance: np.ndarray) -> np.ndarray:
@@ -34,6 +41,17 @@ def correlation_of(covariance: np.ndarray) -> np.ndarray:
     matrix = np.clip((covariance + covariance.T) / 2 / np.outer(sd, sd), -1, 1)
     np.fill_diagonal(matrix, 1)
     return matrix
+
+
+def gaussians(fit: LinearFit, design: Design, level: float) -> tuple[list[Posterior], Cloud]:
+    """A linear fit as the posterior of each thing that the design watches, and as draws."""
+    means, spread = design.readout @ fit.mean, design.readout @ fit.spread
+    watched = []
+    for frame, mean, sd in zip(design.frames, means[:, None], np.linalg.norm(spread, axis=1)[:, None], strict=True):
+        alone = Problem(frame, mean, np.zeros(1), sd, sd, log=design.problem.log)
+        watched.append(Posterior(ExactDistribution(Weighted, alone), alone, level))
+    points = means + np.random.default_rng(0).standard_normal((_GAUSSIAN_DRAWS, len(fit.mean))) @ spread.T
+    return watched, Cloud(points, np.full(len(points), 1 / len(points)), {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +65,7 @@ class LeastSquares:
     dof: int
     p_value: float | None
     pulls: list[float | None]  # of the included results
+    sources: list[tuple[Contribution, ...]]  # of each quantity's variance; none without a budget
 
     @classmethod
     def of(cls, fit: LinearFit, design: Design) -> LeastSquares:
@@ -56,7 +75,9 @@ class LeastSquares:
         means: list[float] = [frame.position(mean, sd) for frame, mean, sd in scaled]
         sds = [frame.width(sd) for frame, _, sd in scaled]
         p_value = chi2_p_value(fit.chi2, fit.dof) if fit.dof else None
-        return cls(means, sds, correlation_of(spread @ spread.T), fit.chi2, fit.dof, p_value, fit.pulls)
+        levers = readout @ fit.levers / np.linalg.norm(spread, axis=1, keepdims=True)
+        sources = [contributions(design.problem.budget, own, sd) for own, sd in zip(levers, sds, strict=True)]
+        return cls(means, sds, correlation_of(spread @ spread.T), fit.chi2, fit.dof, p_value, fit.pulls, sources)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,10 +93,11 @@ class Joint(SharedFactors, Shown):
     correlation_matrix: np.ndarray  # of the quantities, with NaN where a variance does not exist
     cloud: Cloud
     variables: dict[str, Summary] = field(default_factory=dict)  # r[k], r_shared[k] and r_source[k]
-    with_bias: dict[str, WithBias] = field(default_factory=dict)  # of the quantities that a result measures alone
+    quotes: dict[str, Quote] = field(default_factory=dict)  # the answers to print, which need not be `quantities`
+    with_bias: dict[str, WithBias] = field(default_factory=dict)  # `quantities` with a bias that all results share
     cautions: tuple[str, ...] = ()
-    flags: tuple[str, ...] = ()
-    extrapolated: tuple[str, ...] = ()  # the quantities that have a mode well beyond all of their results
+    scattered: tuple[str, ...] = ()  # the quantities whose results disagree as a group
+    extrapolated: tuple[str, ...] = ()  # those whose median, or a mode, lies well beyond what their results give
     sampler: SamplerReport | None = None  # of NUTS if it ran, or else of the Gibbs engine: the worst of `reports`
     gibbs: SamplerReport | None = None
     reports: tuple[SamplerReport, ...] = ()  # on each of `watched`
@@ -90,6 +112,26 @@ class Joint(SharedFactors, Shown):
         return dict(zip(self.design.names, self.watched, strict=False))
 
     @property
+    def flags(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(word for name in self.quantities for word in self.flags_of(name)))
+
+    def flags_of(self, name: str) -> list[str]:
+        found = {"scatter": name in self.scattered, "unresolved": not self.quantities[name].resolves_level}
+        found["extrapolates"] = name in self.extrapolated
+        return [word for word, present in found.items() if present]
+
+    @property
+    def sources(self) -> dict[str, tuple[Contribution, ...]]:
+        """Of each quantity's variance in least squares, whatever the model."""
+        return dict(zip(self.design.names, self.weighted.sources, strict=True))
+
+    @cached_property
+    def blue_parts(self) -> dict[str, tuple[Part, ...]]:
+        """The same, as --part groups them."""
+        named, fit = named_parts(self.data, self.settings.reading.part), self.weighted
+        return {name: parts_of(fit.sources[k], fit.sds[k], named) for k, name in enumerate(self.design.names)}
+
+    @property
     def ok(self) -> bool:
         return self.sampler is None or self.sampler.ok
 
@@ -97,7 +139,7 @@ class Joint(SharedFactors, Shown):
     @usual_arithmetic()
     def modes(self) -> list[JointMode]:
         """Most probable first; empty if there is only one."""
-        return separated(self.cloud, self.watched, self.design.watched)
+        return separated(self.cloud, self.watched, self.design.watched, self.settings.prior.r.quantiles[0.5])
 
     @property
     def rescalings(self) -> list[Summary | None]:

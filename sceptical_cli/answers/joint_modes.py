@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from sceptical_cli.answers.posterior import Posterior
 
 _LEAST_MASS = 0.005
 _BLAMED = 2.0  # an r that is this many times what it is in another mode
+_LARGE = 3.0  # or this many times the prior's median, whatever it is elsewhere: a pull of about 4
 
 
 class Cloud(NamedTuple):
@@ -38,7 +40,7 @@ def cells(cloud: Cloud, watched: Sequence[Posterior]) -> np.ndarray:
     return np.unique(sides, axis=1, return_inverse=True)[1].ravel() if sides else np.zeros(len(cloud.mu), int)
 
 
-def separated(cloud: Cloud, watched: Sequence[Posterior], names: Sequence[str]) -> list[JointMode]:
+def separated(cloud: Cloud, watched: Sequence[Posterior], names: Sequence[str], usual_r: float) -> list[JointMode]:
     cell = cells(cloud, watched)
     masses = np.bincount(cell, cloud.weights)
     kept = [int(k) for k in np.argsort(-masses) if masses[k] >= _LEAST_MASS]
@@ -51,7 +53,7 @@ def separated(cloud: Cloud, watched: Sequence[Posterior], names: Sequence[str]) 
     r = np.array([[quantiles(draws, k, 0.5) for draws in cloud.r.values()] for k in kept])
     blamed = r > _BLAMED * np.maximum(r.min(0), 0.7)
     modes = []
-    for k, own in zip(kept, blamed, strict=True):
+    for k, own, large in zip(kept, blamed, r > _LARGE * usual_r, strict=True):
         # A cell that blames all that two others do holds the bridge between them, and no mode of its own.
         if np.count_nonzero((blamed <= own).all(1) & blamed.any(1) & (blamed != own).any(1)) > 1:
             continue
@@ -59,6 +61,6 @@ def separated(cloud: Cloud, watched: Sequence[Posterior], names: Sequence[str]) 
         for name, mu, draws in zip(names, watched, cloud.mu.T, strict=True):
             low, middle, high = quantiles(draws, k, [0.16, 0.5, 0.84])
             values[name], widths[name] = mu.frame.position(middle, mu.scaled.width), mu.frame.width((high - low) / 2)
-        blames = [name for name, large in zip(cloud.r, own, strict=True) if large]
+        blames = list(compress(cloud.r, own | large))
         modes.append(JointMode(float(masses[k]), values, widths, blames))
     return modes

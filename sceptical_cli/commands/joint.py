@@ -28,6 +28,7 @@ from sceptical_cli.commands.reading_options import reading_options
 @options.correlations
 @options.level
 @options.doubt
+@options.printed_errors
 @options.output
 @reading_options
 @options.sampling
@@ -39,6 +40,7 @@ def joint(file: str, quantity: str, **given: Any) -> None:
                 sceptical joint hyperons.csv --quantity quantity
 
     In a combination each operator stands between spaces, so "Sigma- - Lambda" has the two names Sigma- and Lambda.
+    With --log, a + b is a product and a - b a ratio.
     The numbers come from Gibbs sampling, and NUTS then checks them. For the numbers alone, add --no-files and
     --engine gibbs.
     """

@@ -194,18 +194,10 @@ class _Run:
         )
 
     def _scatters(self, result: Result) -> bool:
-        """About the sceptical centre, whatever the model."""
-        problem, prior, is_sceptical = result.mu.problem, self.settings.prior, self.family.factors == "each"
-        if problem.independent:
-            known = result.mu.scaled if is_sceptical and result.engine == "exact" else None
-            return flags.scatters_about_median(problem, prior, known)
-        if result.weighted.p_value is None or result.weighted.p_value > flags.SCATTER_P:
-            return False
-        if isinstance(result.nuisance, GibbsPosterior) and is_sceptical:
-            centres = result.nuisance.centres
-        else:
-            centres = gibbs.centres(LinearModel.of(problem, Parts.of(problem), prior, "each"))
-        return flags.own_errors_scatter(centres.model, centres.log_omega[0], prior)
+        is_sceptical, nuisance = self.family.factors == "each", result.nuisance
+        centres = nuisance.centres if is_sceptical and isinstance(nuisance, GibbsPosterior) else None
+        known = result.mu.scaled if is_sceptical and result.engine == "exact" else None
+        return bool(flags.scattered(result.problem, self.settings.prior, result.weighted.p_value, centres, known)[0])
 
 
 def _cautious(

@@ -9,53 +9,83 @@ from statistics import NormalDist
 import numpy as np
 
 from sceptical_cli.answers.posterior import Posterior
+from sceptical_cli.engines import gibbs
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.engines.families.sceptical import Sceptical
+from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.numerics.gamma import chi2_p_value
+from sceptical_cli.question.design import networks
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 
 _OUTLIERS = 2  # that many results may lie anywhere without making a scatter
-SCATTER_P = 0.01
+_SCATTER_P = 0.01
 _CONFLICT_P = 0.01
 _LEAST_MASS = 0.01  # of a mode that matters
+_STEPS = 30  # in each, some results get four times the weight
 
 
-def scatters(problem: Problem, mu: float, prior: Prior) -> bool:
-    """Whether independent results lie farther from mu than the prior of r expects, even without the two farthest.
+def _scatters(pulls: np.ndarray, prior: Prior) -> bool:
+    """Whether independent pulls are larger than the prior of r expects, even without the two farthest.
 
     Under the prior, each -log P(a pull this large) is exponential. With the two largest cut down to the third, twice
     their sum is chi² with 2 (n - 2) degrees of freedom.
     """
-    if problem.n <= _OUTLIERS + 1:
+    if len(pulls) <= _OUTLIERS + 1:
         return False
-    pulls = np.sort(np.abs(problem.pulls(mu)))
+    pulls = np.sort(np.abs(pulls))
     surprise = np.interp(np.arcsinh(pulls / math.sqrt(2 * prior.lam)), *_surprises(prior.delta))
-    kept = problem.n - _OUTLIERS
+    kept = len(pulls) - _OUTLIERS
     mean = np.minimum(surprise, surprise[kept - 1]).sum() / kept
-    return bool(mean > 1) and chi2_p_value(2 * kept * mean, 2 * kept) < SCATTER_P
+    return bool(mean > 1) and chi2_p_value(2 * kept * mean, 2 * kept) < _SCATTER_P
 
 
-def scatters_about_median(problem: Problem, prior: Prior, sceptical: Distribution | None = None) -> bool:
-    """About the median of the sceptical posterior, which is worked out unless it is given."""
+def _scatters_about_median(problem: Problem, prior: Prior, sceptical: Distribution | None = None) -> bool:
     if problem.n <= _OUTLIERS + 1:
         return False
     sceptical = sceptical or ExactDistribution(lambda problem: Sceptical(problem, prior), problem)
-    return scatters(problem, float(sceptical.quantile(np.array([0.5]))[0]), prior)
+    return _scatters(problem.pulls(float(sceptical.quantile(np.array([0.5]))[0])), prior)
 
 
-def own_errors_scatter(model: LinearModel, mode: np.ndarray, prior: Prior) -> bool:
-    """The same for correlated results, less their shared errors as they are at this mode of the factors."""
-    problem, parts, fit = model.problem, model.parts, model.fit(mode[None])
-    rows = np.flatnonzero(parts.own)
-    if not rows.size:
-        return False
-    shifts = parts.loadings @ (model.likeliest_errors(fit, fit.mean) * fit.r)[0, problem.n :]
-    s = np.sqrt(parts.own[rows])
-    alone = Problem(problem.frame, (problem.d - shifts)[rows], problem.d_low[rows], s, s)
-    return scatters_about_median(alone, prior)
+def scattered(
+    problem: Problem,
+    prior: Prior,
+    p_value: float | None,
+    centres: Centres | None = None,
+    sceptical: Distribution | None = None,
+) -> np.ndarray:
+    """For each unknown, whether its results scatter as a group about the sceptical centre, whatever the run's model.
+
+    Shared errors are taken off, as they are at the highest mode. Each network of results is judged by itself and, if
+    none scatters, all together. `p_value` is that of least squares. The sceptical model's `centres`, or its posterior
+    for independent results, save time if they are known.
+    """
+    found = np.zeros(problem.design.shape[1], bool)
+    if problem.independent and (problem.design == 1).all():
+        return found | _scatters_about_median(problem, prior, sceptical)
+    if p_value is None or p_value > _SCATTER_P:
+        return found
+    centres = centres or gibbs.centres(LinearModel.of(problem, Parts.of(problem), prior, "each"))
+    model, parts = centres.model, centres.model.parts
+    fit = model.fit(centres.log_omega[:1])
+    errors = (model.likeliest_errors(fit, fit.mean) * fit.r)[0]
+    pulls, d = errors[: problem.n], problem.d - parts.loadings @ errors[problem.n :]
+    checked = np.zeros(problem.n, bool)
+    for rows, columns in networks(problem.design):
+        if rows.sum() > columns.sum():
+            checked |= (rows := rows & (parts.own > 0))
+            if columns.sum() > 1:
+                found[columns] = _scatters(pulls[rows], prior)
+                continue
+            signs, s = problem.design[rows][:, columns].ravel(), np.sqrt(parts.own[rows])
+            alone = Problem(problem.frame, signs * d[rows], problem.d_low[rows], s, s)
+            found[columns] = _scatters_about_median(alone, prior)
+    if len(found) > 1 and not found.any() and _scatters(pulls[checked], prior):
+        return problem.design[checked].any(0)
+    return found
 
 
 @lru_cache(maxsize=16)
@@ -87,8 +117,25 @@ def extrapolates(mu: Posterior) -> bool:
     Only errors that the results share can put it there.
     """
     problem = mu.problem
-    if problem.correlation is None:
-        return False
-    lowest, highest = problem.d.min() - problem.s.min(), problem.d.max() + problem.s.min()
+    least = problem.s.min()
+    return problem.correlation is not None and beyond(mu, problem.d.min() - least, problem.d.max() + least)
+
+
+def beyond(mu: Posterior, lowest: float, highest: float) -> bool:
     places = [mu.median, *(mode.value for mode in mu.modes if mode.mass >= _LEAST_MASS)]
-    return any(not lowest <= problem.frame.to_scaled(place) <= highest for place in places)
+    return any(not lowest <= mu.frame.to_scaled(place) <= highest for place in places)
+
+
+def highest_fit(problem: Problem, readout: np.ndarray) -> float:
+    """How high readout @ x can be fitted with positive weights. For one quantity that would be its highest result.
+
+    Again and again, the results that pull it up get more weight.
+    """
+    errors, highest = problem.s, -math.inf
+    for _ in range(_STEPS):
+        q, r = np.linalg.qr(problem.design / errors[:, None])
+        weights = np.linalg.solve(r, q.T) / errors
+        x = weights @ problem.d
+        highest = max(highest, readout @ x)
+        errors = np.where(readout @ weights * (problem.d - problem.design @ x) > 0, errors / 2, errors)
+    return highest

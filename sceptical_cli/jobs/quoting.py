@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -36,6 +37,11 @@ _SCATTERS = (
 _DARK_IS_NO_WIDER = (
     "The results scatter as a group, but a dark uncertainty would not widen the answer, so the sceptical one is quoted."
 )
+_NO_DARK = (
+    "Warning: the results scatter as a group, and the sceptical uncertainty does not grow with such a scatter, so it "
+    "is likely to be too small. It is quoted because a dark uncertainty needs three results for a quantity alone, and "
+    "no sums. Give the safe range with it."
+)
 _USUAL = "The results neither scatter as a group nor put the answer beyond them all, so the sceptical model is quoted."
 
 
@@ -49,19 +55,34 @@ def quote(result: Result, fit: Fit) -> Quote:
     return replace(found, in_parts=InParts(result.weighted.mean, parts, result.is_blue))
 
 
+def choose(
+    mu: Posterior, settings: Settings, extrapolates: bool, scatters: bool, fit_dark: Callable[[], Result | None]
+) -> tuple[str, str, Result | None]:
+    """The first line that applies, the reason, and the dark fit if that is the line. `mu` is of the run's model."""
+    if settings.model_named:
+        return NAMED, _NAMED, None
+    if extrapolates:
+        return SCHMELLING, _EXTRAPOLATES, None
+    if not scatters:
+        return SCEPTICAL, _USUAL, None
+    if (dark := fit_dark()) is None:
+        return SCEPTICAL, _NO_DARK, None
+    return (DARK, _SCATTERS, dark) if dark.mu.width > mu.width else (SCEPTICAL, _DARK_IS_NO_WIDER, None)
+
+
 def _first_that_applies(result: Result, fit: Fit) -> Quote:
-    if result.settings.model_named:
-        return _of_model(NAMED, _NAMED, result)
-    if result.extrapolates:
-        problem = result.mu.problem
-        free = _schmelling(problem.unconstrained, result.settings)
-        return _of_line(SCHMELLING, _EXTRAPOLATES, result, _schmelling(problem, result.settings), free)
-    if not result.scatters:
-        return _of_model(SCEPTICAL, _USUAL, result)
-    dark = fit(result.data, replace(result.settings, model=DARK, engine="exact", doubt=(), bias=None))
-    if dark.mu.width <= result.mu.width:
-        return _of_model(SCEPTICAL, _DARK_IS_NO_WIDER, result)
-    return replace(_of_model(DARK, _SCATTERS, replace(dark, settings=result.settings)), cautions=dark.cautions)
+    settings, problem = result.settings, result.mu.problem
+    fit_dark = partial(fit, result.data, replace(settings, model=DARK, engine="exact", doubt=(), bias=None))
+    line, reason, dark = choose(result.mu, settings, result.extrapolates, result.scatters, fit_dark)
+    if line == SCHMELLING:
+        free = _schmelling(problem.unconstrained, settings)
+        return _of_line(line, reason, result, _schmelling(problem, settings), free)
+    return of_dark(dark, settings) if dark else _of_model(line, reason, result)
+
+
+def of_dark(dark: Result, settings: Settings) -> Quote:
+    """`settings` are those of the run that quotes it."""
+    return replace(_of_model(DARK, _SCATTERS, replace(dark, settings=settings)), cautions=dark.cautions)
 
 
 def _of_model(line: str, reason: str, result: Result) -> Quote:

@@ -19,6 +19,7 @@ class LinearFit:
     chi2: float
     dof: int
     pulls: list[float | None]  # each residual over its own sd
+    levers: np.ndarray  # x = levers @ (d / s)
 
 
 def least_squares(problem: Problem) -> LinearFit:
@@ -30,4 +31,5 @@ def least_squares(problem: Problem) -> LinearFit:
     spread, rest = np.linalg.inv(r[:count]), root @ q[:, count:]
     residuals = zip((rest @ y[count:]).tolist(), (rest**2).sum(1).tolist(), strict=True)
     pulls = [gap / math.sqrt(variance) if variance > _FREE**2 else None for gap, variance in residuals]
-    return LinearFit(spread @ y[:count], spread, float(y[count:] @ y[count:]), n - count, pulls)
+    levers = spread @ np.linalg.solve(root.T, q[:, :count]).T
+    return LinearFit(spread @ y[:count], spread, float(y[count:] @ y[count:]), n - count, pulls, levers)

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from sceptical_cli.methods.least_squares import LinearFit, least_squares
 from sceptical_cli.methods.weighted import Fit, fit
+from sceptical_cli.question.design import networks
+from sceptical_cli.question.problem import Problem
 
 
 def schmelling(d: np.ndarray, s: np.ndarray, correlation: np.ndarray | None = None) -> tuple[Fit, float]:
@@ -24,3 +28,14 @@ def schmelling(d: np.ndarray, s: np.ndarray, correlation: np.ndarray | None = No
     sd = plain.sd if correlation is None else math.sqrt(shares @ correlation @ shares)
     scale = max(1.0, plain.birge or 1.0)
     return Fit(plain.mean, scale * sd, plain.chi2, plain.weights), scale
+
+
+def schmelling_fit(problem: Problem) -> LinearFit:
+    """The same for several quantities. Each network of results has its own chi², and so its own factor."""
+    plain = least_squares(replace(problem, correlation=None))
+    pulls, levers = (problem.d - problem.design @ plain.mean) / problem.s, plain.levers.copy()
+    for rows, columns in networks(problem.design):
+        if dof := rows.sum() - columns.sum():
+            levers[:, rows] *= math.sqrt(max(1.0, pulls[rows] @ pulls[rows] / dof))
+    spread = levers if problem.correlation is None else levers @ np.linalg.cholesky(problem.correlation)
+    return replace(plain, spread=np.linalg.qr(spread.T, mode="r").T)

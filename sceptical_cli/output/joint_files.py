@@ -9,7 +9,7 @@ from sceptical_cli.output import plots, report
 from sceptical_cli.output.machine import as_csv, rows_as_csv
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.views import joint as view
-from sceptical_cli.output.views import joint_quotation
+from sceptical_cli.output.views import parts
 
 Images = dict[str, dict[str, bytes]]  # each plot in each format
 
@@ -42,7 +42,7 @@ def _report(answer: Joint, style: Style, drawn: Images) -> str:
         title=Path(answer.data.source.name).name,
         view=view,
         style=style,
-        quotation=joint_quotation.of_joint(answer, style),
+        in_parts=parts.tables(list(answer.quotes.values()), style),
         engine=" ".join(view.closing(answer)),
         about=view.footer(answer),
     )

@@ -80,10 +80,57 @@ class Design:
         problem = _problem(data, settings, row_frames, matrix)
         return cls(names, tuple(map(units.get, names)), terms, problem, row_frames, watched, frames, readout, warnings)
 
-    def least_direct(self, name: str, data: Measurements) -> float | None:
-        """The least uncertainty of the results that measure this quantity alone."""
-        rows = zip(data.included, self.terms, strict=True)
-        return min((float(row.plus) / abs(terms[name]) for row, terms in rows if set(terms) == {name}), default=None)
+    @cached_property
+    def unlinked(self) -> list[tuple[JointProblem, np.ndarray]]:
+        """The problems that no sum, shared error or doubted source links, each with the mask of its unknowns."""
+        whole, found = self.problem, []
+        tied = (np.eye(whole.n) if whole.correlation is None else whole.correlation) != 0
+        for source in whole.budget:
+            tied |= source.part != 0
+        for doubt in whole.doubted:
+            tied |= np.outer(doubt.part.diagonal(), doubt.part.diagonal()) != 0
+        for rows, columns in networks(whole.matrix, tied):
+            own = replace(whole.select(rows), matrix=whole.matrix[rows][:, columns])
+            found.append((own if np.triu(tied[rows][:, rows], 1).any() else replace(own, correlation=None), columns))
+        return found
+
+    def _signs(self, k: int) -> np.ndarray | None:
+        """± 1 for the results that measure quantity k, and else 0. None if results for sums bear on it too."""
+        matrix, readout = self.problem.matrix, self.readout[k]
+        rows = matrix[:, readout != 0].any(1)
+        return None if matrix[rows][:, np.arange(len(readout)) != np.abs(readout).argmax()].any() else matrix @ readout
+
+    def alone(self, k: int) -> Problem | None:
+        """The results of quantity k as a problem of their own, in its frame."""
+        if (signs := self._signs(k)) is None:
+            return None
+        own, signs = self.problem.select(signs != 0), signs[signs != 0]
+        correlation = None if own.correlation is None else own.correlation * np.outer(signs, signs)
+        return Problem(self.frames[k], signs * own.d, own.d_low, own.s, own.s, correlation, log=own.log)
+
+    def results_of(self, k: int, data: Measurements) -> Measurements | None:
+        """The same in the user's units: each result over its coefficient."""
+        signs, alone, rows = self._signs(k), self.alone(k), []
+        if signs is None or alone is None:
+            return None
+        for i in np.flatnonzero(signs):
+            row, times = data.included[i], WIDE.divide(*self.terms[i][self.names[k]].as_integer_ratio())
+            s = WIDE.divide(row.plus, abs(times))
+            rows.append(replace(row, value=WIDE.divide(row.value, times), plus=s, minus=s))
+        found = replace(data, rows=tuple(rows), unit=self.units[k], correlation=alone.correlation)
+        return replace(found, budget=(), as_stated=None)
+
+
+def networks(matrix: np.ndarray, tied: np.ndarray | None = None) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The sets of results that check each other, as masks of the design's rows and columns.
+
+    Those of one quantity are a network, and so are those for a, b and a - b. `tied` joins further pairs of results.
+    """
+    uses = matrix != 0
+    linked = uses.T @ uses if tied is None else uses.T @ tied @ uses
+    for _ in range(len(linked).bit_length()):
+        linked = linked @ linked
+    return [(uses[:, columns].any(1), columns) for columns in np.unique(linked, axis=0)]
 
 
 def _check_rows(data: Measurements, quantities: int) -> None:
@@ -103,15 +150,22 @@ def _check_rows(data: Measurements, quantities: int) -> None:
 
 
 def _units(data: Measurements, terms: Sequence[Terms]) -> dict[str, str | None]:
-    """Quantities that meet in a row have its unit."""
+    """Quantities that meet in a row have its unit. Under --log a sum is a product, which has a unit of its own."""
     first: dict[str, Measurement] = {}
     for row, measured in zip(data.included, terms, strict=True):
-        for name in measured if row.unit else ():
+        is_product = data.log and list(measured.values()) != [1]
+        for name in measured if row.unit and not is_product else ():
             if (other := first.setdefault(name, row)).unit != row.unit:
                 raise UserError(
                     f'{row.place}: "{name}" is in {row.unit} here, but in {other.unit} in the result "{other.label}". '
                     "Nothing is converted: give quantities that meet in a row in one unit."
                 )
+    for row, measured in zip(data.included, terms, strict=True):
+        if data.log and not row.unit and len(units := {first[x].unit or "" for x in measured if x in first}) > 1:
+            raise UserError(
+                f"{row.place}: the row has no unit, but its quantities are in {' and '.join(sorted(units))}. Nothing "
+                "is converted: give them in one unit, or give this row the unit that follows from theirs."
+            )
     return {name: row.unit for name, row in first.items()}
 
 
@@ -178,7 +232,7 @@ def _problem(data: Measurements, settings: Settings, frames: Sequence[Frame], ma
                 "value or its uncertainty, than the arithmetic can hold. Check the exponents and units."
             )
     # Correlations and sources are in units of each result's uncertainty, so they need no frame.
-    alike = tuple(Measurement(row.label, Decimal(0), Decimal(1), Decimal(1), row.left_out) for row in data.rows)
-    plain = Problem.build(Measurements(alike, correlation=data.correlation, budget=data.budget), settings)
+    alike = tuple(replace(row, value=Decimal(0), plus=Decimal(1), minus=Decimal(1)) for row in data.rows)
+    plain = Problem.build(replace(data, rows=alike), settings)
     given = {part.name: getattr(plain, part.name) for part in fields(plain)}
     return replace(JointProblem(**given, matrix=matrix), d=d, plus=s, minus=s)

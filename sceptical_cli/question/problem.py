@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -128,7 +129,7 @@ class Problem:
         distance = self.distances(anchor, offset)
         return distance / self.error_at(distance)
 
-    def select(self, rows: np.ndarray | slice) -> Problem:
+    def select(self, rows: np.ndarray | slice) -> Self:
         correlation = None if self.correlation is None else self.correlation[rows][:, rows]
         sources = (replace(source, part=source.part[rows][:, rows]) for source in self.doubted)
         return replace(

@@ -77,8 +77,8 @@ def _term(factors: list[tuple[str, str]], numbered: Collection[str]) -> tuple[st
         raise UserError("has a term that is only a number. Subtract it from the value, and leave it out here")
     if len(named) > 1 or named[0][0] == "/":
         raise UserError(
-            "is a product or a ratio of quantities, but must be linear. Give it a name of its own, with no spaces "
-            "around the operator, or leave the row out"
+            "is a product or a ratio of quantities, but must be linear. With --log, write a + b for a product and "
+            "a - b for a ratio. Or give it a name of its own, with no spaces around the operator"
         )
     coefficient = Fraction(1)
     factors.remove(named[0])

@@ -22,7 +22,7 @@ def plot(data: Measurements, style: Style) -> Figure:
     lengths = [blue.sd, *(source.uncertainty for source in sources)]
     axis = replace(Axis.over([0, *lengths], data), name="uncertainty of BLUE")
     places = [axis.place(length) for length in lengths]
-    texts = [style.value(blue.sd, blue.sd).text, *(f"{size(x, blue, style)}  ({share(x.share)})" for x in sources)]
+    texts = [style.value(blue.sd, blue.sd).text, *(f"{size(x, blue.sd, style)}  ({share(x.share)})" for x in sources)]
 
     plot = figure(ROW * len(places) + 1.1)
     axes = plot.subplots()

@@ -71,7 +71,7 @@ def by_source(blue: Blue, data: Measurements, style: Style, *, doubted: bool, fa
     notes = [*remarks(blue, data, doubted=doubted), *(factors.remarks if factors else [])]
 
     def table(sources: Sequence[Contribution]) -> Table:
-        rows: list[list[Cell]] = [[x.name, size(x, blue, style), share(x.share)] for x in sources]
+        rows: list[list[Cell]] = [[x.name, size(x, blue.sd, style), share(x.share)] for x in sources]
         rows.append(["total", style.value(blue.sd, blue.sd), share(1)])
         for row, source in zip(rows, sources, strict=False):
             row += factors.cells.get(source.name, []) if factors else []
@@ -89,7 +89,7 @@ def by_source(blue: Blue, data: Measurements, style: Style, *, doubted: bool, fa
 def largest(blue: Blue, data: Measurements, style: Style, factors: Factors | None) -> list[str]:
     """In place of the table by source, where the screen has no room for it."""
     ranked = sorted(blue.sources, key=lambda source: -abs(source.share))
-    listed = ", ".join(f"{x.name} {size(x, blue, style)}" for x in ranked[:_NAMED])
+    listed = ", ".join(f"{x.name} {size(x, blue.sd, style)}" for x in ranked[:_NAMED])
     which = f"Largest of {len(ranked)} sources" if len(ranked) > _NAMED else "Sources"
     found = [f"{_titled(f'{which}, for BLUE', data)}: {listed}."]
     if factors and (strained := [x.name for x in ranked if x.name in factors.strained]):
@@ -98,10 +98,10 @@ def largest(blue: Blue, data: Measurements, style: Style, factors: Factors | Non
     return found
 
 
-def size(source: Contribution, blue: Blue, style: Style) -> Figure:
+def size(source: Contribution, total: float, style: Style) -> Figure:
     """To the last digit of the total. What would round to 0 gets one digit of its own, and so keeps its sign."""
-    usual = style.value(source.uncertainty, blue.sd)
-    if source.share and usual == style.value(0, blue.sd):
+    usual = style.value(source.uncertainty, total)
+    if source.share and usual == style.value(0, total):
         return Style(1).value(source.uncertainty, abs(source.uncertainty))
     return usual
 

@@ -2,32 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from sceptical_cli import defaults
+from sceptical_cli.answers.budget import Contribution
 from sceptical_cli.answers.joint import Joint
+from sceptical_cli.answers.quote import DARK, NAMED, SCEPTICAL, SCHMELLING
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
-from sceptical_cli.output.numbers import NONE, Style, plain
-from sceptical_cli.output.page import Cell, Page, Table, shorten
-from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, remarks, shared
+from sceptical_cli.output.numbers import NONE, Style, percent, plain
+from sceptical_cli.output.page import Cell, Page, Table, cell_text, shorten
+from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, parts, quotation, ratios, remarks, shared
 from sceptical_cli.question.prior import PAPER
 
 _MOST_IN_MATRIX = 10  # quantities; of more, the largest correlations are listed
 _MOST_LISTED = 10  # modes, correlations and shared errors
-_MOST_MOVED = 4  # quantities in the table of modes
+_MOST_ON_SCREEN = 6  # results, shared errors and sources; a table with two more is left whole
+_FEW = 4  # quantities, which the table of modes shows whether or not they move
 _MOST_BLAMED = 3
 _SINGULAR = 1e-10  # an eigenvalue of the correlation matrix that its digits hardly show
+_EXTRAPOLATES = (
+    "Warning: the fit extrapolates. It lies, or has a mode, beyond all that the results could give if they were "
+    "independent, so it rests on the correlations being right."
+)
 
 
 def page(answer: Joint, style: Style) -> Page:
-    makers = (headline, modes, with_bias, correlations, results, shared_errors)
-    tables = [table for make in makers if (table := make(answer, style)).rows]
-    return Page(provenance.heading(answer.data), tables, closing(answer))
+    quotes = list(answer.quotes.values())
+    tables = [headline(answer, style), *parts.tables(quotes, style)]
+    makers = (modes, of_the_model, correlations, results, shared_errors, by_source)
+    tables += [table for make in makers if (table := make(answer, style)).rows]
+    return Page(provenance.heading(answer.data), tables, closing(answer), sentences_to_quote(answer, style))
+
+
+def sentences_to_quote(answer: Joint, style: Style) -> list[Cell]:
+    return [quotation.sentence(quote, style) for quote in answer.quotes.values()]
 
 
 def closing(answer: Joint) -> list[str]:
@@ -39,34 +55,82 @@ def closing(answer: Joint) -> list[str]:
 
 
 def headline(answer: Joint, style: Style) -> Table:
-    fit, rows = answer.weighted, []
-    for (name, mu), unit, mean, sd in zip(
-        answer.quantities.items(), answer.design.units, fit.means, fit.sds, strict=True
-    ):
-        value = shared.in_unit(shared.mean_and_sd(mu, style), unit)
-        rows.append([name, value, shared.interval(mu, style), shared.in_unit(style.quote(mean, sd), unit)])
-    model = answer.settings.model + (", with --doubt" if answer.doubted else "")
-    return Table(["quantity", model, "interval", "least squares"], rows, list(_remarks(answer, style)))
+    """What to quote. Where that is not the model's own line, the model's follows it."""
+    fit, rows = answer.weighted, list[list[Cell]]()
+    for (name, quote), mean, sd in zip(answer.quotes.items(), fit.means, fit.sds, strict=True):
+        other = quote.line in (DARK, SCHMELLING)
+        blue = shared.in_unit(ratios.average(mean, sd, sd, answer.data, style), quote.unit)
+        title = f"{name} ({quotation.title(quote)})" if other else name
+        rows.append([title, quotation.value(quote, style), quotation.safe_range(quote, style, unit=False), blue])
+        if other:
+            rows.append([f"  {_model(answer)} (not quoted)", _model_line(answer, name, style)[0], "", ""])
+    own = all(quote.line in (NAMED, SCEPTICAL) for quote in answer.quotes.values())
+    safe = quotation.SAFE if answer.settings.bias != 0 else ""
+    header = ["quantity", f"quote ({_model(answer)})" if own else "quote", safe, "least squares"]
+    return Table(header, rows, list(_remarks(answer, style)))
+
+
+def _model(answer: Joint) -> str:
+    return answer.settings.model + (", with --doubt" if answer.doubted else "")
+
+
+def _model_line(answer: Joint, name: str, style: Style) -> list[Cell]:
+    mu = answer.quantities[name]
+    value = quotation.value(replace(answer.quotes[name], mu=mu), style)
+    return [value, "" if mu.is_separated else shared.interval(mu, style)]
+
+
+def of_the_model(answer: Joint, style: Style) -> Table:
+    rows: list[list[Cell]] = [[name, *_model_line(answer, name, style)] for name in answer.quantities]
+    return Table(["quantity", _model(answer), "interval"], rows, on_screen=Table(None, []))
+
+
+def _advice(answer: Joint) -> str:
+    settings, quotes = answer.settings, answer.quotes.values()
+    first = "Quote each value ± its uncertainty"
+    if any(quote.mu.is_separated for quote in quotes):
+        first += ", or its separated modes"
+    if settings.bias == 0:
+        return f"{first}."
+    size = f", of typical size {settings.bias}" if settings.bias else ""
+    return (
+        f"{first}; to test a theory, rely on its {quotation.SAFE}, which holds {percent(settings.level)} with a bias "
+        f"that all its results may share{size}."
+    )
+
+
+def _flagged(answer: Joint, style: Style) -> Iterator[str]:
+    """Each sentence once, after the quantities that it concerns."""
+    names: dict[str, list[str]] = {}
+    for name, quote in answer.quotes.items():
+        scatters, extrapolates = name in answer.scattered, name in answer.extrapolated
+        found = [*remarks.on_the_line(quote, scatters, extrapolates, bool(answer.doubted)), *quote.cautions]
+        found += [_EXTRAPOLATES] if extrapolates and quote.line == NAMED else []
+        for text in found:
+            names.setdefault(text, []).append(name)
+    yield from (f"{', '.join(concerned)}: {text}" for text, concerned in names.items())
+    if dark := {name: quote.tau for name, quote in answer.quotes.items() if quote.tau}:
+        taus = (cell_text(shared.summary_cells(tau.posterior, style)[0]) for tau in dark.values())
+        listed = ", ".join(f"{tau} for {name}" for name, tau in zip(dark, taus, strict=True))
+        yield f"The dark uncertainty is fitted to each quantity's results alone: tau = {listed}."
 
 
 def _remarks(answer: Joint, style: Style) -> Iterator[str]:
     fit, settings = answer.weighted, answer.settings
+    yield _advice(answer)
+    yield from _flagged(answer, style)
+    yield from shared.expansion(style)
+    if answer.data.log:
+        yield (
+            "The logarithms were fitted, so a + b is a product and a - b a ratio. Each ratio is a median, with its "
+            "central 68%. Correlations, sources and tau are of the logarithms."
+        )
     if fit.p_value is None:
         yield "There are no more results than quantities, so no result checks another."
     else:
         p = f"= {plain(fit.p_value, 2)}" if fit.p_value > 1e-300 else "< 1e-300"
         yield f"Least squares takes every uncertainty as stated: chi² = {plain(fit.chi2)} for {fit.dof} d.o.f., p {p}."
     yield from doubts.remarks(answer.data, settings)
-    if "scatter" in answer.flags:
-        yield (
-            "The results scatter as a group, not through one or two outliers, so these uncertainties may be too small: "
-            "they do not grow with a scatter that all share."
-        )
-    if answer.extrapolated:
-        yield (
-            f"The fit extrapolates: for {', '.join(answer.extrapolated)} it has a mode over two stated uncertainties "
-            "beyond every result. Only a shared error that is blown up can put it there, so check the correlations."
-        )
     if "unresolved" in answer.flags:
         yield "Unresolved: the draws cannot show so extreme a --level, and its intervals are not to be quoted."
     yield from answer.cautions
@@ -80,44 +144,49 @@ def _remarks(answer: Joint, style: Style) -> Iterator[str]:
             "A combination of the quantities is known far better than their covariance matrix has digits to show. To "
             "get it, give it a name, and write one of the others in terms of it."
         )
-    for k, (name, mu) in enumerate(zip(answer.design.watched, answer.watched, strict=True)):
-        if (k < len(answer.quantities) or mu.mode_count > 1) and (shape := " ".join(remarks.shape(mu, style))):
+    for name, mu in zip(answer.design.watched, answer.watched, strict=True):
+        mu = answer.quotes[name].mu if name in answer.quotes else mu
+        told = not mu.is_separated if name in answer.quotes else mu.mode_count > 1 and not _lists_modes(answer)
+        if told and (shape := " ".join(remarks.shape(mu, style))):
             yield f"{name}: {shape}"
     if settings.prior != PAPER and answer.variables:
         yield f"Prior {settings.prior}."
 
 
+def _lists_modes(answer: Joint) -> bool:
+    """Where they are too many, each quantity's own modes say more."""
+    return sum(mode.mass for mode in answer.modes) >= 0.5
+
+
 def modes(answer: Joint, style: Style) -> Table:
-    """With what differs most between the modes. Where they are too many, the remarks on each quantity say more."""
-    shown = answer.modes[:_MOST_LISTED]
-    if sum(mode.mass for mode in answer.modes) < 0.5:
+    """With all that moves between the modes. If that is much, they stand side by side."""
+    shown, watched = answer.modes[:_MOST_LISTED], answer.design.watched
+    if not _lists_modes(answer):
         return Table(None, [])
 
-    def distance(name: str) -> float:
-        gaps = [mode.mass * abs(difference(mode.values[name], shown[0].values[name])) for mode in shown]
-        return max(gaps) / shown[0].widths[name]
+    def moves(name: str) -> bool:
+        return any(abs(difference(x.values[name], shown[0].values[name])) > shown[0].widths[name] / 2 for x in shown)
 
-    moved = sorted(answer.design.watched, key=distance)[-_MOST_MOVED:]
-    names = [name for name in answer.design.watched if name in moved]
+    names = [name for name in watched if len(watched) <= _FEW or moves(name)]
     rows: list[list[Cell]] = [
         [
             budget.share(mode.mass),
-            *(style.quote(mode.values[name], mode.widths[name]) for name in names),
+            *(ratios.average(mode.values[name], mode.widths[name], None, answer.data, style) for name in names),
             _listed([shorten(answer.labels[name], 40) for name in mode.blames]),
         ]
         for mode in shown
     ]
-    note = "The posterior has several modes, which overlap."
-    if _far_apart(answer):
-        note = "The posterior has separated modes, as the results cannot all be right. Quote them, not mean ± sd."
+    header = ["mode's probability", *names, "blames"]
+    if len(names) > max(len(shown), _FEW):
+        first, *rows = [list(column) for column in zip(header, *rows, strict=True)]
+        header = list(map(cell_text, first))
+    note = f"The {answer.settings.model} posterior has several modes, which overlap."
+    if any(mu.is_separated for mu in answer.watched):
+        note = f"The {answer.settings.model} posterior has separated modes, as the results cannot all be right."
     note += " Each has the median ± half the central 68%, and the errors that it needs to be much larger than stated."
     if (mass := sum(mode.mass for mode in shown)) < 0.99:
         note += f" These {len(shown)} hold {mass:.0%} of the probability; the JSON has all above 0.5%."
-    return Table(["mode's probability", *names, "blames"], rows, [note])
-
-
-def _far_apart(answer: Joint) -> bool:
-    return any(mu.is_separated for mu in answer.watched)
+    return Table(header, rows, [note])
 
 
 def _listed(labels: list[str]) -> Cell:
@@ -125,21 +194,10 @@ def _listed(labels: list[str]) -> Cell:
     return "; ".join(labels[:_MOST_BLAMED]) + rest or NONE
 
 
-def with_bias(answer: Joint, style: Style) -> Table:
-    units = dict(zip(answer.quantities, answer.design.units, strict=True))
-    rows = [[name, *bias.cells(biased, units[name], style)] for name, biased in answer.with_bias.items()]
-    note = "This allows for a bias that all results for a quantity share"
-    if answer.settings.bias:
-        note += f", of typical size {answer.settings.bias}."
-    else:
-        note += "." if _far_apart(answer) else "; quote it unless you can rule one out."
-    if len(rows) < len(units):
-        note += " It is given only for the quantities that some result measures alone."
-    return Table(["quantity", bias.TITLE, "interval"], rows, [note])
-
-
 def correlations(answer: Joint, style: Style) -> Table:
     names, matrix = list(answer.quantities), answer.correlation_matrix
+    others = any(quote.line in (DARK, SCHMELLING) for quote in answer.quotes.values())
+    notes = ["The correlations are those of the sceptical fit, also where another line is quoted."] if others else []
 
     def cell(x: float) -> Cell:
         if np.isnan(x):
@@ -148,28 +206,39 @@ def correlations(answer: Joint, style: Style) -> Table:
 
     if len(names) <= _MOST_IN_MATRIX:
         rows = [[name, *map(cell, row)] for name, row in zip(names, matrix, strict=True)]
-        return Table(["correlation", *names], rows if len(names) > 1 else [])
+        return Table(["correlation", *names], rows if len(names) > 1 else [], notes)
     pairs = sorted(combinations(range(len(names)), 2), key=lambda pair: -np.nan_to_num(abs(matrix[pair])))
     rows = [[names[i], names[j], cell(matrix[i, j])] for i, j in pairs[:_MOST_LISTED]]
-    return Table(["quantity", "and", "correlation"], rows, ["These are the largest; JSON and CSV have the matrix."])
+    return Table(
+        ["quantity", "and", "correlation"], rows, [*notes, "These are the largest; JSON and CSV have the matrix."]
+    )
 
 
 def _pulls(answer: Joint) -> dict[int, float | None]:
     return dict(zip(answer.data.numbers, answer.weighted.pulls, strict=True))
 
 
-def shown_rows(answer: Joint) -> list[int]:
+def shown_rows(answer: Joint, count: int = defaults.MAX_RESULTS_SHOWN) -> list[int]:
     """All rows or, of many, those with the largest pulls."""
-    pulls = _pulls(answer)
-    return shared.most_telling([abs(pulls.get(k, 0) or 0) + (k in pulls) for k in range(1, len(answer.data.rows) + 1)])
+    pulls, numbers = _pulls(answer), range(1, len(answer.data.rows) + 1)
+    return shared.most_telling([abs(pulls.get(k, 0) or 0) + (k in pulls) for k in numbers], count)
+
+
+def _shortened(table: Callable[[int], Table], count: int, most: int) -> Table:
+    """`table` takes how many of its `count` rows to show: `most`, and on the screen fewer."""
+    return replace(table(most), on_screen=table(_MOST_ON_SCREEN)) if count > _MOST_ON_SCREEN + 2 else table(most)
 
 
 def results(answer: Joint, style: Style) -> Table:
-    data, pulls, shown, rescalings = answer.data, _pulls(answer), shown_rows(answer), answer.rescalings
+    return _shortened(partial(_results, answer, style), len(answer.data.rows), defaults.MAX_RESULTS_SHOWN)
+
+
+def _results(answer: Joint, style: Style, count: int) -> Table:
+    data, pulls, shown, rescalings = answer.data, _pulls(answer), shown_rows(answer, count), answer.rescalings
     rows: list[list[Cell]] = []
     for k in shown:
         row = data.rows[k]
-        value = budget.as_read(row, data, style)
+        value = ratios.quote(row.value, row.plus, row.minus, style) if data.log else budget.as_read(row, data, style)
         r = shared.summary_cells(rescalings[k], style) if any(rescalings) else []
         pull = Style().value(pulls.get(k + 1), 0.1, sign=True)
         rows.append([row.label, row.group or "", value, *r, pull, "" if row.included else f"left out: {row.left_out}"])
@@ -178,18 +247,45 @@ def results(answer: Joint, style: Style) -> Table:
         own = "own, unshared error" if answer.parts.loadings.size else "uncertainty"
         notes.insert(0, f"r is how large each {own} appears to be, over the stated one.")
     if len(shown) < len(data.rows):
-        notes.append(f"Shown here and in the plots: the {len(shown)} of {len(data.rows)} rows with the largest pulls.")
+        notes.append(f"These {len(shown)} of {len(data.rows)} rows have the largest pulls; the JSON has all.")
     header = ["result", "measures", "value", *(["rescaling r", "95% of r"] if any(rescalings) else []), "pull", ""]
     return Table(header, rows, notes)
 
 
 def shared_errors(answer: Joint, style: Style) -> Table:
+    return _shortened(partial(_shared_errors, answer, style), len(answer.blocks), _MOST_LISTED)
+
+
+def _shared_errors(answer: Joint, style: Style, count: int) -> Table:
     found = {name: r for name, r in answer.variables.items() if not name.startswith("r[")}
-    largest = sorted(found, key=lambda name: -found[name].quantiles[0.5])[:_MOST_LISTED]
+    largest = sorted(found, key=lambda name: -found[name].quantiles[0.5])[:count]
     shown = [name for name in found if name in largest or name.startswith("r_source")]
     rows = [[shorten(answer.labels[name], 64), *shared.summary_cells(found[name], style)] for name in shown]
     notes = [f"Shown here: the largest r of {len(found)} shared errors."] if len(shown) < len(found) else []
     return Table(["shared error", "rescaling r", "95% of r"], rows, notes)
+
+
+def by_source(answer: Joint, style: Style) -> Table:
+    count = len(answer.data.budget)
+    table = _shortened(partial(_by_source, answer, style), count, count)
+    too_wide = Table(None, [], ["The uncertainty by source is in the report, and in --format latex or json."])
+    return replace(table, on_screen=too_wide) if len(answer.quantities) > _MOST_IN_MATRIX else table
+
+
+def _by_source(answer: Joint, style: Style, count: int) -> Table:
+    """The sources with the largest share of any quantity's variance, and the rest summed."""
+    fit, names = answer.weighted, [source.name for source in answer.data.budget]
+    shown = shared.most_telling([max(abs(own[j].share) for own in fit.sources) for j in range(len(names))], count)
+    groups = [(names[j], [j]) for j in shown]
+    groups += [(f"{len(rest)} others", rest)] if (rest := sorted(set(range(len(names))) - set(shown))) else []
+    rows: list[list[Cell]] = [[title] for title, _ in groups] + [["total"]]
+    for own, sd in zip(fit.sources, fit.sds, strict=True):
+        for row, (title, members) in zip(rows, groups, strict=False):
+            row.append(budget.size(Contribution.of(title, sum(own[j].share for j in members), sd), sd, style))
+        rows[-1].append(style.value(sd, sd))
+    notes = ["The sources add in quadrature to the standard uncertainty of least squares, and of no other line."]
+    notes += [budget.NEGATIVE] if any(source.share < 0 for own in fit.sources for source in own) else []
+    return Table(["source", *answer.quantities], rows if names else [], notes, total=True)
 
 
 def failures(answer: Joint) -> list[str]:
@@ -216,6 +312,11 @@ def document(answer: Joint) -> dict[str, Any]:
                 **shared.posterior_json(mu),
                 "with_bias": bias.document(answer.with_bias.get(name)),
                 "sampler": shared.sampler_json(answer.reports[k] if answer.reports else None),
+                "quote": quotation.document(answer.quotes[name]),
+                "flags": answer.flags_of(name),
+                "ratio": ratios.document(mu.ratio),
+                "sources": [vars(source) for source in answer.sources[name]],
+                "parts": parts.document(answer.blue_parts[name]),
             }
             for k, (name, mu) in enumerate(answer.quantities.items())
         ],
@@ -231,7 +332,7 @@ def document(answer: Joint) -> dict[str, Any]:
             for mode in answer.modes
         ],
         "flags": answer.flags,
-        "weighted": {name: x for name, x in vars(fit).items() if name != "pulls"}
+        "weighted": {name: x for name, x in vars(fit).items() if name not in ("pulls", "sources")}
         | {"correlation": fit.correlation.tolist()},
         "measurements": [
             shared.measurement_json(row)
@@ -278,5 +379,7 @@ def records(answer: Joint) -> list[Record]:
             r = rescalings[number - 1]
             record[f"r[{number}]"] = r.quantiles[0.5] if r and name in terms else None
             record[f"pull[{number}]"] = pulls[number] if name in terms else None
-        found.append(record)
+        record |= {f"variance[{source.name}]": source.variance for source in answer.sources[name]}
+        record |= ratios.columns(mu.ratio) if mu.ratio else {}
+        found.append(record | quotation.columns(answer.quotes[name]))
     return found

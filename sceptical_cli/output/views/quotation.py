@@ -113,7 +113,7 @@ def _method(quote: Quote) -> str:
     results = f"{len(data.included):,} {kind}{'s' if len(data.included) > 1 else ''}"
     if data.log:
         results = f"the logarithms of {results}"
-    if quote.quantity:
+    if quote.quantity and quote.line != DARK:  # which is fitted to that quantity's results alone
         results += ", in a joint fit,"
     sources = tuple(source for source in doubted(data, quote.settings.doubt) if source.part.any())
     if sources and quote.line not in (DARK, SCHMELLING):

@@ -53,15 +53,20 @@ def _tau(quote: Quote, style: Style) -> Iterator[str]:
         yield f"The dark uncertainty, added in quadrature to every result's own, is tau = {cell_text(tau)}."
 
 
+def on_the_line(quote: Quote, scatters: bool, extrapolates: bool, doubted: bool) -> Iterator[str]:
+    """Why this line is quoted, where the results are flagged."""
+    if quote.line != NAMED and (scatters or extrapolates):
+        yield quote.reason
+    if quote.line in (DARK, SCHMELLING) and doubted:
+        yield "The quoted line takes the doubted sources as stated."
+    if scatters and quote.line in (NAMED, SCHMELLING):
+        yield _SCATTER if quote.line == NAMED else "The results also scatter as a group."
+
+
 def flagged(result: Result) -> Iterator[str]:
     """The sentences for the result's flags."""
     quote = result.quote
-    if quote.line != NAMED and (result.scatters or result.extrapolates):
-        yield quote.reason
-    if quote.line in (DARK, SCHMELLING) and result.doubted:
-        yield "The quoted line takes the doubted sources as stated."
-    if result.scatters and quote.line in (NAMED, SCHMELLING):
-        yield _SCATTER if quote.line == NAMED else "The results also scatter as a group."
+    yield from on_the_line(quote, result.scatters, result.extrapolates, bool(result.doubted))
     if result.extrapolates and quote.line == NAMED:
         yield _extrapolation(result)
     if "conflict" in result.flags:

@@ -10,36 +10,36 @@ from typing import Any
 import numpy as np
 
 from sceptical_cli import defaults, reading
-from sceptical_cli.answers.bias import WithBias
-from sceptical_cli.answers.joint import Joint, LeastSquares, correlation_of
+from sceptical_cli.answers.joint import Joint, LeastSquares, correlation_of, gaussians
 from sceptical_cli.answers.joint_modes import Cloud
-from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.engines import gibbs, nuts
+from sceptical_cli.engines import exact, gibbs, nuts
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.engines.families import family_of
-from sceptical_cli.engines.families.weighted import Weighted
+from sceptical_cli.engines.families.sceptical import Sceptical
+from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.errors import UserError, check_choice
 from sceptical_cli.jobs import flags, loading, sampled
 from sceptical_cli.jobs.combination import Sampling
+from sceptical_cli.jobs.joint.quotes import with_quotes
 from sceptical_cli.methods.least_squares import least_squares
 from sceptical_cli.methods.relative import with_relative_sources
+from sceptical_cli.numerics.gamma import chi2_p_value
 from sceptical_cli.numerics.summary import QUANTILES, Summary
 from sceptical_cli.process.progress import SILENT, Reporter
 from sceptical_cli.process.quiet import one_blas_thread
 from sceptical_cli.question.design import Design
 from sceptical_cli.question.measurements import Measurements
-from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.presentation import named_parts
 from sceptical_cli.question.settings import Settings
 
-_FOR_ONE_QUANTITY = ("lower", "upper", "mu_prior", "above", "below")
+_FOR_ONE_QUANTITY = ("lower", "upper", "mu_prior", "above", "below", "external")
 _MOST_CAUTIONS = 2  # on the Monte Carlo error, for the worst quantities
 _TIED = 30  # a condition number of the unknowns' correlation matrix
-_GAUSSIAN_DRAWS = 40_000  # for the plots of least squares
 
 
 def load(table: Any, column: str | int, **options: Any) -> tuple[Measurements, Settings, Design]:
@@ -47,20 +47,16 @@ def load(table: Any, column: str | int, **options: Any) -> tuple[Measurements, S
     for name in _FOR_ONE_QUANTITY:
         if options.get(name) not in (None, ()):
             raise UserError(f"{name}= is for one quantity, and a joint fit cannot use it. Leave it out.")
-    if options.get("log"):
-        raise UserError(
-            "--log does not go with joint, where it would turn each sum into a product. Put the logarithms and their "
-            "uncertainties in the table; --no-log fits the numbers as they stand."
-        )
     if not reading.is_table(table):
         raise UserError("quantity= names a column, so it needs a file or a DataFrame.")
     data, settings = loading.load(table, quantity=column, **options)
+    named_parts(data, settings.reading.part)  # to refuse a bad one before the work
     design = stated = Design.of(data, settings)
     measured = [frozenset(terms.items()) for terms in stated.terms]
     data = with_relative_sources(data, settings, stated.problem, measured)
     if data.as_stated:
         design = Design.of(data, settings)
-    if settings.bias and len(set(design.units)) > 1:
+    if settings.bias and not data.log and len(set(design.units)) > 1:
         raise UserError("--bias gives one size, but the quantities differ in unit. Leave it out, or give --bias 0.")
     source = replace(data.source, warnings=(*data.source.warnings, *design.warnings))
     return replace(data, source=source), settings, design
@@ -84,7 +80,7 @@ def joint(
         )
     with one_blas_thread():
         known = _by_least_squares(data, settings, design, column)
-        known = _by_gibbs(known) if has_factors else known
+        known = _by_gibbs(known) if has_factors else replace(known, scattered=_scattered(known))
     if settings.engine in ("exact", "gibbs"):
         return _finished(known)
     if settings.engine == "auto" and problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
@@ -101,13 +97,7 @@ def joint(
 
 def _by_least_squares(data: Measurements, settings: Settings, design: Design, column: str | int) -> Joint:
     fit = least_squares(design.problem)
-    means, spread = design.readout @ fit.mean, design.readout @ fit.spread
-    watched = []
-    for frame, mean, sd in zip(design.frames, means[:, None], np.linalg.norm(spread, axis=1)[:, None], strict=True):
-        alone = Problem(frame, mean, np.zeros(1), sd, sd)
-        watched.append(Posterior(ExactDistribution(Weighted, alone), alone, settings.level))
-    points = means + np.random.default_rng(0).standard_normal((_GAUSSIAN_DRAWS, len(fit.mean))) @ spread.T
-    cloud, weighted = Cloud(points, np.full(len(points), 1 / len(points)), {}), LeastSquares.of(fit, design)
+    (watched, cloud), weighted = gaussians(fit, design, settings.level), LeastSquares.of(fit, design)
     parts = Parts.of(design.problem, level=family_of(settings.model).scales_blocks)
     return Joint(data, settings, column, design, parts, weighted, "exact", watched, weighted.correlation, cloud)
 
@@ -124,37 +114,38 @@ def _by_gibbs(plain: Joint) -> Joint:
     worst = np.argsort(-found.convergence.error[: len(design.names)])
     cautions = [f"{design.names[k]}: {text}" for k in worst for text in found.cautions(k)]
     return replace(
-        _with_marginals(plain, marginals, found.covariance()),
+        _with_marginals(plain, _exact_where_possible(plain, marginals), found.covariance()),
         engine="gibbs",
         cloud=cloud,
         variables=found.variables(numbers),
         cautions=tuple(cautions[:_MOST_CAUTIONS]),
-        flags=("scatter",) if _scatters(plain, model, found.centres.log_omega[0]) else (),
+        scattered=_scattered(plain, found.centres if family_of(settings.model).factors else None),
         sampler=overall,
         gibbs=overall,
         reports=reports,
     )
 
 
-def _scatters(plain: Joint, model: LinearModel, mode: np.ndarray) -> bool:
-    """As for one quantity, from the own errors at the highest mode, of the results that others check."""
-    fit, checked = model.fit(mode[None]), [pull is not None for pull in plain.weighted.pulls]
-    pulls = (model.likeliest_errors(fit, fit.mean) * fit.r)[0, np.flatnonzero(model.parts.own * checked)]
-    ones = np.ones(len(pulls))
-    alone = Problem(model.problem.frame, pulls, 0 * ones, ones, ones)
-    return "omega" in model.sizes and flags.scatters(alone, 0.0, plain.settings.prior)
+def _exact_where_possible(answer: Joint, marginals: Sequence[Distribution]) -> list[Distribution]:
+    """A quantity whose results are independent of each other, and of all the rest, is integrated as in `combine`."""
+    design, found = answer.design, list(marginals)
+    for problem, columns in design.unlinked:
+        for k in range(len(design.names)):
+            if problem.independent and design.readout[k, columns].any() and (alone := design.alone(k)):
+                integral = ExactDistribution(partial(Sceptical, prior=answer.settings.prior), alone)
+                usable = family_of(answer.settings.model).factors and integral.error < exact.TARGET
+                found[k] = integral if usable else found[k]
+    return found
 
 
-def _extrapolates(answer: Joint, name: str) -> bool:
-    """As for one quantity, if all of its results measure it alone."""
-    design, mu = answer.design, answer.quantities[name]
-    rows = [k for k, terms in enumerate(design.terms) if name in terms]
-    if not answer.variables or any(len(design.terms[k]) > 1 for k in rows):
-        return False
-    problem, k = design.problem, design.names.index(name)
-    signs = problem.design[rows] @ design.readout[k]
-    d, s = problem.d[rows] * signs, problem.s[rows]
-    return flags.extrapolates(replace(mu, problem=Problem(mu.frame, d, 0 * d, s, s, problem.correlation)))
+def _scattered(answer: Joint, centres: Centres | None = None) -> tuple[str, ...]:
+    """Results that nothing links are judged apart, as `combine` would judge them."""
+    design, found = answer.design, np.zeros(answer.problem.design.shape[1], bool)
+    for problem, columns in design.unlinked:
+        fit = least_squares(problem)
+        p_value = chi2_p_value(fit.chi2, fit.dof) if fit.dof else None
+        found[columns] = flags.scattered(problem, answer.settings.prior, p_value, centres if columns.all() else None)
+    return tuple(name for name, readout in zip(design.names, design.readout, strict=False) if readout[found].any())
 
 
 def _with_marginals(answer: Joint, marginals: Sequence[Distribution], covariance: np.ndarray) -> Joint:
@@ -237,16 +228,6 @@ def _summary(draws: np.ndarray, like: Summary) -> Summary:
 
 
 def _finished(answer: Joint) -> Joint:
-    """Add the flags, and the line with a shared bias."""
-    settings, with_bias = answer.settings, {}
-    if settings.bias or (settings.bias is None and settings.as_in_paper):
-        for name, mu in answer.quantities.items():
-            if least := answer.design.least_direct(name, answer.data):
-                with_bias[name] = WithBias.of(mu, settings.bias or least)
-    beyond = tuple(name for name in answer.quantities if _extrapolates(answer, name))
-    found = {"extrapolates": beyond, "unresolved": not all(mu.resolves_level for mu in answer.quantities.values())}
-    cautions = family_of(settings.model).cautions(answer.design.problem, settings.prior)
-    words = (*answer.flags, *(word for word, present in found.items() if present))
-    return replace(
-        answer, with_bias=with_bias, flags=words, extrapolated=beyond, cautions=(*answer.cautions, *cautions)
-    )
+    cautions = family_of(answer.settings.model).cautions(answer.design.problem, answer.settings.prior)
+    with one_blas_thread():
+        return with_quotes(replace(answer, cautions=(*answer.cautions, *cautions)))
