@@ -84,7 +84,7 @@ def scattered(
             alone = Problem(problem.frame, signs * d[rows], problem.d_low[rows], s, s)
             found[columns] = _scatters_about_median(alone, prior)
     if len(found) > 1 and not found.any() and _scatters(pulls[checked], prior):
-        return problem.design[checked].any(0)
+        found[problem.design[checked].any(0)] = True
     return found
 
 

@@ -38,4 +38,4 @@ def schmelling_fit(problem: Problem) -> LinearFit:
         if dof := rows.sum() - columns.sum():
             levers[:, rows] *= math.sqrt(max(1.0, pulls[rows] @ pulls[rows] / dof))
     spread = levers if problem.correlation is None else levers @ np.linalg.cholesky(problem.correlation)
-    return replace(plain, spread=np.linalg.qr(spread.T, mode="r").T)
+    return replace(plain, spread=np.linalg.qr(spread.T).R.T)

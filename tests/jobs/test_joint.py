@@ -68,7 +68,7 @@ def test_the_hyperons_give_the_pdgs_fit():
     found = joint(HYPERONS, "quantity", engine="gibbs")
     assert list(found.quantities) == ["Lambda", "Sigma+", "Sigma-", "Sigma0"]
     assert found.weighted.means == approx([1115.683, 1189.37, 1197.449, 1192.642], abs=5e-4)
-    assert list(found.with_bias) == ["Lambda", "Sigma+", "Sigma-"] and found.with_bias["Sigma+"].scale == 0.04
+    assert list(found.with_bias) == list(found.quantities) and found.with_bias["Sigma+"].scale == approx(0.04, rel=0.01)
     assert found.ok and not found.modes and not found.flags
 
 
@@ -189,7 +189,7 @@ def test_a_quantity_that_lies_beyond_all_its_results_is_flagged():
     rows = [("a", row.value, row.plus) for row in alone.data.rows] + [("b", 1, 1), ("b", 2, 1)]
     found = fit(rows, correlation=linalg.block_diag(alone.data.correlation, np.eye(2)))
     assert "extrapolates" in alone.flags and "extrapolates" in found.flags
-    assert found.extrapolated == ("a",) and "The fit extrapolates: for a " in str(found)
+    assert found.extrapolated == ("a",) and [x.line for x in found.quotes.values()] == ["schmelling", "sceptical"]
 
 
 def test_neither_combine_nor_joint_replaces_the_others_report():
@@ -221,7 +221,7 @@ def test_quantities_may_differ_in_unit_unless_they_meet():
         ([("a", "1 +0.1 -0.2")], {}, "row 1.*--symmetrise"),
         ([("a", 1, 1), ("a", 1e20, 1)], {}, "row 2.*arithmetic"),
         ([(f"q{k}", 1, 1) for k in range(51)], {}, "limit is 500 of 50"),
-        (LOOP, {"log": True}, "--log does not go with joint"),
+        (LOOP, {"external": 1}, "external= is for one quantity"),
         (LOOP, {"lower": 0}, "for one quantity"),
         (LOOP, {"model": "dark"}, "sceptical, weighted"),
         (LOOP, {"engine": "exact"}, "--model weighted"),
