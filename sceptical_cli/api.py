@@ -18,24 +18,35 @@ from sceptical_cli.jobs.equivalence import Equivalence
 from sceptical_cli.jobs.groups import Combinations, combine_each
 from sceptical_cli.jobs.loading import load, load_groups, settings_from
 from sceptical_cli.jobs.sensitivity import Sensitivity
+from sceptical_cli.jobs.tension import with_tension
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
-from sceptical_cli.question.keywords import Keywords, spelt_out
+from sceptical_cli.question.keywords import Column, Keywords, Predicted, spelt_out
 
 Answer = TypeVar("Answer", Result, Comparison, Sensitivity, Equivalence, Joint)
 
 
 @spelt_out
 @usual_arithmetic()
-def combine(values: Any, uncertainties: Any = None, **options: Unpack[Keywords]) -> Result:
+def combine(
+    values: Any,
+    uncertainties: Any = None,
+    *,
+    between: Column | None = None,
+    against: Predicted | None = None,
+    **options: Unpack[Keywords],
+) -> Result:
     """Combine the results in a file or a DataFrame, or those given as arrays.
 
     Arrays take `uncertainties`, or `plus` and `minus`, and `labels`. `correlation` and `covariance` take a file, an
     array or a DataFrame. Nothing is written: see `save`. Bad input raises UserError.
 
+    `between` names a column of groups to compare, and `against` is a prediction (value, u).
+
     >>> round(combine([1.0, 3.0], [1.0, 1.0], model="weighted", engine="exact").mu.mean, 9)
     2.0
     """
-    return _checked(combination.combine(*load(values, uncertainties, **options)))
+    data, settings = load(values, uncertainties, between=between, against=against, **options)
+    return _checked(combination.combine(data, settings, then=with_tension))
 
 
 @overload
@@ -102,12 +113,14 @@ def equivalence(
 
 @spelt_out
 @usual_arithmetic()
-def combine_groups(table: Any, by: str | Sequence[str], **options: Unpack[Keywords]) -> Combinations:
+def combine_groups(
+    table: Any, by: str | Sequence[str], *, against: Predicted | None = None, **options: Unpack[Keywords]
+) -> Combinations:
     """One combination for each value of the column or columns `by`.
 
     A group that cannot be combined has its error instead.
     """
-    settings = settings_from(**options)
+    settings = settings_from(against=against, **options)
     groups = load_groups(table, by, settings)
     results = Combinations(by, settings, dict(groups))
     results.update(combine_each(groups, settings, lambda _, name, result: (name, result)))

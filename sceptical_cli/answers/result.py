@@ -38,6 +38,8 @@ from sceptical_cli.question.settings import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
+    from sceptical_cli.answers.tension import Against, Tension
+
 
 class Chance(NamedTuple):
     side: str  # "above" or "below"
@@ -78,6 +80,8 @@ class Result(SharedFactors, Shown):
     scatters: bool = False  # the results disagree as a group
     extrapolates: bool = False  # the median, or a mode, lies well beyond every result
     conflicts: tuple[str, ...] = ()  # the options about mu that contradict the results
+    tension: Tension | None = None  # under --between
+    against: Against | None = None  # under --against
 
     @property
     def quote(self) -> Quote:
@@ -167,7 +171,7 @@ class Result(SharedFactors, Shown):
 
     @property
     def ok(self) -> bool:
-        return self.sampler is None or self.sampler.ok
+        return (self.sampler is None or self.sampler.ok) and not (self.tension and self.tension.failures)
 
     @cached_property
     def chances(self) -> list[Chance]:

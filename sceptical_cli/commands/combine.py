@@ -21,6 +21,7 @@ from sceptical_cli.errors import UserError
 @options.doubt
 @options.external
 @options.printed_errors
+@options.tension
 @click.option(
     "--above",
     multiple=True,
@@ -64,4 +65,9 @@ def combine(file: str, by: tuple[str, ...], group_folders: bool, **given: Any) -
         raise UserError("--group-folders needs --by, which names the column of groups.")
     data, settings = load(file, **given)
     delivery.warn(data, settings)
-    delivery.deliver(combination.combine(data, settings, waiter=partial(delivery.wait, data, settings)))
+    then = None
+    if settings.asks_tension:
+        from sceptical_cli.jobs import tension
+
+        then = tension.with_tension
+    delivery.deliver(combination.combine(data, settings, waiter=partial(delivery.wait, data, settings), then=then))

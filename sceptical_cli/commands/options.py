@@ -142,6 +142,19 @@ external = click.option(
     help="An error that all results share and none includes, such as a decay constant's. It is added after combining.",
 )
 
+tension = _all(
+    click.option(
+        "--between", metavar="COL", help="Also combine each group that this column names, and say how far they differ."
+    ),
+    click.option(
+        "--against",
+        nargs=2,
+        metavar="VALUE U",
+        help="Say how far the answer lies from this prediction, whose standard uncertainty U may be 0. With --log, "
+        "both are of the ratio.",
+    ),
+)
+
 printed_errors = _all(
     click.option(
         "--part",

@@ -82,11 +82,11 @@ def convolve(free: Distribution, problem: Problem, kernel: Student | Gaussian) -
     `free` is the posterior without bounds or a prior of mu; `problem` holds those, and gives the frame of the answer.
     The two frames may differ in origin. They have one unit, which is that of the kernel too.
     """
-    smooth = free if isinstance(free, ExactDistribution) else _smoothed(free, problem)
+    smooth = free if isinstance(free, ExactDistribution) else smoothed(free, problem)
     return ExactDistribution(partial(Convolved, free=smooth, kernel=kernel), problem)
 
 
-def _smoothed(draws: Distribution, problem: Problem) -> ExactDistribution:
+def smoothed(draws: Distribution, problem: Problem) -> ExactDistribution:
     """Draws as a sum of Gaussians, which are narrow enough to leave the quantiles where they are."""
     centres = draws.quantile((np.arange(_KERNELS) + 0.5) / _KERNELS)
     gaps = centres[_NEIGHBOURS:] - centres[:-_NEIGHBOURS]

@@ -44,13 +44,14 @@ def combine(
     *,
     brief: bool = False,
     waiter: Waiter | None = None,
+    then: Callable[[Result], Result] | None = None,
 ) -> Result:
     """The numbers come from the exact engine, or else the Gibbs engine, and NUTS checks them.
 
     A `brief` run serves a comparison. It runs NUTS only where nothing else can answer, has no cautious result, and
-    allows for a shared bias only if its scale is given.
+    allows for a shared bias only if its scale is given. `then` adds to the answer, before the waiter gets it.
     """
-    return _combine(_Run(data, settings, brief, answers=not brief), reporter, waiter)
+    return _combine(_Run(data, settings, brief, answers=not brief), reporter, waiter, then)
 
 
 def combine_group(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -> Result:
@@ -67,11 +68,14 @@ def _brief(data: Measurements, settings: Settings) -> Result:
     return combine(data, settings, brief=True)
 
 
-def _combine(run: _Run, reporter: Reporter, waiter: Waiter | None) -> Result:
+def _combine(
+    run: _Run, reporter: Reporter, waiter: Waiter | None, then: Callable[[Result], Result] | None = None
+) -> Result:
+    finished = (lambda result: then(run.finished(result))) if then else run.finished
     data, settings, brief = run.data, run.settings, run.brief
     known = run.without_nuts()
     if known and settings.engine != "nuts":
-        known = run.finished(known)
+        known = finished(known)
         if brief or settings.engine != "auto":
             return known
         if run.problem.n > defaults.MAX_RESULTS_AUTO_NUTS:
@@ -87,7 +91,7 @@ def _combine(run: _Run, reporter: Reporter, waiter: Waiter | None) -> Result:
 
     answer, cautions = sampled.from_draws(draws, problem, report.ess or 1, reference)
     result = run.result("nuts", Posterior(answer, problem, settings.level), draws, cautions)
-    return run.finished(replace(result, draws=draws, sampler=report, reference=known))
+    return finished(replace(result, draws=draws, sampler=report, reference=known))
 
 
 class _Run:

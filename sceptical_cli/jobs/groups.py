@@ -52,7 +52,14 @@ def combine_each(
     def work(k: int, advance: Advance) -> Finished:
         name, data = groups[k]
         try:
-            return finish(k, name, data if isinstance(data, UserError) else combine_group(data, settings, reporter))
+            if isinstance(data, UserError):
+                return finish(k, name, data)
+            result = combine_group(data, settings, reporter)
+            if settings.against:
+                from sceptical_cli.jobs.tension import with_tension
+
+                result = with_tension(result)
+            return finish(k, name, result)
         except UserError as error:
             return finish(k, name, error)
         finally:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from decimal import Decimal
 from numbers import Real
@@ -14,7 +14,7 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.numerics.precise import Precise
 from sceptical_cli.question.measurements import Measurements
-from sceptical_cli.question.presentation import ExternalError
+from sceptical_cli.question.presentation import ExternalError, Theory
 from sceptical_cli.question.prior import choose_prior
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.question.settings import Settings
@@ -35,9 +35,24 @@ def settings_from(**options: Any) -> Settings:
     if "external" in given:
         text = str(given["external"]).strip()
         given["external"] = ExternalError(_number("external", text.removesuffix("%")), text.endswith("%"))
+    if "against" in given:
+        given["against"] = _theories(given["against"])
+    if "between" in given:
+        given["between"] = str(given["between"])
     prior = choose_prior(**{name: given.pop(name, None) for name in ("prior", "delta", "lambda_", "sigma_r")})
     how = ReadOptions(**{option.name: given.pop(option.name) for option in fields(ReadOptions) if option.name in given})
     return Settings(prior=prior, reading=how, doubt=how.doubt, **given)
+
+
+def _theories(given: Any) -> tuple[Theory, ...]:
+    """From (value, u); or, for a joint fit, from {quantity: (value, u)}."""
+    found = []
+    for name, numbers in given.items() if isinstance(given, Mapping) else [(None, given)]:
+        if isinstance(numbers, str) or not hasattr(numbers, "__len__") or len(numbers) != 2:
+            raise UserError("--against takes two numbers: the predicted value, and its uncertainty or 0.")
+        value, u = (_number("against", x) for x in numbers)
+        found.append(Theory(value, u, name))
+    return tuple(found)
 
 
 def _number(name: str, value: object) -> Decimal:
@@ -80,9 +95,10 @@ def load(
             raise UserError(
                 "A table holds its own uncertainties and labels. Name its columns with uncertainty= and label=."
             )
-        data = reading.read(values, settings.reading, group=group, quantity=quantity, pairs=pairs)
-    elif group is not None:
-        raise UserError("group= names a column, so it needs a file or a DataFrame.")
+        data = _read(values, settings, group, quantity, pairs)
+    elif group is not None or settings.between is not None:
+        keyword = "between" if group is None else "group"
+        raise UserError(f"{keyword}= names a column, so it needs a file or a DataFrame.")
     elif pairs is not None:
         raise UserError("Correlations by source need a budget: a file or a DataFrame with a column for each source.")
     else:
@@ -94,8 +110,23 @@ def load(
     return (with_relative_sources(data, settings) if quantity is None else data), settings
 
 
+def _read(table: Any, settings: Settings, group: Any, quantity: str | int | None, pairs: Any) -> Measurements:
+    """The column of --between is read as that of --group is."""
+    if settings.between is None:
+        return reading.read(table, settings.reading, group=group, quantity=quantity, pairs=pairs)
+    try:
+        return reading.read(table, settings.reading, group=settings.between, pairs=pairs)
+    except UserError as error:
+        raise UserError(str(error).replace("--group ", "--between ")) from None
+
+
 def load_groups(table: Any, by: str | Sequence[str], settings: Settings) -> list[tuple[str, Measurements | UserError]]:
     """The results of each group, or the error that it met."""
+    if settings.between is not None:
+        raise UserError(
+            "--by and --between contradict each other: --by takes the groups for different quantities, and --between "
+            "for one. Give one of them."
+        )
     groups = []
     for name, data in reading.read_groups(table, by, settings.reading):
         try:

@@ -68,6 +68,7 @@ def versions(sampled: bool) -> dict[str, str]:
 def _options(settings: Settings) -> dict[str, Any]:
     own = {f.name: getattr(settings, f.name) for f in fields(settings) if f.name not in _NO_OPTIONS}
     own["external"] = settings.external and str(settings.external)
+    own["against"] = [theory.words for theory in settings.against]
     whole = {name: int(own[name]) for name in ("seed", "draws", "chains", "tune")}
     reading = {f.name: getattr(settings.reading, f.name) for f in fields(settings.reading)}
     return own | whole | {"prior": settings.prior.name} | reading
@@ -90,6 +91,8 @@ def _command(job: str, data: Measurements, settings: Settings, changed: dict[str
         option = name.replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{option}" if value else f"--no-{option}")
+        elif name == "against":
+            words += [word for theory in value for word in ("--against", *theory)]
         elif name in ("mu_prior", "interval"):
             words += [f"--{option}", *map(str, value)]
         elif value is not None:

@@ -15,6 +15,7 @@ from sceptical_cli.question.settings import Settings
 
 Number = float | Decimal | str
 Column = str | int  # its title, or its number from 1
+Predicted = Sequence[Number]  # a value and its standard uncertainty
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

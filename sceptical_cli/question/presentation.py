@@ -1,4 +1,4 @@
-"""--external and --part: how the uncertainty of an answer is to be given."""
+"""--external and --part: how the uncertainty of an answer is to be given. --against: what it is held against."""
 
 from __future__ import annotations
 
@@ -32,6 +32,24 @@ class ExternalError:
 
     def __str__(self) -> str:
         return f"{self.number}{'%' if self.percent else ''}"
+
+
+@dataclass(frozen=True)
+class Theory:
+    """A predicted value, with a Gaussian uncertainty that may be 0."""
+
+    value: Decimal
+    u: Decimal
+    quantity: str | None = None  # in a joint fit
+
+    def __post_init__(self) -> None:
+        if self.u < 0:
+            raise UserError(f"--against has the uncertainty {self.u}. It must be positive, or 0 for an exact value.")
+
+    @property
+    def words(self) -> list[str]:
+        """As on the command line."""
+        return [str(x) for x in (self.quantity, self.value, self.u) if x is not None]
 
 
 def named_parts(data: Measurements, texts: Sequence[str]) -> dict[str, list[str]]:

@@ -10,7 +10,7 @@ from numbers import Integral
 from sceptical_cli import bundled, defaults
 from sceptical_cli.errors import UserError, check_choice
 from sceptical_cli.numerics.precise import context
-from sceptical_cli.question.presentation import ExternalError
+from sceptical_cli.question.presentation import ExternalError, Theory
 from sceptical_cli.question.prior import PAPER, Prior
 from sceptical_cli.question.read_options import ReadOptions
 
@@ -31,6 +31,8 @@ class Settings:
     expand: Decimal | None = None  # people are shown each ± as this many standard uncertainties
     above: tuple[Decimal, ...] = ()
     below: tuple[Decimal, ...] = ()
+    between: str | None = None  # the column of the groups to compare
+    against: tuple[Theory, ...] = ()  # one or, in a joint fit, one for each of some quantities
     level: float = defaults.LEVEL
     seed: int = defaults.SEED
     draws: int = defaults.DRAWS
@@ -77,6 +79,7 @@ class Settings:
 
     def _check_ratios(self) -> None:
         given = {"lower": [self.lower], "upper": [self.upper], "above": self.above, "below": self.below}
+        given["against"] = [theory.value for theory in self.against]
         for name, places in given.items():
             for x in places:
                 if x is not None and x <= 0:
@@ -97,6 +100,10 @@ class Settings:
     def as_in_paper(self) -> bool:
         """The default model and prior."""
         return (self.model, self.prior.delta, self.prior.lam) == (Settings.model, PAPER.delta, PAPER.lam)
+
+    @property
+    def asks_tension(self) -> bool:
+        return self.between is not None or bool(self.against)
 
     @property
     def constrains_mu(self) -> bool:

@@ -119,23 +119,21 @@ class Panels:
 
 def integrate(density: Density) -> Panels:
     edges = _first_edges(density)
-    panels = Panels(density, edges[:-1], edges[1:], *_examine(density, edges[:-1], edges[1:]))
+    panels = Panels(density, edges[:-1], edges[1:], *examine(density, edges[:-1], edges[1:]))
     for _ in range(_MAX_ROUNDS):
         divisible = panels.hi - panels.lo > 8 * np.spacing(np.maximum(panels.hi, -panels.lo))
         split = (panels.log_harm > math.log(TOLERANCE)) & divisible
         if not split.any() or len(split) > _MAX_PANELS:
             break
-        lo, hi = _thirds(panels.lo[split], panels.hi[split], density.kinks)
+        lo, hi = thirds(panels.lo[split], panels.hi[split], density.kinks)
         old = (panels.lo, panels.hi, panels.log_f, panels.log_error)
-        joined = [
-            np.concatenate([a[~split], b]) for a, b in zip(old, (lo, hi, *_examine(density, lo, hi)), strict=True)
-        ]
+        joined = [np.concatenate([a[~split], b]) for a, b in zip(old, (lo, hi, *examine(density, lo, hi)), strict=True)]
         order = joined[0].argsort()
         panels = Panels(density, *(array[order] for array in joined))
     return panels
 
 
-def _examine(density: Density, lo: np.ndarray, hi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def examine(density: Density, lo: np.ndarray, hi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     width = hi - lo
     log_f = density.log_f(lo[:, None], width[:, None] * NODES)
     left, right = log_f[:, :-1], log_f[:, 1:]
@@ -150,7 +148,7 @@ def _examine(density: Density, lo: np.ndarray, hi: np.ndarray) -> tuple[np.ndarr
     return log_f, log_error + np.log(width)
 
 
-def _thirds(lo: np.ndarray, hi: np.ndarray, kinks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def thirds(lo: np.ndarray, hi: np.ndarray, kinks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Cut each panel in three; one that holds kinks is cut at kinks."""
     cuts = lo + (hi - lo) * np.array([[1 / 3], [2 / 3]])
     if kinks.size:

@@ -14,7 +14,19 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import Style, plain
 from sceptical_cli.output.page import Cell, Page, Table, as_text
-from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, headline, parts, quotation, ratios, shared
+from sceptical_cli.output.views import (
+    bias,
+    blocks,
+    budget,
+    doubts,
+    engines,
+    headline,
+    parts,
+    quotation,
+    ratios,
+    shared,
+    tension,
+)
 
 _SCREEN = 27  # lines, before the closing ones on the engines
 _FEWEST_SHOWN = 4  # results
@@ -22,6 +34,7 @@ _FEWEST_SHOWN = 4  # results
 
 def page(result: Result, style: Style) -> Page:
     answer = [quotation.table(result.quote, style), headline.table(result, style), *parts.tables([result.quote], style)]
+    answer += tension.tables(result, style)
     details = [results(result, style), *other_variables(result, style), *sources(result, style)]
     heading = provenance.heading(result.data)
     tables = [*answer, *_for_one_screen(result, style, Page(heading, answer), details)]
@@ -64,7 +77,12 @@ def sentences(result: Result, style: Style) -> list[str]:
 
 def _remarks(result: Result, style: Style) -> list[str]:
     quote = result.quote
-    return [quotation.advice(quote, style), *headline.notes(result, style), *parts.remarks(quote)]
+    return [
+        quotation.advice(quote, style),
+        *headline.notes(result, style),
+        *parts.remarks(quote),
+        *tension.sentences(result, style),
+    ]
 
 
 def _pulls(result: Result) -> list[float]:
@@ -152,7 +170,7 @@ def _others(result: Result) -> dict[str, Summary]:
 
 
 def failures(result: Result) -> list[str]:
-    return shared.sampler_failures({"": result.sampler})
+    return shared.sampler_failures({"": result.sampler}) + tension.failures(result)
 
 
 def document(result: Result, **extra: Any) -> dict[str, Any]:
@@ -171,6 +189,8 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
         "cautious": result.cautious and shared.posterior_json(result.cautious, brief=True),
         "with_bias": _with_bias_json(result),
         "prediction": shared.prediction_json(result.prediction),
+        "tension": tension.between_json(result),
+        "against": tension.against_json(result.against),
         "flags": result.flags,
         "probabilities": shared.chances_json(result.chances),
         "weighted": vars(weighted) | _ratio_json(result, weighted.mean, weighted.sd, weighted.sd),
@@ -241,4 +261,4 @@ def records(result: Result, **extra: Any) -> list[Record]:
     if result.ratio:
         record |= ratios.columns(result.ratio)
         record |= ratios.columns(result.with_bias.ratio if result.with_bias else None, "with_bias_ratio")
-    return [record | quotation.columns(result.quote)]
+    return [record | quotation.columns(result.quote) | tension.columns(result)]

@@ -12,7 +12,7 @@ from sceptical_cli.jobs.groups import Combinations, columns_of, heading_of
 from sceptical_cli.output.machine import Record, Verbatim, as_json
 from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import combination, doubts, parts, quotation, ratios, remarks, shared
+from sceptical_cli.output.views import combination, doubts, parts, quotation, ratios, remarks, shared, tension
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 
@@ -42,6 +42,7 @@ class Row:
             *quotation.caution(result.quote),
             *remarks.cautions(result),
             *parts.remarks(result.quote),
+            *tension.premises(result),
             *doubts.remarks(result.data, result.settings),
         )
         cells = _cells(result, style) if style else {}
@@ -114,6 +115,8 @@ def _cells(result: Result, style: Style) -> dict[str, Cell]:
     if quote.external:
         cells["without the external error"] = quotation.value(quote.without_external, style, unit=False)
     cells |= shared.limits_and_chances(mu, result.settings, style)
+    for way, title in zip(tension.WAYS, ("sigma as stated", "as quoted", "with a bias"), strict=True):
+        cells[title] = tension.sigma(getattr(result.against, way, None))
     cells["BLUE in parts"] = parts.cell(quote, style)
     if result.pdg_applies:
         cells["PDG average"] = ratios.average(pdg.mean, pdg.plus, pdg.minus, result.data, style)
@@ -133,6 +136,7 @@ def page(groups: Groups, style: Style) -> Page:
     header = [groups.by, *(titles.get(name, name) for name in columns)]
     rows = [[row.group, *(row.cells.get(name, "") for name in columns)] for row in groups.rows if row.cells]
     notes = [_ADVICE.format(percent(settings.level))] if quotation.SAFE in filled else []
+    notes += [f"The sigmas are from the prediction {x.value} ± {x.u} (standard)." for x in settings.against]
     notes += shared.expansion(style) + groups.notes
     notes += shared.premises(settings, uses_prior=any(row.uses_prior for row in groups.rows))
     concerned: dict[str, list[str]] = {}
@@ -153,7 +157,7 @@ def document(groups: Groups) -> list[Any]:
 
 def _lateness(column: str) -> int:
     """Programs may count on the places of the earlier columns."""
-    return 2 if column.startswith("quote_") else column.startswith(("with_bias_", "ratio_"))
+    return 2 if column.startswith(("quote_", "against_")) else column.startswith(("with_bias_", "ratio_"))
 
 
 def records(groups: Groups) -> list[Record]:

@@ -1,0 +1,210 @@
+"""Tension between groups, and with a prediction."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from sceptical_cli.answers.quote import DARK, SCEPTICAL, Quote
+from sceptical_cli.answers.ratio import exp_of
+from sceptical_cli.answers.result import Result
+from sceptical_cli.output.numbers import CHI2, Figure, Style, plain, probability
+from sceptical_cli.output.page import Cell, Table, cell_text, pieces
+from sceptical_cli.output.views import quotation, ratios, shared
+
+if TYPE_CHECKING:
+    from sceptical_cli.answers.tension import Against, Pair, Significance, Tension, ThreeWays
+
+WAYS = ("weighted", "posterior", "with_bias")
+_MOST_GROUPS_ON_SCREEN, _MOST_PAIRS_LISTED = 8, 45
+_LEAST_P = 1e-300
+_ASSUMES = {
+    SCEPTICAL: "if each may be off by its own factor",
+    DARK: "if all may have an unknown scatter added",
+    "common": "if all may be off by one factor",
+}
+
+
+def sigma(found: Significance | None) -> Cell:
+    """Draws give one decimal."""
+    if found is None:
+        return ""
+    if found.more_than:
+        return f"more than {found.sigma - 0.05:.1f}"
+    return plain(found.sigma) if found.sigma >= 10 else f"{found.sigma:.{1 if found.sampled else 2}f}"
+
+
+def p_value(p: float, digits: int = 2) -> Figure:
+    return plain(p, digits) if p >= _LEAST_P else probability(_LEAST_P / 2, 1.0, _LEAST_P)
+
+
+def _sigma_and_p(found: Significance) -> Cell:
+    p = p_value(found.p, 1 if found.sampled else 2)
+    return (*pieces(sigma(found)), " sigma, p ", "< " if found.more_than else "" if found.p < _LEAST_P else "= ", p)
+
+
+def _difference(found: Significance, quote: Quote, style: Style) -> Cell:
+    figure = ratios.average(found.difference, found.u, None, quote.data, style)
+    return shared.in_unit(figure, None if quote.data.log else quote.unit)
+
+
+def _assumption(quotes: list[Quote]) -> str:
+    """Of the second figure. It follows "if every uncertainty is as stated"."""
+    titles = list(dict.fromkeys(map(quotation.title, quotes)))
+    plain_model = len(titles) == 1 and titles[0] in _ASSUMES
+    return f"{_ASSUMES[titles[0]] if plain_model else 'as quoted'} ({' and '.join(titles)})"
+
+
+def _three(found: ThreeWays, quotes: list[Quote], bias: str) -> str:
+    figures = [(found.weighted, "if every uncertainty is as stated"), (found.posterior, _assumption(quotes))]
+    figures += [(found.with_bias, f"if {bias} as well")] if found.with_bias else []
+    *rest, last = (f"{cell_text(sigma(x))} sigma {assumes}" for x, assumes in figures)
+    return f"{'; '.join(rest)}; and {last}."
+
+
+def pair_title(pair: Pair, log: bool) -> str:
+    return f"{pair.first} {'/' if log else '-'} {pair.second}"
+
+
+def predicted(found: Against, style: Style) -> Cell:
+    """As it was given."""
+    [theory] = (x for x in found.quote.settings.against if x.quantity == found.quote.quantity)
+    figure = style.as_given(theory.value, theory.u, theory.u) if theory.u else str(theory.value)
+    return shared.in_unit(figure, found.quote.unit)
+
+
+def _between_sentences(found: Tension, style: Style) -> list[str]:
+    pair, count = found.worst, len(found.groups)
+    quotes = [group.quote for group in found.groups if group.name in (pair.first, pair.second)]
+    gap = cell_text(_difference(pair.weighted, quotes[0], style))
+    three = _three(pair, quotes, "each group may have a bias")
+    said = [f"{pair_title(pair, quotes[0].data.log)} is {gap}, or {three}"]
+    if count > 2:
+        tried, worked = count * (count - 1) // 2, len(found.pairs)
+        which = f"the {worked:,} pairs, among {tried:,}, that differ most as stated" if worked < tried else ""
+        said.append(
+            f"That is the worst of {which or f'{tried:,} pairs tried'}, and no sigma allows for that choice. Between "
+            f"all groups, as stated, {cell_text(chi2(found.chi2, found.dof, found.p))}."
+        )
+    return said + (["Shared errors link the groups, so they were fitted jointly."] if found.linked else [])
+
+
+def chi2(size: float, dof: int, p: float) -> Cell:
+    return (CHI2, " = ", plain(size), f" for {dof} d.o.f., p ", "" if p < _LEAST_P else "= ", p_value(p))
+
+
+def against_sentence(found: Against, style: Style) -> str:
+    subject, theory = found.quote.quantity or "The answer", cell_text(predicted(found, style))
+    return f"{subject} differs from the prediction {theory} by {_three(found, [found.quote], 'all may share a bias')}"
+
+
+def premises(result: Result) -> list[str]:
+    settings, said = result.settings, []
+    if settings.constrains_mu and settings.asks_tension:
+        said.append("Tension is judged from the results alone, without --lower, --upper and --mu-prior.")
+    if settings.external and result.tension:
+        said.append("The external error cancels between the groups, and their answers leave it out.")
+    if settings.external and result.against:
+        said.append("The external error counts against the prediction.")
+    return said
+
+
+def sentences(result: Result, style: Style) -> list[str]:
+    said = [*_between_sentences(result.tension, style), *result.tension.cautions] if result.tension else []
+    return said + ([against_sentence(result.against, style)] if result.against else []) + premises(result)
+
+
+def significances(rows: list[tuple[str, ThreeWays, Quote]], style: Style) -> Table:
+    """The screen has sentences in its place."""
+    header = ["", "as stated", "", "as quoted", "with a bias"]
+    cells = [
+        [
+            title,
+            _difference(x.weighted, quote, style),
+            *(_sigma_and_p(way) for way in (x.weighted, x.posterior, x.with_bias) if way),
+        ]
+        for title, x, quote in rows
+    ]
+    return Table(header[: len(cells[0])], cells)
+
+
+def tables(result: Result, style: Style) -> list[Table]:
+    found, log, said = result.tension, result.data.log, sentences(result, style)
+    rows: list[tuple[str, ThreeWays, Quote]] = []
+    if found:
+        listed = sorted(found.pairs, key=lambda pair: -pair.posterior.sigma)[:_MOST_PAIRS_LISTED]
+        rows += [(pair_title(pair, log), pair, result.quote) for pair in listed]
+    if result.against:
+        rows.append((f"all {'/' if log else '-'} prediction", result.against, result.quote))
+    if not rows:
+        return []
+    figures = replace(significances(rows, style), remarks=said, on_screen=Table(None, [], said))
+    return [_groups(found, str(result.settings.between), style), figures] if found else [figures]
+
+
+def _groups(found: Tension, column: str, style: Style) -> Table:
+    """Of many groups, the screen has only the worst pair."""
+    header = [column, "n", "quote", "", quotation.SAFE if found.groups[0].quote.safe else "", "weighted average"]
+    rows: list[list[Cell]] = [
+        [
+            group.name,
+            str(len(group.rows)),
+            quotation.value(group.quote, style),
+            quotation.title(group.quote),
+            quotation.safe_range(group.quote, style, unit=False),
+            ratios.average(group.weighted_mean, group.weighted_sd, None, group.quote.data, style),
+        ]
+        for group in found.groups
+    ]
+    worst = Table(header, [row for row in rows if row[0] in (found.worst.first, found.worst.second)])
+    return Table(header, rows, on_screen=worst if len(rows) > _MOST_GROUPS_ON_SCREEN else None)
+
+
+def failures(result: Result) -> list[str]:
+    failed = result.tension.failures if result.tension else ()
+    return [f"The sampler failed its checks: {'; '.join(failed)}."] if failed else []
+
+
+def three_ways_json(found: ThreeWays, log: bool) -> dict[str, Any]:
+    def entry(x: Significance) -> dict[str, Any]:
+        numbers = {name: getattr(x, name) for name in ("difference", "u", "p", "sigma", "more_than", "sampled")}
+        return numbers | {"ratio": exp_of(x.difference, x.u or 1.0) if log else None}
+
+    return {way: getattr(found, way) and entry(getattr(found, way)) for way in WAYS}
+
+
+def against_json(found: Against | None) -> dict[str, Any] | None:
+    if found is None:
+        return None
+    return {"value": found.value, "u": found.u, "line": found.quote.line} | three_ways_json(found, found.quote.data.log)
+
+
+def between_json(result: Result) -> dict[str, Any] | None:
+    if (found := result.tension) is None:
+        return None
+    groups = [
+        {
+            "name": group.name,
+            "rows": group.rows,
+            "quote": quotation.document(group.quote),
+            "mu": shared.posterior_json(group.quote.mu, brief=True),
+            "weighted": {"mean": group.weighted_mean, "sd": group.weighted_sd},
+        }
+        for group in found.groups
+    ]
+    pairs = [{"first": x.first, "second": x.second} | three_ways_json(x, result.data.log) for x in found.pairs]
+    whole = {name: getattr(found, name) for name in ("chi2", "dof", "p", "linked", "failures")}
+    return {"column": result.settings.between, **whole, "groups": groups, "pairs": pairs}
+
+
+def columns(result: Result) -> dict[str, Any]:
+    """The last columns of a CSV row, where they were asked for. Of many pairs, the worst."""
+    record: dict[str, Any] = {}
+    worst = result.tension and result.tension.worst
+    if worst:
+        record |= {"tension_first": worst.first, "tension_second": worst.second}
+    for name, found in ("tension", worst), ("against", result.against):
+        if found:
+            for way, entry in three_ways_json(found, log=False).items():
+                record |= {f"{name}_{way}_{key}": entry and entry[key] for key in ("sigma", "p", "more_than")}
+    return record
