@@ -6,11 +6,14 @@ large as it can be: nothing counts as shared that the correlations do not force 
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 TEAM = 0.2  # a correlation of this size puts two results in one team
+_NO_TEAM = 0.15  # and one of this size does not; between the two the answer moves smoothly
+_MOST_CUTS = 4  # each adds blocks, which slow the samplers
 _BARRIERS = 10.0 ** -np.arange(10)
 _MAX_STEPS = 500
 _NEGLIGIBLE = 1e-7  # a shared variance under this share of the own ones is what the last barrier leaves behind
@@ -65,33 +68,73 @@ def connected(linked: np.ndarray) -> list[np.ndarray]:
 
 
 def _own_and_shared(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """D, and a root of S. Singular correlations leave no room for an own error."""
+    """D, and a root of S."""
     whole = _root(correlation)
     if whole.shape[1] < len(correlation):
-        return np.zeros(len(correlation)), whole
+        return _of_singular(correlation, whole)
     shares = own_shares(correlation)
     scale = np.sqrt(shares)
     return shares, scale[:, None] * _root(correlation / np.outer(scale, scale) - np.eye(len(scale)), _NEGLIGIBLE)
 
 
-def _by_team(correlation: np.ndarray, shared: np.ndarray, shares: np.ndarray) -> list[Block]:
-    """S has a symmetric root H, with a column for each result. A team's block is made of its members' columns.
+def _of_singular(correlation: np.ndarray, whole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Results that some combination of the others fixes exactly have no room for an own error. The rest keep theirs.
 
-    The results that are in no team form one more.
+    R - diag D stays positive semidefinite as long as their D fits under the inverse of their part of R's pseudoinverse.
     """
-    teams = connected(np.abs(correlation) >= TEAM * (1 - 1e-9))
-    if (alone := np.setdiff1d(np.arange(len(correlation)), np.concatenate([[], *teams]))).size:
-        teams.append(alone)
+    shares, lengths = np.zeros(len(correlation)), np.linalg.norm(whole, axis=0)
+    free = ((whole / lengths) ** 2).sum(1) > 1 - 1e-12
+    if not free.any():
+        return shares, whole
+    inverse_root = (whole / lengths**2)[free]
+    sizes, room = sizes_and_correlation(np.linalg.inv(inverse_root @ inverse_root.T))
+    shares[free] = sizes**2 * (own_shares(room) if len(room) > 1 else 1.0)
+    return shares, _root(correlation - np.diag(shares), _NEGLIGIBLE * shares[free].min())
+
+
+def _teams(correlation: np.ndarray) -> dict[tuple[int, ...], float]:
+    """Each set of results that is a team at some cut from 0.15 to 0.2, with the share of those cuts at which it is.
+
+    At one cut, the correlations of that size or more join the teams, and the results that are in none form one more.
+    """
+    links, teams = np.abs(correlation), defaultdict[tuple[int, ...], float](float)
+    for cut, share in _cuts(links):
+        found = connected(links >= cut * (1 - 1e-9))
+        alone = np.setdiff1d(np.arange(len(links)), np.concatenate([[], *found]))
+        for team in [*found, alone] if alone.size else found:
+            teams[tuple(team.tolist())] += share
+    return teams
+
+
+def _cuts(links: np.ndarray) -> list[tuple[float, float]]:
+    """The cuts at which the teams change, each with its share of the range. Where those are many, a few even ones."""
+    cuts, cut = [], TEAM
+    while cut > _NO_TEAM * (1 + 1e-9):
+        if len(cuts) == _MOST_CUTS:
+            return [(x, 1 / _MOST_CUTS) for x in np.linspace(TEAM, _NO_TEAM, _MOST_CUTS, endpoint=False).tolist()]
+        between = links - np.diag(links.diagonal())
+        for team in connected(links >= cut * (1 - 1e-9)):
+            between[np.ix_(team, team)] = 0
+        next_cut = max(float(between.max()), _NO_TEAM)  # down to here the teams stay the same
+        cuts.append((cut, (cut - next_cut) / (TEAM - _NO_TEAM)))
+        cut = next_cut
+    return cuts
+
+
+def _by_team(correlation: np.ndarray, shared: np.ndarray, shares: np.ndarray) -> list[Block]:
+    """S has a symmetric root H, with a column for each result. A team's block is its share of its members' columns."""
+    teams = _teams(correlation)
     if len(teams) == 1 or not shared.size:
-        return [Block(teams[0], shared)] if shared.size else []
+        return [Block(np.arange(len(correlation)), shared)] if shared.size else []
     axes, lengths, _ = np.linalg.svd(shared, full_matrices=False)
     scale = np.sqrt(shares)[:, None] if shares.all() else 1.0
     blocks = []
-    for team in teams:
+    for members, weight in teams.items():
+        team = np.array(members)
         # The same errors in as few columns as will do.
         columns, sizes, _ = np.linalg.svd((axes * lengths) @ axes[team].T / scale, full_matrices=False)
         if (kept := sizes**2 > (_NEGLIGIBLE if shares.all() else _ROUNDING)).any():
-            blocks.append(Block(team, scale * columns[:, kept] * sizes[kept]))
+            blocks.append(Block(team, scale * columns[:, kept] * sizes[kept] * np.sqrt(weight)))
     return blocks
 
 

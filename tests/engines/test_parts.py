@@ -82,9 +82,13 @@ def test_a_teams_block_is_made_of_its_columns_of_the_symmetric_root(n, seed):
     own, blocks = splitting.split(correlation)
     values, vectors = np.linalg.eigh(correlation - np.diag(own))
     root = vectors * np.sqrt(values.clip(0)) @ vectors.T
-    assert sorted(k for block in blocks for k in block.rows) == list(range(n))
+    counted = np.zeros(n)  # a result in several teams gives each a share of its column
     for rows, columns in blocks:
-        assert columns @ columns.T == approx(root[:, rows] @ root[:, rows].T, abs=1e-3)
+        whole = root[:, rows] @ root[:, rows].T
+        share = np.sum(columns**2) / np.trace(whole)
+        assert columns @ columns.T == approx(share * whole, abs=1e-3)
+        counted[rows] += share
+    assert counted == approx(1, abs=1e-3)
     assert np.diag(own) + sum(block.columns @ block.columns.T for block in blocks) == approx(correlation, abs=1e-6)
 
 
