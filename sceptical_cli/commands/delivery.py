@@ -19,7 +19,7 @@ from sceptical_cli.engines.nuts import libraries
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import Sampling
 from sceptical_cli.output.formats import render, sentences
-from sceptical_cli.output.kinds import Answer, kind_of, style_of
+from sceptical_cli.output.kinds import Answer, Kind, kind_of, style_of
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import as_text
 from sceptical_cli.output.views.groups import Groups
@@ -41,6 +41,7 @@ class Delivery:
     no_files: bool
     plot_format: str | None
     quiet: bool
+    kind: Kind
     name: str  # of the default folder, before "-results"
     inputs: tuple[str | None, ...]
     printed: str = ""  # the part of the page that a terminal got while NUTS ran
@@ -52,11 +53,11 @@ class Delivery:
         own = {field.name: options.pop(field.name) for field in fields(cls) if field.name in options}
         inputs = (file, *(options.get(name) for name in ("correlation", "covariance", "model")))
         name = "prior" if file is None else "stdin" if file == "-" else Path(file).stem
-        delivery = cls(**own, name=name, inputs=inputs)
-        delivery._check(kind, slow=options.get("engine") != "exact")
+        delivery = cls(**own, kind=kind_of(kind), name=name, inputs=inputs)
+        delivery._check(every_name=options.get("engine") != "exact" and kind is not Groups)
         return delivery
 
-    def _check(self, kind: type, *, slow: bool) -> None:
+    def _check(self, *, every_name: bool) -> None:
         Style(self.digits)
         if self.no_files:
             for option, value in ("--out", self.out), ("--plot-format", self.plot_format):
@@ -65,12 +66,12 @@ class Delivery:
             return
         if self.out == "":
             raise UserError('--out is empty. Name a folder; "." is this one.')
-        from sceptical_cli.output.folder import Folder
+        from sceptical_cli.output.files.folder import Folder
 
-        # A run that writes only some of the names meets anything in its way when it writes them.
-        family = kind_of(kind)
-        names = family.names_in(self.plot_format or "png") if slow and kind is not Groups else [family.main]
-        Folder(self.folder, family, self.inputs).check(names)
+        # Refuse now if a file of the user's is in the way. --engine exact and --by write few of their kind's files, so
+        # only the JSON is checked here; the rest are checked when they are written, and the folder is left as it was.
+        names = self.kind.names_in(self.plot_format or "png") if every_name else [self.kind.main]
+        Folder(self.folder, self.kind, self.inputs).check(names)
 
     @property
     def folder(self) -> Path:
@@ -102,9 +103,7 @@ class Delivery:
         def meanwhile() -> None:
             libraries.load_arviz()
             if not self.no_files:
-                from sceptical_cli.output.files import before_the_draws
-
-                self.made = before_the_draws(data, settings, known, style, self.plot_format or "png")
+                self.made = self.kind.files.before_the_draws(data, settings, known, style, self.plot_format or "png")
 
         return aside(sampling, meanwhile, self.console)
 
@@ -127,8 +126,7 @@ class Delivery:
         text = document if document and self.format == "json" else render(answer, self.format, digits=self.digits)
         emit(text.removeprefix(self.printed), for_people=self.format == "text")
         if written:
-            has_report = not isinstance(answer, Groups) and "report.html" in kind_of(type(answer)).others
-            hint = " (open report.html)" if has_report else ""
+            hint = " (open report.html)" if self.kind.has_report else ""
             self.console.note(f"Wrote {os.path.join(written, '')}{hint}")
         if failures := view.failures(answer):
             say("\n".join(f"Error: {text}" for text in failures))

@@ -14,9 +14,8 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.groups import columns_of, combine_each
 from sceptical_cli.jobs.loading import load_groups, settings_from
 from sceptical_cli.output import files
-from sceptical_cli.output.folder import Folder
+from sceptical_cli.output.files.folder import Folder
 from sceptical_cli.output.formats import render
-from sceptical_cli.output.kinds import kind_of
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.views.groups import Groups, Row
 from sceptical_cli.question.measurements import Measurements
@@ -43,7 +42,7 @@ def combine_groups(
         for text in data.source.warnings:
             delivery.console.note(f'Warning: group "{name}": {text}')
 
-    folder = Folder(delivery.folder, kind_of(Groups), delivery.inputs)
+    folder = Folder(delivery.folder, delivery.kind, delivery.inputs)
     with nullcontext() if delivery.no_files else folder.staged() as stage:
 
         def finish(k: int, name: str, result: Result | UserError) -> Row:

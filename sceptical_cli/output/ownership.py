@@ -34,13 +34,11 @@ _OF_JOINT = CREATOR.encode() + rb" [\w.+]+, joint"
 _SHARED_NAMES = ("report.html", "posterior.nc")  # both combine and joint write these
 
 
-def other_command(path: Path, *, joint: bool) -> str | None:
-    """The command that wrote this file, if it is the other of combine and joint. `joint`: which of them runs now."""
+def written_by(path: Path) -> str | None:
+    """The command that wrote a file of ours, where its name does not tell."""
     if path.name not in _SHARED_NAMES or not path.stat().st_size:
         return None
-    if _holds(path, _OF_JOINT) == joint:
-        return None
-    return "combine" if joint else "joint"
+    return "joint" if _holds(path, _OF_JOINT) else "combine"
 
 
 def is_ours(path: Path) -> bool:

@@ -12,8 +12,10 @@ from scipy.integrate import quad_vec
 from support import exact, example, strict_json
 
 from sceptical_cli import check, combine, compare, render, save
+from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.delivery import Delivery
 from sceptical_cli.jobs.loading import load
+from sceptical_cli.output.kinds import kind_of
 from sceptical_cli.question.prior import CAUTIOUS
 
 BUDGET = example("budget")
@@ -139,6 +141,6 @@ def test_the_report_and_the_plot_say_what_was_doubted(doubting):
 
 @pytest.mark.parametrize(("doubt", "warned"), [("scale", False), ("scale=0.3", True)])
 def test_the_weighted_model_uses_the_prior_for_a_source_without_eps(capsys, doubt, warned):
-    delivery = Delivery("text", "2", None, True, None, False, "budget", ())
+    delivery = Delivery("text", "2", None, True, None, False, kind_of(Result), "budget", ())
     delivery.warn(*load(BUDGET, model="weighted", prior="cautious", doubt=doubt))
     assert ("the prior is not used" in capsys.readouterr().err) == warned

@@ -19,7 +19,7 @@ from support import INPUTS, example, run, run_json, strict_json
 from sceptical_cli import UserError, combine, combine_groups, joint, render, save
 from sceptical_cli.commands.cli import cli
 from sceptical_cli.engines import gibbs
-from sceptical_cli.output.plots import regions
+from sceptical_cli.output.plots.joint import regions
 
 NOISE = 4 * gibbs.TARGET  # in units of the sd
 HYPERONS = example("hyperon_masses")

@@ -14,7 +14,7 @@ import pytest
 from support import contents, example, run, strict_json
 
 from sceptical_cli import Comparison, Result, UserError
-from sceptical_cli.output.folder import Folder
+from sceptical_cli.output.files.folder import Folder
 from sceptical_cli.output.kinds import kind_of
 from sceptical_cli.process import swap
 

@@ -10,9 +10,9 @@ from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.output.page import shorten
-from sceptical_cli.output.plots import regions
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Figure, figure
+from sceptical_cli.output.plots.joint import regions
 
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
 _MOST_OTHERS = 2

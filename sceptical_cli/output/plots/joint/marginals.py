@@ -3,31 +3,18 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 
 from sceptical_cli.answers.joint import Joint
 from sceptical_cli.output.page import shorten
-from sceptical_cli.output.plots import regions
 from sceptical_cli.output.plots.axis import Axis
-from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, ROW, WIDTH, Axes, Drawing, Figure, figure
+from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, ROW, WIDTH, Axes, Figure, figure
+from sceptical_cli.output.plots.joint import regions
 from sceptical_cli.output.plots.rescaling import log_axis
 from sceptical_cli.output.views.joint import shown_rows
 
-_MOST_IN_CORNER = 6
 _COLUMNS = 4
-
-
-def drawings(answer: Joint) -> dict[str, Drawing]:
-    count, found = len(answer.quantities), dict[str, Drawing]()
-    if count == 2:
-        found["regions"] = partial(regions.plot, answer)
-    if count <= _MOST_IN_CORNER:
-        found["corner"] = partial(corner, answer)
-    else:
-        found["quantities"] = partial(quantities, answer)
-    return found | {"pulls": partial(pulls, answer)}
 
 
 def _marginal(axes: Axes, answer: Joint, k: int, axis: Axis) -> None:

@@ -20,8 +20,8 @@ with hushed(), caches.writable():  # the first import announces that it builds a
     from matplotlib.figure import Figure as Figure
     from matplotlib.text import Text
 
-    from sceptical_cli.output.plots import fonts
-    from sceptical_cli.output.plots.panels import Panels
+    from sceptical_cli.output.plots.canvas import fonts
+    from sceptical_cli.output.plots.canvas.panels import Panels
 
 Drawing = Callable[[], Figure]
 WIDTH = 7.0  # inches

@@ -14,7 +14,7 @@ from typing import Any
 from sceptical_cli import defaults
 from sceptical_cli.errors import UserError
 from sceptical_cli.output.kinds import Kind
-from sceptical_cli.output.ownership import is_ours, other_command
+from sceptical_cli.output.ownership import is_ours, written_by
 from sceptical_cli.process import interrupts, notices
 from sceptical_cli.process.locks import locked
 from sceptical_cli.process.swap import held_open, swap
@@ -25,8 +25,8 @@ _EARLIER = "earlier"  # in the stage: copies of the files that are being replace
 
 
 class Folder:
-    def __init__(self, path: Path, family: Kind, inputs: Iterable[Any] = ()) -> None:
-        self.path, self.family = path, family
+    def __init__(self, path: Path, kind: Kind, inputs: Iterable[Any] = ()) -> None:
+        self.path, self.kind = path, kind
         self.inputs = [name for name in inputs if name and os.path.exists(name)]
 
     def check(self, names: Iterable[str]) -> None:
@@ -41,10 +41,10 @@ class Folder:
         try:
             if not is_ours(path) or any(os.path.samefile(path, name) for name in self.inputs):
                 return "is an input, or was not written by sceptical"
-            other = other_command(path, joint=self.family.view_name == "joint")
+            other = written_by(path)
         except PermissionError as error:
             raise held_open(path, error) from error
-        return other and f"belongs to a run of sceptical {other}"
+        return None if other in (None, self.kind.command) else f"belongs to a run of sceptical {other}"
 
     def _refuse_others(self, paths: Iterable[Path]) -> None:
         for path in paths:
@@ -86,18 +86,18 @@ class Folder:
     def own_files(self, top: Path) -> list[Path]:
         """Of earlier runs: here, in the folders of the groups, and of a run that failed."""
         places = [top, *top.glob("groups/*/"), *top.glob(f"{_FAILED}/"), *top.glob(f"{_FAILED}/groups/*/")]
-        names = self.family.names_in(*defaults.PLOT_FORMATS)
+        names = self.kind.names_in(*defaults.PLOT_FORMATS)
         return [place / name for place in places for name in names if not self._objection(place / name)]
 
     def install(self, source: Path, top: Path) -> None:
         new = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
-        new.sort(key=lambda path: path == Path(self.family.main))
+        new.sort(key=lambda path: path == Path(self.kind.main))
         self._refuse_others(top / path for path in new)
         stale = sorted(set(self.own_files(top)) - {top / path for path in new})
         for path in new:
             with (source / path).open("rb+") as file:
                 os.fsync(file.fileno())  # a full disk may show only now
-        os.utime(source / self.family.main)  # the newest of all, for Make
+        os.utime(source / self.kind.main)  # the newest of all, for Make
         with interrupts.deferred():
             try:
                 swap(dict.fromkeys(stale) | {top / path: source / path for path in new}, source / _EARLIER, self.path)
@@ -119,7 +119,7 @@ class Stage:
 
         A failed run does not replace a good one, and its JSON file is dated 1970, so that Make runs it again.
         """
-        top, main = self.folder.path, self.folder.family.main
+        top, main = self.folder.path, self.folder.kind.main
         if not ok and (top / main).is_file() and (top / main).stat().st_mtime > 0:
             top = top / _FAILED
         self.folder.install(self.path, top)

@@ -1,0 +1,1 @@
+"""The plots that only a joint fit has."""
