@@ -108,7 +108,8 @@ def _teams(correlation: np.ndarray) -> dict[tuple[int, ...], float]:
 
 def _cuts(links: np.ndarray) -> list[tuple[float, float]]:
     """The cuts at which the teams change, each with its share of the range. Where those are many, a few even ones."""
-    cuts, cut = [], TEAM
+    cuts: list[tuple[float, float]] = []
+    cut = TEAM
     while cut > _NO_TEAM * (1 + 1e-9):
         if len(cuts) == _MOST_CUTS:
             return [(x, 1 / _MOST_CUTS) for x in np.linspace(TEAM, _NO_TEAM, _MOST_CUTS, endpoint=False).tolist()]

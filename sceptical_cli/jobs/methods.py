@@ -205,7 +205,7 @@ def _reml(case: Case) -> Estimate:
     if not fit.birge:
         found = replace(found, cautions=("Hartung and Knapp's interval needs a scatter, so this one is Gaussian.",))
     elif fit.birge * case.t(fit.dof) < NormalDist().inv_cdf((1 + case.settings.level) / 2):
-        narrow = "The results agree so well that Hartung and Knapp's interval is narrower than the Gaussian one."
+        narrow = "Hartung and Knapp's interval is narrower here than the Gaussian one, and may be too narrow."
         found = replace(found, cautions=(narrow,))
     if problem.n < 3:
         return found

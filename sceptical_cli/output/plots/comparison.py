@@ -27,7 +27,7 @@ def _line(title: str, method: Estimate, colour: str) -> Line:
 
 def _text(method: Estimate, comparison: Comparison, style: Style) -> str:
     value, interval, _ = map(cell_text, cells(method, comparison, style))
-    return value or interval
+    return value or f"{interval}\n(the bar is 68%)"
 
 
 def answered(comparison: Comparison) -> dict[str, dict[str, Estimate]]:
@@ -50,7 +50,7 @@ def plot(comparison: Comparison, style: Style) -> Figure:
     widest = _WIDEST * np.median([float(line.plus) for line in drawn if line.plus] or [0.0])
     places = [place for line in drawn for place in (line.ends if line.plus <= widest else [line.value])]
     axis = Axis.of_mu(places, comparison.data)
-    plot = figure(1.05 * ROW * len(lines) + 0.7, 6.3 + 0.07 * max(map(len, texts)))
+    plot = figure(1.05 * ROW * len(lines) + 0.7, 6.3 + 0.07 * max(len(text.partition("\n")[0]) for text in texts))
     axes = plot.subplots()
     if "sceptical" in comparison.methods:
         band(axes, axis, _line("", comparison.methods["sceptical"], BLUE))

@@ -106,7 +106,7 @@ def _notes(sensitivity: Sensitivity, count_shown: int, style: Style) -> Iterator
         yield "What the result shares with the rest cancels in it; its own error is taken as stated."
     if not (result.mu.problem.independent or result.model.only_factors or result.model.is_exact_for(result.mu.problem)):
         yield "It is too wide if this run scales up a shared error, which cancels here only at its stated size."
-    if any(rest.sd is None for rest in rests):
+    if any(rest.difference_sd is None for rest in rests):
         yield "Where too few results are left, the sd does not exist."
     if count_shown < len(rests):
         yield f"Shown here and in the plot: the {count_shown} largest shifts of {len(rests):,}."
