@@ -23,7 +23,7 @@ def test_a_gradient_that_is_held_stays_held():
     with pm.Model() as model:
         x = pm.Flat("x")
         pm.Potential("square", pm.Data("data_loadings", 1.0) * x * disconnected_grad(x))
-    logp, gradient = Target(model, {}).logp_and_gradient([np.array([3.0])])
+    logp, gradient = Target(model, {}).logp_and_gradient(np.array([3.0]))
     assert (logp, *gradient) == approx((9, 3))
 
 

@@ -12,7 +12,6 @@ from typing import Protocol
 
 import numpy as np
 import pymc as pm
-from pymc.blocking import RaveledVars
 
 from sceptical_cli.engines.nuts.mass import LocalMass
 from sceptical_cli.engines.nuts.target import Target
@@ -55,9 +54,9 @@ def run_chain(
     tree_rng, momentum_rng = rng.spawn(2)
     mass = LocalMass(variances, settings.tune, momentum_rng)
     nuts = pm.NUTS(
-        model=target.model,
-        logp_dlogp_func=target.logp_and_gradient,
-        initial_point=target.point,
+        model=target.flat_model,
+        logp_dlogp_func=target.flat_function,
+        initial_point={"q": q},
         potential=mass,
         target_accept=settings.target_accept,
         rng=tree_rng,
@@ -70,9 +69,9 @@ def run_chain(
             nuts.stop_tuning()
         stretch = stretch_at(q)
         mass.stretch(stretch)
-        end, [stat] = nuts.astep(RaveledVars(q, target.start.point_map_info))
-        if stretch_at(end.data) == stretch:
-            q, logp, energy = end.data, float(stat["model_logp"]), stat["energy"]
+        end, [stat] = nuts.step({"q": q})
+        if stretch_at(end["q"]) == stretch:
+            q, logp, energy = end["q"], float(stat["model_logp"]), stat["energy"]
         else:
             energy = stat["energy"] - stat["energy_error"]  # at the start of the path
         kinetic = max(energy + logp, 0.0)  # a move changes q, and leaves the momentum as it is

@@ -35,7 +35,7 @@ class JointSampler:
             moves.append(LineJump(self.target, self.problem, self.lines, self.settings.prior.lam, move_rng))
         if self.modes and (self.model.shared_factors.size or (self.zones and self.zones.several)):
             moves.append(ModeJump(self.target, Bounds.between(-np.inf, np.inf), self.modes, move_rng))
-        q, variances = self._start(index, move_rng), np.ones(self.target.start.data.size)
+        q, variances = self._start(index, move_rng), np.ones(self.target.start.size)
         variances[: len(self.fit.mean)] = (self.fit.spread**2).sum(1)
         return run_chain(self.target, q, variances, moves, self.settings, nuts_rng, advance, self._stretch_at)
 
@@ -44,7 +44,7 @@ class JointSampler:
 
     def _start(self, index: int, rng: np.random.Generator) -> np.ndarray:
         """From the most precise results to beyond least squares, so that R-hat sees a missed mode."""
-        fit, q = self.fit, self.target.start.data.copy()
+        fit, q = self.fit, self.target.start.copy()
         share = 2 * index / max(self.settings.chains - 1, 1) if self.model.sizes.get("omega") else 1
         x = share * fit.mean + fit.spread @ rng.standard_normal(len(fit.mean))
         q[: len(x)] = x

@@ -103,7 +103,7 @@ class Jump:
 
     def _proposals(self) -> Iterator[tuple[float, np.ndarray, float, float]]:
         """They do not depend on the chain, so they are drawn in batches. x is mu's free coordinate."""
-        size = max(8, 2**16 // (len(self.mixture.shares) + self.target.start.data.size))
+        size = max(8, 2**16 // (len(self.mixture.shares) + self.target.start.size))
         while True:
             mu = self.mixture.draw(self.rng, size)
             x, others = self.bounds.to_x(mu), self.centre(mu)

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
-from pymc.step_methods.hmc.quadpotential import QuadPotential
+from pymc.step_methods.hmc.quadpotential import QuadPotentialDiag
 
 
-class LocalMass(QuadPotential):
+class LocalMass(QuadPotentialDiag):
     """Diagonal, and tuned to the gradients' mean square, which measures the width of each mode.
 
     The usual estimate, the draws' variance, would measure the distance between the modes.
     """
 
-    dtype = "float64"
-
     def __init__(self, variances: np.ndarray, tune: int, rng: np.random.Generator) -> None:
-        super().__init__(rng=rng)
+        super().__init__(variances, dtype="float64", rng=rng)
         self.learned, self.factors = variances, np.ones(len(variances))
         self.variances = variances
         self.gradients: list[np.ndarray] = []

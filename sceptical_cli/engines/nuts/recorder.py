@@ -59,7 +59,7 @@ class Recorder:
 
     def _some_point(self) -> Values:
         """Off the start, where a factor of 0 could hide what a variable depends on."""
-        start = self.target.start.data
+        start = self.target.start
         q = start + np.random.default_rng(0).uniform(0.1, 0.3, len(start))
         return dict(zip(self.target.names, map(np.array, self.target.values(q)), strict=True))
 

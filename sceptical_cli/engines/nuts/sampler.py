@@ -72,7 +72,7 @@ class Sampler:
         mu = np.asarray(np.clip(mu, problem.lower + margin, problem.upper - margin))
         q = self.centre(mu)
         q[0] = self.bounds.to_x(mu)
-        return q if np.isfinite(self.target.logp(q)) else self.target.start.data.copy()
+        return q if np.isfinite(self.target.logp(q)) else self.target.start.copy()
 
     def _stretch_at(self, q: np.ndarray) -> tuple[float]:
         return (self.zones.stretch(self.bounds.to_mu(q[0])),)

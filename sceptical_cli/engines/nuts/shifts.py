@@ -36,7 +36,7 @@ class LogGamma:
 
 def constant_centre(target: Target) -> Centre:
     """Move mu alone."""
-    return lambda mu: np.zeros((*mu.shape, 1)) + target.start.data
+    return lambda mu: np.zeros((*mu.shape, 1)) + target.start
 
 
 def omega_centre(target: Target, problem: Problem, omega: LogGamma, lam: float) -> Centre:
@@ -64,14 +64,14 @@ def fitted_centre(target: Target, problem: Problem, bounds: Bounds) -> Centre:
     chosen = np.argsort(problem.d)[np.unique(np.linspace(0, problem.n - 1, _ANCHORS).round().astype(int))]
     anchors = np.unique(problem.d[chosen] + problem.s[chosen] * np.array([[-2], [0], [2]]))
     anchors = anchors[np.isfinite(bounds.to_x(anchors))]
-    if not anchors.size or target.start.data.size == 1:
+    if not anchors.size or target.start.size == 1:
         return constant_centre(target)
 
     def cost(others: np.ndarray, x: float) -> tuple[float, np.ndarray]:
-        logp, gradient = target.logp_and_gradient([np.append(x, others)])
+        logp, gradient = target.logp_and_gradient(np.append(x, others))
         return (-float(logp), -gradient[1:]) if np.isfinite(logp) else (1e300, 0 * others)
 
-    start = target.start.data[1:]
+    start = target.start[1:]
     best = [minimize(cost, start, (x,), "L-BFGS-B", jac=True, options={"maxiter": 60}).x for x in bounds.to_x(anchors)]
     table = np.column_stack([0 * anchors, best])
 
