@@ -32,7 +32,7 @@ def without_each(data: Measurements, settings: Settings, known: Result | None) -
     try:
         quick = replace(_quick(settings), bias=None)
         whole = replace(known or combine(data, quick, brief=True), settings=quick)
-        rests = leave_one_out(whole)
+        rests = leave_one_out(whole, reweight=True)
     except UserError:
         return None
     if any(rest.sampler and not rest.sampler.ok for rest in rests):

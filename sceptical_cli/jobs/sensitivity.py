@@ -15,6 +15,8 @@ from sceptical_cli.engines import exact, gibbs
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.engines.gibbs import left_out
 from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
+from sceptical_cli.engines.gibbs.reweighting import Reweighting
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.combination import bare, combine
@@ -101,7 +103,10 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
         return Sensitivity(result, rests, tuple(others), scan(result, steps, advance))
 
 
-def leave_one_out(result: Result, advance: Advance = lambda steps: None) -> tuple[LeftOut, ...]:
+def leave_one_out(
+    result: Result, advance: Advance = lambda steps: None, *, reweight: bool = False
+) -> tuple[LeftOut, ...]:
+    """With `reweight`, the Gibbs draws of all results stand in for a run on the rest, wherever they can."""
     n, answer, short_cut = result.mu.problem.n, result.mu.scaled, result.model.without_each
     known: list[tuple[float, float] | None] = [None] * n
     if short_cut and result.engine == "exact" and isinstance(answer, ExactDistribution) and not result.data.as_stated:
@@ -109,10 +114,16 @@ def leave_one_out(result: Result, advance: Advance = lambda steps: None) -> tupl
     problem, model = result.mu.problem, None
     if not problem.independent and result.model.suits_gibbs(problem):
         model = LinearModel.of(problem, result.parts or Parts.of(problem), result.settings.prior, result.model.factors)
+    draws = None
+    if reweight and model and isinstance(result.nuisance, GibbsPosterior):
+        draws = Reweighting(result.nuisance, level=result.model.scales_blocks)
 
     def line(k: int, advance: Advance) -> LeftOut:
-        rest = _without(result, k, known[k])
-        if rest.sd and model:
+        reweighted = draws.without(k) if draws else None
+        rest = _without(result, k, (reweighted.mean, reweighted.sd) if reweighted else known[k])
+        if reweighted:
+            rest = replace(rest, difference_sd=problem.frame.width(reweighted.difference_sd))
+        elif rest.sd and model:
             rest = _with_sampled_difference(rest, model, k, result)
         elif rest.sd and rest.tau is not None:
             widened = _with_tau(problem, rest.tau / float(problem.frame.scale)) if rest.tau else problem

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from arrays import problem
 from correlated_coverage import chained, equal
+from hypothesis import example as also
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -24,6 +25,7 @@ COVARIANCE = {"covariance": example("d_lifetime_covariance")}
 
 
 @settings(max_examples=20)
+@also(81, 0, covariance.ByResults)  # large enough for BLAS
 @given(st.integers(2, 7), st.integers(0, 1000), st.sampled_from([covariance.ByResults, covariance.BySharedErrors]))
 def test_both_factorisations_are_the_dense_algebra(n, seed, route):
     rng = np.random.default_rng(seed)

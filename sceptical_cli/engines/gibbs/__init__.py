@@ -3,7 +3,7 @@
 linear      the model, and its conditional distributions; `covariance` does its linear algebra
 modes       the ways to explain a disagreement, between which `jumps` moves a chain
 chains      the sampling, which `checks` judges
-left_out    how far a result may lie from the rest
+left_out    where the rest expect a result; `reweighting` gets their combination from the draws of all
 posterior   its answers; `mixture` adds up the Gaussians of mu, and `moments` says which moments exist
 """
 

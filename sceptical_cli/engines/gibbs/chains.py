@@ -46,8 +46,8 @@ class Chains:
         self.sweeps = 0
         self.rng = np.random.default_rng([seed, 2**32])  # apart from the streams of NUTS
         self.fit = self.model.fit(np.repeat(self._starts(), size, axis=0))
-        # A step towards the bulk lowers the tilt, and is mostly rejected. So the tilt would hold a chain that starts far
-        # out, where the posterior has nothing, for good: the chains must come in before it applies.
+        # A step towards the bulk lowers the tilt, and is mostly rejected. So the tilt would hold a chain that starts
+        # far out, where the posterior has nothing, for good: the chains must come in before it applies.
         self.variance = np.full(len(tilted), np.inf)
         for _ in range(_UNTILTED_SWEEPS):
             self.sweep()

@@ -13,8 +13,10 @@ import numpy as np
 
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.splitting import connected
+from sceptical_cli.process.quiet import one_blas_thread
 
 _LITTLE_WORK = 1e4  # with less, it is not worth looking for a quicker way
+_MANY_ROWS = 80
 _ROUNDING = 1e-13  # added to a diagonal, in its own units, so that rounding cannot leave the matrix singular
 
 
@@ -52,8 +54,8 @@ class ByResults:
 
     def measured(self, r: np.ndarray, root: np.ndarray) -> np.ndarray:
         """The share of each error's variance that the results would fix if mu were known: the diagonal of Bᵀ V⁻¹ B."""
-        inverse = np.linalg.inv(root)
-        return r**2 * np.hstack([(inverse**2).sum(1) * self.own**2, ((inverse @ self.loadings) ** 2).sum(1)])
+        whitened = _solve(root, np.hstack([np.diag(self.own), self.loadings]), half=True)
+        return r**2 * np.einsum("sik,sik->sk", whitened, whitened)
 
 
 class BySharedErrors:
@@ -162,6 +164,8 @@ def _solve(root: np.ndarray, x: np.ndarray, *, half: bool = False) -> np.ndarray
 
     The substitution runs over the rows, with the stack as the last axis, where it is quickest.
     """
+    if root.shape[1] > _MANY_ROWS:
+        return _solve_each(root, x, half)
     y = np.array(np.moveaxis(np.broadcast_to(x, (len(root), *x.shape[-2:])), 0, -1), order="C")
     lower = np.ascontiguousarray(np.moveaxis(root, 0, -1))
     for i in range(len(lower)):
@@ -169,3 +173,17 @@ def _solve(root: np.ndarray, x: np.ndarray, *, half: bool = False) -> np.ndarray
     for i in () if half else reversed(range(len(lower))):
         y[i] = (y[i] - np.einsum("js,jks->ks", lower[i + 1 :, i], y[i + 1 :])) / lower[i, i]
     return np.ascontiguousarray(np.moveaxis(y, -1, 0))
+
+
+def _solve_each(roots: np.ndarray, x: np.ndarray, half: bool) -> np.ndarray:
+    """The same for large matrices, which are worth a call of BLAS each, and the time that SciPy takes to load."""
+    from scipy.linalg.blas import dtrsm
+
+    solved = np.broadcast_to(x, (len(roots), *x.shape[-2:])).copy()
+    with one_blas_thread():
+        for root, y in zip(roots, solved, strict=True):
+            # BLAS stores by columns, so it is given the transposes, and divides from the right: that needs no copies.
+            y.T[:] = dtrsm(1.0, root.T, y.T, side=1, overwrite_b=True)
+            if not half:
+                y.T[:] = dtrsm(1.0, root.T, y.T, side=1, trans_a=1, overwrite_b=True)
+    return solved

@@ -25,7 +25,7 @@ class Centres:
         self.mean, self.spread = np.clip(fit.mean, problem.lower, problem.upper), fit.spread
         kernels = self._log_kernels(self.log_omega)
         overlap = np.exp(np.minimum(kernels - np.diag(kernels)[:, None], 0)).sum(1)
-        log_mass = fit.log_p - np.log(overlap)
+        self.log_mass = log_mass = fit.log_p - np.log(overlap)
 
         # Roughly the posterior's mean and variance of mu.
         self.middle = normalised(log_mass) @ self.mean

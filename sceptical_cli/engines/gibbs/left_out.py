@@ -1,12 +1,9 @@
-"""How far a result may lie from the combination of the rest, with which it shares errors.
-
-For each set of the rest's factors, with the result's own r = 1, d_i less the rest's BLUE has the variance
-V_ii + u² - 2 wᵀV_i. That is averaged, and the variance of the BLUE is added. A shift that all share cancels.
-"""
+"""Where the rest expect a result with which they share errors. docs/engines.md has the formulas."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +13,7 @@ from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
 from sceptical_cli.engines.parts import Parts
 
 _MOST_SETS, _MOST_WORK = 8000, 2e8  # of factors to average over; see LinearModel.work
-_AT_ONCE = 200
+_AT_ONCE = 500
 
 
 def without(model: LinearModel, i: int) -> LinearModel:
@@ -28,36 +25,54 @@ def without(model: LinearModel, i: int) -> LinearModel:
     return replace(model, problem=model.problem.select(others), parts=rest, owner=owner)
 
 
+class Expected(NamedTuple):
+    """Result i as the rest expect it, for each set of factors. Its own error is left out."""
+
+    log_p: np.ndarray  # of the factors, given the rest
+    mean: np.ndarray  # given the rest's values
+    variance: np.ndarray
+    blue_mean: np.ndarray  # given only the rest's BLUE
+    blue_variance: np.ndarray
+
+    def squares(self, centre: float) -> np.ndarray:
+        """The mean square of d_i - centre."""
+        return self.blue_variance + (self.blue_mean - centre) ** 2
+
+
+def own_variance(model: LinearModel, i: int) -> float:
+    """Of the errors that result i shares with no other, as stated."""
+    alone = ~np.delete(model.parts.loadings, i, axis=0).any(0)
+    return float(model.parts.own[i] + (model.parts.loadings[i, alone] ** 2).sum())
+
+
 def difference_variance(model: LinearModel, i: int, rest: GibbsPosterior, mean: float) -> float:
     """Of d_i - mean, where `rest` is the posterior of `without(model, i)`."""
-    parts, fewer = model.parts, rest.centres.model
-    shared = np.delete(parts.loadings, i, axis=0).any(0)
-    own = parts.own[i] + (parts.loadings[i, ~shared] ** 2).sum()
-    loadings = np.append(np.zeros(fewer.problem.n), parts.loadings[i, shared])
-
-    count = int(np.clip(_MOST_WORK / fewer.work, _AT_ONCE, _MOST_SETS))
-    chosen = np.random.default_rng(0).permutation(len(rest.weights))[:count]
-    log_omega = rest.sweeps.log_omega.reshape(len(rest.weights), -1)[chosen].astype(float)
-    squares = [
-        _mean_squares(fewer, loadings, log_omega[k : k + _AT_ONCE], mean) for k in range(0, len(chosen), _AT_ONCE)
-    ]
-    return float(own + np.average(np.concatenate(squares), weights=rest.weights[chosen]))
+    log_omega, weights = rest.some_draws(int(np.clip(_MOST_WORK / model.work, _AT_ONCE, _MOST_SETS)))
+    return own_variance(model, i) + float(np.average(expected(model, i, log_omega).squares(mean), weights=weights))
 
 
-def _mean_squares(model: LinearModel, loadings: np.ndarray, log_omega: np.ndarray, mean: float) -> np.ndarray:
-    """The mean square of d_i - mean for each set of factors, leaving out the result's own error.
+def expected(model: LinearModel, i: int, log_omega: np.ndarray) -> Expected:
+    rest, shared = without(model, i), np.delete(model.parts.loadings, i, axis=0).any(0)
+    pieces = np.array_split(log_omega, 1 + len(log_omega) // _AT_ONCE)
+    return Expected(*np.hstack([_expected(rest, model.parts.loadings[i, shared], piece) for piece in pieces]))
 
-    The result's shared error is beta times the error of the rest's BLUE, plus a part that is independent of it. So the
-    result is expected at beta BLUE + (1 - beta) mu. Bounds and a prior narrow mu, but not BLUE. The answer is written
-    as a sum of squares, so that even a huge common shift cancels without rounding.
-    """
-    problem, fit = model.problem, model.fit(log_omega)
-    ones, d = model.covariance.errors(fit.r, fit.root, np.column_stack([problem.design, problem.d])).transpose(2, 0, 1)
+
+def _expected(rest: LinearModel, loadings: np.ndarray, log_omega: np.ndarray) -> Expected:
+    """The variances are written as sums of squares, so that even a huge common shift cancels without rounding."""
+    problem, fit, n = rest.problem, rest.fit(log_omega), rest.problem.n
+    errors = np.append(np.zeros(n), loadings) * fit.r  # how far each of the rest's errors moves the result
+    covariances = (errors * fit.r)[:, n:] @ rest.parts.loadings.T
+    columns = np.stack(np.broadcast_arrays(1.0, problem.d, covariances), axis=-1)
+    ones, d, measured = rest.covariance.errors(fit.r, fit.root, columns).transpose(2, 0, 1)
+    beta, mu, sd = np.vecdot(errors, ones), fit.mean[:, 0], fit.sd[:, 0]
+    mean = np.vecdot(errors, d) + (1 - beta) * mu
+    variance = ((errors - measured) ** 2).sum(1) + ((1 - beta) * sd) ** 2
+
+    # The result's shared error is beta times the error of the rest's BLUE, plus a part that is independent of it.
+    # Bounds and a prior narrow mu, but not BLUE.
     weights = ones / (ones**2).sum(1, keepdims=True)  # how far each error moves BLUE
-    errors, blue = loadings * fit.r, np.vecdot(weights, d)
-    beta = np.vecdot(errors, ones)
-    mu, sd = fit.mean[:, 0], fit.sd[:, 0]
     if problem.bounds:
         mu, sd = truncated.mean_and_sd(problem, mu, sd)
-    independent = ((errors - beta[:, None] * weights) ** 2).sum(1)
-    return independent + ((1 - beta) * sd) ** 2 + (beta * blue + (1 - beta) * mu - mean) ** 2
+    blue_mean = beta * np.vecdot(weights, d) + (1 - beta) * mu
+    blue_variance = ((errors - beta[:, None] * weights) ** 2).sum(1) + ((1 - beta) * sd) ** 2
+    return Expected(fit.log_p, mean, variance, blue_mean, blue_variance)

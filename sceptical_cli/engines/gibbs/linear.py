@@ -19,6 +19,7 @@ from sceptical_cli.question.problem import Problem
 
 FIXED = -1  # the owner of an error that no factor scales
 _LOG_OMEGA_RANGE = (-300.0, 50.0)  # beyond it the arithmetic would overflow, and the density counts as 0
+_WORK_AT_ONCE = 5e7  # see LinearModel.work
 
 
 class Fit(NamedTuple):
@@ -90,6 +91,13 @@ class LinearModel:
     def shared_factors(self) -> np.ndarray:
         return np.setdiff1d(self.owner[self.problem.n :], [FIXED])
 
+    def batches(self, sets: np.ndarray) -> list[np.ndarray]:
+        """The rows, in runs whose fits take little memory."""
+        return np.array_split(sets, min(1 + int(len(sets) * self.work / _WORK_AT_ONCE), len(sets)))
+
+    def log_p(self, log_omega: np.ndarray) -> np.ndarray:
+        return np.concatenate([self.fit(batch).log_p for batch in self.batches(log_omega)])
+
     def _by_factor(self, values: np.ndarray) -> np.ndarray:
         """Add up what is given for each error (last axis)."""
         scaled = np.flatnonzero(self.owner != FIXED)
@@ -129,8 +137,10 @@ class LinearModel:
         noise = sizes[:, :n] * self.covariance.own + sizes[:, n:] @ self.parts.loadings.T
         return sizes + fit.r * self.likeliest_errors(fit, mu, noise)
 
-    def improved(self, fit: Fit, mu: np.ndarray) -> np.ndarray:
-        """One step towards the most probable log omega at this mu, by MacKay's rule."""
+    def improved(self, log_omega: np.ndarray, mu: np.ndarray | None = None) -> np.ndarray:
+        """One step towards the most probable log omega, by MacKay's rule. mu is by default the most probable one."""
+        fit = self.fit(log_omega)
+        mu = np.clip(fit.mean, self.problem.lower, self.problem.upper) if mu is None else mu
         measured = np.clip(self.covariance.measured(fit.r, fit.root), 0, 1)
         return np.log((self.delta + self._by_factor(measured) / 2) / self.rates(fit.r * self.likeliest_errors(fit, mu)))
 

@@ -37,8 +37,8 @@ def find(model: LinearModel) -> np.ndarray:
     modes, log_mass = starts[:0], -np.inf
     for _ in range(_GENERATIONS):
         found = np.vstack([modes, _climb(model, starts)])
-        modes = distinct(model, found[np.argsort(-model.fit(found).log_p)])[:_MOST_MODES]
-        log_p = model.fit(modes).log_p
+        modes = distinct(model, found[np.argsort(-model.log_p(found))])[:_MOST_MODES]
+        log_p = model.log_p(modes)
         if len(modes) == 1 or log_sum(log_p) < log_mass + 0.001:
             break
         log_mass = float(log_sum(log_p))
@@ -56,26 +56,31 @@ def _through_each_result(model: LinearModel, usual: np.ndarray) -> np.ndarray:
     ranks = np.linspace(0, problem.n - 1, _RESULTS_TRIED * problem.design.shape[1]).round().astype(int)
     tried = np.union1d(np.argsort(distances)[ranks], np.argsort(problem.s)[:_RESULTS_TRIED])
     mu = fit.mean + (levers * (gaps / (levers**2).sum(1))[:, None])[tried] @ fit.spread[0].T
-    held = np.tile(usual, (len(mu), 1))
-    for _ in range(3):
-        held = model.improved(model.fit(held), mu)
-    return np.vstack([model.trusting(mu), held])
+    starts = [model.trusting(mu)]
+    for held in model.batches(mu):
+        log_omega = np.tile(usual, (len(held), 1))
+        for _ in range(3):
+            log_omega = model.improved(log_omega, held)
+        starts.append(log_omega)
+    return np.vstack(starts)
 
 
 def _climb(model: LinearModel, starts: np.ndarray) -> np.ndarray:
-    problem, log_omega, moving = model.problem, starts.copy(), np.arange(len(starts))
+    """Uphill from each start. Paths that have met go on as one."""
+    moving, arrived = starts, []
     for _ in range(_MAX_STEPS):
-        fit = model.fit(log_omega[moving])
-        log_omega[moving] = model.improved(fit, np.clip(fit.mean, problem.lower, problem.upper))
-        moving = moving[np.abs(log_omega[moving] - fit.log_omega).max(1) > 0.03]
-        if not moving.size:
+        moved = np.vstack([model.improved(batch) for batch in model.batches(moving)])
+        goes_on = np.abs(moved - moving).max(1) > 0.03
+        arrived.append(moved[~goes_on])
+        moving = distinct(model, moved[goes_on])
+        if not len(moving):
             break
-    return log_omega
+    return np.vstack([*arrived, moving])
 
 
 def tails(model: LinearModel, modes: np.ndarray) -> np.ndarray:
     """Points along the far tails of the highest modes, where one factor grows and the data hardly object."""
-    log_p = model.fit(modes).log_p
+    log_p = model.log_p(modes)
     highest = modes[:4][log_p[:4] > log_p[0] - 7]
     few = model.problem.n <= 10 * model.problem.design.shape[1]
     factors = np.arange(len(model.delta)) if few else model.shared_factors
@@ -94,4 +99,4 @@ def distinct(model: LinearModel, points: np.ndarray) -> np.ndarray:
     while len(points):
         kept.append(points[0])
         points = points[(points - points[0]) ** 2 @ shape > 0.5]
-    return np.array(kept)
+    return np.reshape(kept, (-1, len(shape)))

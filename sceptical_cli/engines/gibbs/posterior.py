@@ -32,6 +32,11 @@ class GibbsPosterior:
     def weights(self) -> np.ndarray:
         return self.sweeps.weight.ravel() / self.sweeps.weight.sum()
 
+    def some_draws(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The log omega of at most so many, and their weights."""
+        chosen = np.random.default_rng(0).permutation(len(self.weights))[:count]
+        return self.sweeps.log_omega.reshape(len(self.weights), -1)[chosen].astype(float), self.weights[chosen]
+
     def distribution(self, quantity: int, problem: Problem) -> ExactDistribution:
         """The sum of the Gaussians. `problem` gives its frame and its bounds."""
         mean, sd = self.sweeps.mean[..., quantity].ravel(), self.sweeps.sd[..., quantity].ravel()
