@@ -47,9 +47,9 @@ def gaussians(fit: LinearFit, design: Design, level: float) -> tuple[list[Poster
     """A linear fit as the posterior of each thing that the design watches, and as draws."""
     means, spread = design.readout @ fit.mean, design.readout @ fit.spread
     watched = []
-    for frame, mean, sd in zip(design.frames, means[:, None], np.linalg.norm(spread, axis=1)[:, None], strict=True):
-        alone = Problem(frame, mean, np.zeros(1), sd, sd, log=design.problem.log)
-        watched.append(Posterior(ExactDistribution(Weighted, alone), alone, level))
+    for k, (mean, sd) in enumerate(zip(means[:, None], np.linalg.norm(spread, axis=1)[:, None], strict=True)):
+        as_one = Problem(design.frames[k], mean, np.zeros(1), sd, sd, log=design.problem.log)
+        watched.append(Posterior(ExactDistribution(Weighted, as_one), design.alone(k) or as_one, level))
     points = means + np.random.default_rng(0).standard_normal((_GAUSSIAN_DRAWS, len(fit.mean))) @ spread.T
     return watched, Cloud(points, np.full(len(points), 1 / len(points)), {})
 

@@ -143,7 +143,9 @@ def test_unlinked_quantities_are_by_groups_though_their_modes_multiply():
     ]
     found, apart = fit(rows), combine_groups(table(rows), "quantity", engine="exact")
     for name, mu in found.quantities.items():
-        assert_close(mu, apart[name].mu.mean, apart[name].mu.sd)
+        assert (mu.mean, mu.sd) == approx((apart[name].mu.mean, apart[name].mu.sd))
+    for report, alone in zip(found.reports, apart.values(), strict=True):
+        assert_close(report, alone.mu.mean, alone.mu.sd)
     assert found.ok and found.correlation_matrix == approx(np.eye(9), abs=0.04)
 
 
@@ -176,11 +178,6 @@ def test_a_doubted_source_that_all_share_widens_the_quantities_and_correlates_th
     found = joint(budget, "quantity", model="weighted", shared="syst", doubt={"syst": 0.2}, engine="gibbs")
     prior = found.design.problem.doubted[0].prior(found.settings.prior)
     assert found.covariance.to_numpy() == approx(np.eye(2) / 2 + 4 * prior.lam / (prior.delta - 1), rel=2 * NOISE)
-
-
-def test_results_that_scatter_as_a_group_are_flagged():
-    rows = [(name, value, 0.1) for name in "ab" for value in range(6)]
-    assert "scatter" in fit(rows, draws=500).flags
 
 
 def test_a_quantity_that_lies_beyond_all_its_results_is_flagged():

@@ -18,6 +18,7 @@ from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.exact.distribution import ExactDistribution
 from sceptical_cli.engines.families import family_of
 from sceptical_cli.engines.families.sceptical import Sceptical
+from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.parts import Parts
@@ -40,6 +41,7 @@ from sceptical_cli.question.settings import Settings
 _FOR_ONE_QUANTITY = ("lower", "upper", "mu_prior", "above", "below", "external")
 _MOST_CAUTIONS = 2  # on the Monte Carlo error, for the worst quantities
 _TIED = 30  # a condition number of the unknowns' correlation matrix
+_IGNORES_DOF = "The joint fit ignores the stated degrees of freedom."
 
 
 def load(table: Any, column: str | int, **options: Any) -> tuple[Measurements, Settings, Design]:
@@ -110,11 +112,11 @@ def _by_gibbs(plain: Joint) -> Joint:
     marginals = [found.distribution(k, mu.problem) for k, mu in enumerate(plain.watched)]
     reports = tuple(sampled.gibbs_report(found, k, x, design.frames[k], failures) for k, x in enumerate(marginals))
     cloud = Cloud(found.sweeps.mu.reshape(len(found.weights), -1), found.weights, found.factors(numbers))
-    overall = _worst(reports)
+    overall, integrals = _worst(reports), _integrals(plain)
     worst = np.argsort(-found.convergence.error[: len(design.names)])
-    cautions = [f"{design.names[k]}: {text}" for k in worst for text in found.cautions(k)]
+    cautions = [f"{design.names[k]}: {text}" for k in worst if k not in integrals for text in found.cautions(k)]
     return replace(
-        _with_marginals(plain, _exact_where_possible(plain, marginals), found.covariance()),
+        _with_marginals(plain, [integrals.get(k, x) for k, x in enumerate(marginals)], found.covariance()),
         engine="gibbs",
         cloud=cloud,
         variables=found.variables(numbers),
@@ -126,16 +128,14 @@ def _by_gibbs(plain: Joint) -> Joint:
     )
 
 
-def _exact_where_possible(answer: Joint, marginals: Sequence[Distribution]) -> list[Distribution]:
+def _integrals(answer: Joint) -> dict[int, Distribution]:
     """A quantity whose results are independent of each other, and of all the rest, is integrated as in `combine`."""
-    design, found = answer.design, list(marginals)
-    for problem, columns in design.unlinked:
+    design, density, found = answer.design, partial(Sceptical, prior=answer.settings.prior), {}
+    for problem, columns in design.unlinked if family_of(answer.settings.model).factors else ():
         for k in range(len(design.names)):
             if problem.independent and design.readout[k, columns].any() and (alone := design.alone(k)):
-                integral = ExactDistribution(partial(Sceptical, prior=answer.settings.prior), alone)
-                usable = family_of(answer.settings.model).factors and integral.error < exact.TARGET
-                found[k] = integral if usable else found[k]
-    return found
+                found[k] = ExactDistribution(density, alone)
+    return {k: integral for k, integral in found.items() if integral.error < exact.TARGET}
 
 
 def _scattered(answer: Joint, centres: Centres | None = None) -> tuple[str, ...]:
@@ -229,5 +229,6 @@ def _summary(draws: np.ndarray, like: Summary) -> Summary:
 
 def _finished(answer: Joint) -> Joint:
     cautions = family_of(answer.settings.model).cautions(answer.design.problem, answer.settings.prior)
+    cautions = [_IGNORES_DOF if text == IGNORES_DOF else text for text in cautions]
     with one_blas_thread():
         return with_quotes(replace(answer, cautions=(*answer.cautions, *cautions)))

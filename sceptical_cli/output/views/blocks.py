@@ -63,9 +63,13 @@ def by_source(result: Result, style: Style) -> Factors | None:
         remarks.append("Where teams share a source apart from each other, each has an r; the report lists them.")
     if len(pool := max(result.block_sources.values(), key=len)) > 1:
         remarks.append(f"An indefinite source cannot be scaled alone, so these are pooled: {', '.join(pool)}.")
-    limit = _STRAINED * result.settings.prior.r.quantiles[0.5]
-    strained = {source for source, name in highest.items() if median[name] > limit}
+    strained = {source for source, name in highest.items() if name in under_strain(result)}
     return Factors([*_HEADER, ""], cells, strained | set(result.source_rescalings), remarks)
+
+
+def under_strain(result: SharedFactors) -> list[str]:
+    limit = _STRAINED * result.settings.prior.r.quantiles[0.5]
+    return [name for name in result.blocks if result.variables[name].quantiles[0.5] > limit]
 
 
 def _by_source(result: Result) -> dict[str, list[str]]:

@@ -24,7 +24,7 @@ from sceptical_cli.question.prior import PAPER
 
 _MOST_IN_MATRIX = 10  # quantities; of more, the largest correlations are listed
 _MOST_LISTED = 10  # modes, correlations and shared errors
-_MOST_ON_SCREEN = 6  # results, shared errors and sources; a table with two more is left whole
+_MOST_ON_SCREEN = 6  # results, shared errors or sources; a table with two more is left whole
 _FEW = 4  # quantities, which the table of modes shows whether or not they move
 _MOST_BLAMED = 3
 _SINGULAR = 1e-10  # an eigenvalue of the correlation matrix that its digits hardly show
@@ -81,8 +81,10 @@ def _model_line(answer: Joint, name: str, style: Style) -> list[Cell]:
 
 
 def of_the_model(answer: Joint, style: Style) -> Table:
+    """The screen has it only where a remark may say to quote an interval."""
     rows: list[list[Cell]] = [[name, *_model_line(answer, name, style)] for name in answer.quantities]
-    return Table(["quantity", _model(answer), "interval"], rows, on_screen=Table(None, []))
+    needed = answer.cautions or any(mu.sd is None for mu in answer.quantities.values())
+    return Table(["quantity", _model(answer), "interval"], rows, on_screen=None if needed else Table(None, []))
 
 
 def _advice(answer: Joint) -> str:
@@ -106,13 +108,16 @@ def _flagged(answer: Joint, style: Style) -> Iterator[str]:
         scatters, extrapolates = name in answer.scattered, name in answer.extrapolated
         found = [*remarks.on_the_line(quote, scatters, extrapolates, bool(answer.doubted)), *quote.cautions]
         found += [_EXTRAPOLATES] if extrapolates and quote.line == NAMED else []
-        for text in found:
+        for text in (*found, *quotation.caution(quote)):
             names.setdefault(text, []).append(name)
     yield from (f"{', '.join(concerned)}: {text}" for text, concerned in names.items())
-    if dark := {name: quote.tau for name, quote in answer.quotes.items() if quote.tau}:
-        taus = (cell_text(shared.summary_cells(tau.posterior, style)[0]) for tau in dark.values())
-        listed = ", ".join(f"{tau} for {name}" for name, tau in zip(dark, taus, strict=True))
-        yield f"The dark uncertainty is fitted to each quantity's results alone: tau = {listed}."
+    taus = []
+    for name, quote in answer.quotes.items():
+        if quote.tau:
+            tau = shared.summary_cells(quote.tau.posterior, style)[0]
+            taus.append(f"{cell_text(shared.in_unit(tau, ratios.unit_of_mu(quote.data)))} for {name}")
+    if taus:
+        yield f"The dark uncertainty is fitted to each quantity's results alone: tau = {', '.join(taus)}."
 
 
 def _remarks(answer: Joint, style: Style) -> Iterator[str]:
@@ -253,12 +258,15 @@ def _results(answer: Joint, style: Style, count: int) -> Table:
 
 
 def shared_errors(answer: Joint, style: Style) -> Table:
-    return _shortened(partial(_shared_errors, answer, style), len(answer.blocks), _MOST_LISTED)
+    """The screen has only those that are under strain, or doubted."""
+    count = min(len(blocks.under_strain(answer)), _MOST_ON_SCREEN)
+    short = _shared_errors(answer, style, count) if count or answer.doubted else Table(None, [])
+    return replace(_shared_errors(answer, style, _MOST_LISTED), on_screen=short)
 
 
 def _shared_errors(answer: Joint, style: Style, count: int) -> Table:
     found = {name: r for name, r in answer.variables.items() if not name.startswith("r[")}
-    largest = sorted(found, key=lambda name: -found[name].quantiles[0.5])[:count]
+    largest = sorted(answer.blocks, key=lambda name: -found[name].quantiles[0.5])[:count]
     shown = [name for name in found if name in largest or name.startswith("r_source")]
     rows = [[shorten(answer.labels[name], 64), *shared.summary_cells(found[name], style)] for name in shown]
     notes = [f"Shown here: the largest r of {len(found)} shared errors."] if len(shown) < len(found) else []
@@ -285,7 +293,9 @@ def _by_source(answer: Joint, style: Style, count: int) -> Table:
         rows[-1].append(style.value(sd, sd))
     notes = ["The sources add in quadrature to the standard uncertainty of least squares, and of no other line."]
     notes += [budget.NEGATIVE] if any(source.share < 0 for own in fit.sources for source in own) else []
-    return Table(["source", *answer.quantities], rows if names else [], notes, total=True)
+    units = zip(answer.quantities, answer.design.units, strict=True)
+    titles = [f"{name} ({unit})" if unit and not answer.data.log else name for name, unit in units]
+    return Table(["source", *titles], rows if names else [], notes, total=True)
 
 
 def failures(answer: Joint) -> list[str]:
