@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar, Unpack, overload
 
 from sceptical_cli import reading
@@ -91,9 +91,16 @@ def compare(
 
 @spelt_out
 @usual_arithmetic()
-def check(values: Any, uncertainties: Any = None, **options: Unpack[Keywords]) -> Sensitivity:
+def check(
+    values: Any,
+    uncertainties: Any = None,
+    *,
+    between: Column | None = None,
+    against: Predicted | None = None,
+    **options: Unpack[Keywords],
+) -> Sensitivity:
     """The combination without each result in turn, and under other priors. The input is that of `combine`."""
-    return _checked(sensitivity.check(*load(values, uncertainties, **options)))
+    return _checked(sensitivity.check(*load(values, uncertainties, between=between, against=against, **options)))
 
 
 @spelt_out
@@ -132,13 +139,16 @@ def combine_groups(
 
 @spelt_out
 @usual_arithmetic()
-def joint(table: Any, quantity: str | int, **options: Unpack[Keywords]) -> Joint:
+def joint(
+    table: Any, quantity: str | int, *, against: Mapping[str, Predicted] | None = None, **options: Unpack[Keywords]
+) -> Joint:
     """Fit several quantities at once, from a file or a DataFrame.
 
     The column `quantity` says what each row measures: a name, or a sum such as "2 * a - b". `model` is "sceptical" or
     "weighted". Bounds, a prior of mu, thresholds and `external` are for one quantity, and are refused.
+    `against` holds predictions, as {name: (value, u)}.
     """
-    return _checked(joint_fit.joint(*joint_fit.load(table, quantity, **options), quantity))
+    return _checked(joint_fit.joint(*joint_fit.load(table, quantity, against=against, **options), quantity))
 
 
 def _checked(answer: Answer) -> Answer:

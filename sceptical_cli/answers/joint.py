@@ -33,6 +33,8 @@ from sceptical_cli.question.settings import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
+    from sceptical_cli.answers.tension import JointAgainst
+
 _GAUSSIAN_DRAWS = 40_000
 
 
@@ -102,6 +104,7 @@ class Joint(SharedFactors, Shown):
     gibbs: SamplerReport | None = None
     reports: tuple[SamplerReport, ...] = ()  # on each of `watched`
     draws: Draws | None = None  # of NUTS; their mu is the unknowns of `design.problem`
+    against: JointAgainst | None = None  # under --against
 
     @property
     def problem(self) -> Problem:

@@ -11,6 +11,7 @@ from decimal import Decimal
 
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.quote import Quote
+from sceptical_cli.numerics.gamma import chi2_p_value
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,18 @@ class Pair(ThreeWays):
 class Tension:
     groups: tuple[Group, ...]
     pairs: tuple[Pair, ...]  # all or, of very many, those that differ most as stated
-    chi2: float  # of one value for all results, less that of one for each group
-    dof: int
-    p: float
     linked: bool  # by shared errors, so that the groups were fitted jointly
     cautions: tuple[str, ...] = ()
     failures: tuple[str, ...] = ()  # of the samplers' checks
+    chi2: float = 0.0  # of one value for all results, less that of one for each group
+
+    @property
+    def dof(self) -> int:
+        return len(self.groups) - 1
+
+    @property
+    def p(self) -> float:
+        return chi2_p_value(self.chi2, self.dof)
 
     @property
     def worst(self) -> Pair:

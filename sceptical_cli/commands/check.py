@@ -16,6 +16,7 @@ from sceptical_cli.commands.reading_options import reading_options
 @options.prior
 @options.knowledge
 @options.doubt
+@options.tension
 @options.output
 @reading_options
 @options.sampling

@@ -10,6 +10,7 @@ import click
 from sceptical_cli import defaults
 from sceptical_cli.commands import options
 from sceptical_cli.commands.reading_options import reading_options
+from sceptical_cli.errors import UserError
 
 
 @click.command(cls=options.Sectioned, short_help="Fit several quantities at once.")
@@ -28,11 +29,19 @@ from sceptical_cli.commands.reading_options import reading_options
 @options.correlations
 @options.level
 @options.doubt
+@click.option(
+    "--against",
+    nargs=3,
+    multiple=True,
+    metavar="NAME VALUE U",
+    help="Say how far this quantity lies from a prediction, whose standard uncertainty U may be 0. Repeat it for the "
+    "joint significance of several.",
+)
 @options.printed_errors
 @options.output
 @reading_options
 @options.sampling
-def joint(file: str, quantity: str, **given: Any) -> None:
+def joint(file: str, quantity: str, against: tuple[tuple[str, str, str], ...], **given: Any) -> None:
     """Fit the quantities that the results in FILE (- is standard input) measure, alone or in linear combinations.
 
     \b
@@ -49,7 +58,10 @@ def joint(file: str, quantity: str, **given: Any) -> None:
     from sceptical_cli.jobs import joint as job
 
     delivery = Delivery.take(given, Joint, file)
-    data, settings, design = job.load(file, quantity, **given)
+    predicted = {name: numbers for name, *numbers in against}
+    if len(predicted) < len(against):
+        raise UserError("--against names a quantity twice. Give each one prediction.")
+    data, settings, design = job.load(file, quantity, against=predicted, **given)
     delivery.warn(data, settings)
     delivery.deliver(
         job.joint(data, settings, design, quantity, delivery.console, partial(delivery.wait, data, settings))

@@ -7,9 +7,10 @@ from decimal import Decimal
 
 import numpy as np
 
+from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.quote import Quote
-from sceptical_cli.answers.tension import Against, Significance
+from sceptical_cli.answers.tension import Against, JointAgainst, Significance
 from sceptical_cli.engines.convolution import smoothed
 from sceptical_cli.engines.exact.density import Density
 from sceptical_cli.engines.exact.distribution import ExactDistribution
@@ -82,3 +83,39 @@ def against(theory: Theory, quote: Quote, mean: float, sides: tuple[float, float
     predicted = gaussian(value, max(rest, POINT * min(*sides, quote.mu.width)), quote.mu.level)
     with_bias = significance(quote.safe, predicted) if quote.safe else None
     return Against(weighted, significance(quote.mu, predicted), with_bias, value, u, quote)
+
+
+def check_quantities(theories: tuple[Theory, ...], names: tuple[str, ...]) -> None:
+    for theory in theories:
+        if theory.quantity is None:
+            raise UserError("In a joint fit, against= names its quantities: {name: (value, u)}.")
+        if theory.quantity not in names:
+            raise UserError(f'--against names "{theory.quantity}", which is no quantity. They are: {", ".join(names)}.')
+
+
+def of_joint(answer: Joint) -> JointAgainst:
+    """The predictions are independent of each other."""
+    fit, theories = answer.weighted, answer.settings.against
+    places = [answer.design.names.index(str(theory.quantity)) for theory in theories]
+    each = {
+        str(theory.quantity): against(theory, answer.quotes[str(theory.quantity)], fit.means[k], (fit.sds[k],) * 2)
+        for theory, k in zip(theories, places, strict=True)
+    }
+    gaps, u = np.array([(x.weighted.difference, x.weighted.u) for x in each.values()]).T
+    shares = np.array(fit.sds)[places] / u
+    correlation = fit.correlation[np.ix_(places, places)] * np.outer(shares, shares)
+    np.fill_diagonal(correlation, 1)
+    if np.linalg.eigvalsh(correlation)[0] < 1 / _MOST_APART:
+        raise UserError("--against names quantities that are almost fully correlated. Give one of them at a time.")
+    chi2 = float(gaps / u @ np.linalg.solve(correlation, gaps / u))
+    log_p = _log_chi2_p(chi2, len(each))
+    return JointAgainst(each, chi2, len(each), math.exp(log_p), sigma_of(log_p - math.log(2)))
+
+
+def _log_chi2_p(chi2: float, dof: int) -> float:
+    """The sum of `chi2_p_value`, in logs: p itself underflows at 38 sigma."""
+    from scipy.special import gammaln, log_ndtr, xlogy
+
+    powers = dof / 2 - np.arange(1, dof // 2 + 1)
+    odd = math.log(2) + log_ndtr(-math.sqrt(chi2)) if dof % 2 else -math.inf
+    return min(0.0, float(np.logaddexp.reduce([odd, *(xlogy(powers, chi2 / 2) - chi2 / 2 - gammaln(powers + 1))])))

@@ -22,6 +22,7 @@ from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.combination import bare, combine
 from sceptical_cli.jobs.correlation_scan import Step, planned, scan
 from sceptical_cli.jobs.sampled import gibbs_report
+from sceptical_cli.jobs.tension import with_tension
 from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.numerics.precise import difference
@@ -88,7 +89,7 @@ class Sensitivity(Shown):
 
 
 def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -> Sensitivity:
-    result = combine(data, settings, reporter, brief=True)
+    result = combine(data, settings, reporter, brief=True, then=with_tension)
     priors: list[tuple[Prior, float | None]] = []
     if result.uses_prior:
         priors += [(Prior.from_sigma_r(sigma_r), sigma_r) for sigma_r in SIGMA_R]
@@ -97,7 +98,8 @@ def check(data: Measurements, settings: Settings, reporter: Reporter = SILENT) -
     with reporter.task("Checking", n + len(priors) + len(steps)) as advance:
         rests = leave_one_out(result, advance)
         for prior, sigma_r in priors:
-            other = result if prior == settings.prior else combine(data, replace(settings, prior=prior), brief=True)
+            under = replace(settings, prior=prior)
+            other = result if prior == settings.prior else combine(data, under, brief=True, then=with_tension)
             others.append(UnderPrior(prior, sigma_r, other))
             advance(1)
         return Sensitivity(result, rests, tuple(others), scan(result, steps, advance))

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -17,7 +18,7 @@ from sceptical_cli import defaults
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.posterior import Posterior
-from sceptical_cli.answers.quote import NAMED, SCEPTICAL, Quote
+from sceptical_cli.answers.quote import DARK, SCHMELLING, Quote
 from sceptical_cli.answers.result import Result
 from sceptical_cli.answers.tension import Against, Group, Pair, Significance, Tension
 from sceptical_cli.engines.exact.distribution import ExactDistribution
@@ -29,20 +30,18 @@ from sceptical_cli.jobs.joint import joint
 from sceptical_cli.methods.least_squares import least_squares
 from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.methods.weighted import weighted
-from sceptical_cli.numerics.gamma import chi2_p_value
 from sceptical_cli.numerics.precise import WIDE, Frame, difference
 from sceptical_cli.question.design import Design
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import Prior
-from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
 
 Members = dict[str, np.ndarray]  # of each group, by their places among the included results
 _MOST_PAIRS, _MOST_LINKED_PAIRS = 1225, 66  # all those of 50 groups, and of 12
-_LINKED = "Shared errors link the groups, so this is from their joint fit."
-_SCATTER = (
-    "The results scatter even within their groups. A joint fit cannot widen with such a scatter, so the second figure "
-    "overstates the tension."
+_SCATTER = "The results scatter as a group, which the joint fit does not allow for: its sigma is likely to be too high."
+_NOT_JOINT = (
+    "The line quoted is not the joint fit's, so what this group shares with others cancels only in the sigma as "
+    "stated. The other two take the groups as independent."
 )
 
 
@@ -68,6 +67,8 @@ def _sides(result: Result) -> tuple[float, float]:
 
 def _against(result: Result) -> Against:
     settings, external = result.settings, result.quote.external
+    if settings.against[0].quantity is not None:
+        raise UserError("against= takes (value, u) here. Only a joint fit names its quantities.")
     better_engine = result.engine != "exact" and (result.reference or result.model.is_exact_for(result.problem))
     if settings.constrains_mu or external or better_engine:
         result = combine_group(result.data, _plain(settings))
@@ -83,8 +84,7 @@ def _between(whole: Result) -> Tension:
     ties += [] if problem.correlation is None else [problem.correlation]
     linked = any(tie[place[:, None] != place].any() for tie in ties)
     found, within = (_jointly if linked else _each_alone)(whole, settings, members)
-    chi2 = max(whole.weighted.chi2 - within, 0.0)
-    return replace(found, chi2=chi2, p=chi2_p_value(chi2, found.dof))
+    return replace(found, chi2=max(whole.weighted.chi2 - within, 0.0))
 
 
 def _members(data: Measurements, settings: Settings) -> Members:
@@ -130,16 +130,19 @@ def _each_alone(whole: Result, settings: Settings, members: Members) -> tuple[Te
         sides.append(_sides(own))
         cautions += [f"{name}: {text}" for text in own.quote.cautions or own.cautions]
         failures += [f'in the group "{name}", {text}' for text in (own.sampler.failures if own.sampler else ())]
-    stated, pairs = {}, []
+    stated = {}
     for i, j in combinations(range(len(groups)), 2):
         gap = difference(groups[i].weighted_mean, groups[j].weighted_mean)
         stated[i, j] = as_stated(gap, math.hypot(sides[i][gap > 0], sides[j][gap <= 0]))
-    for i, j in _most_apart(stated, _MOST_PAIRS):
-        a, b = groups[i].quote, groups[j].quote
-        with_bias = significance(a.safe, b.safe) if a.safe and b.safe else None
-        pairs.append(Pair(stated[i, j], significance(a.mu, b.mu), with_bias, groups[i].name, groups[j].name))
+    pairs = tuple(_pair(stated[i, j], groups[i], groups[j]) for i, j in _most_apart(stated, _MOST_PAIRS))
     within = sum(weighted(whole.problem.select(places)).chi2 for places in members.values())
-    return Tension(tuple(groups), tuple(pairs), 0, len(groups) - 1, 1, False, tuple(cautions), tuple(failures)), within
+    return Tension(tuple(groups), pairs, False, tuple(cautions), tuple(failures)), within
+
+
+def _pair(stated: Significance, first: Group, second: Group) -> Pair:
+    a, b = first.quote, second.quote
+    with_bias = significance(a.safe, b.safe) if a.safe and b.safe else None
+    return Pair(stated, significance(a.mu, b.mu), with_bias, first.name, second.name)
 
 
 def _jointly(whole: Result, settings: Settings, members: Members) -> tuple[Tension, float]:
@@ -160,17 +163,21 @@ def _jointly(whole: Result, settings: Settings, members: Members) -> tuple[Tensi
         frames=(*design.frames, *(differences[pair][0] for pair in chosen)),
         readout=np.vstack([design.readout, *(differences[pair][1] for pair in chosen)]),
     )
-    fit = joint(data, replace(settings, bias=Decimal(0)), design, "")
+    fit = joint(data, settings, design, "")
     own = _at_own_values(data, settings, names) if data.as_stated else fit
-    groups = tuple(_of_joint(own, k, name, members[name], settings) for k, name in enumerate(names))
-    pairs = tuple(
-        _linked_pair(stated[i, j], gap, groups[i], groups[j])
-        for (i, j), gap in zip(chosen, fit.watched[len(names) :], strict=True)
-    )
-    failures = dict.fromkeys(text for x in (fit, own) if x.sampler for text in x.sampler.failures)
-    cautions = (_SCATTER,) if "scatter" in fit.flags else ()
-    texts = tuple(f"in the joint fit of the groups, {text}" for text in failures)
-    return Tension(groups, pairs, 0, len(names) - 1, 1, True, cautions, texts), plain.chi2
+    groups, cautions = [], []
+    for (key, quote), name, mean, sd in zip(
+        own.quotes.items(), names, own.weighted.means, own.weighted.sds, strict=True
+    ):
+        groups.append(_group(name, data, members[name], replace(quote, quantity=name, unit=data.unit), mean, sd))
+        if quote.line in (DARK, SCHMELLING):
+            cautions.append(f"{name}: {_NOT_JOINT}")
+        elif key in own.scattered:
+            cautions.append(f"{name}: {_SCATTER}")
+    gaps = zip(chosen, fit.watched[len(names) :], strict=True)
+    pairs = tuple(_linked_pair(stated[i, j], gap, groups[i], groups[j]) for (i, j), gap in gaps)
+    failed = (f"in the fit of the groups, {text}" for x in (fit, own) if x.sampler for text in x.sampler.failures)
+    return Tension(tuple(groups), pairs, True, tuple(cautions), tuple(dict.fromkeys(failed))), plain.chi2
 
 
 def _check_joint(whole: Result, groups: int) -> None:
@@ -197,7 +204,7 @@ def _at_own_values(data: Measurements, settings: Settings, names: list[str]) -> 
     stated = _as_quantities(data.as_stated, names)
     measured = [row.group for row in stated.included]
     own = with_relative_sources(stated, settings, Design.of(stated, settings).problem, measured)
-    return joint(own, replace(settings, bias=Decimal(0)), Design.of(own, settings), "")
+    return joint(own, settings, Design.of(own, settings), "")
 
 
 def _difference(design: Design, i: int, j: int) -> tuple[Frame, np.ndarray]:
@@ -207,25 +214,14 @@ def _difference(design: Design, i: int, j: int) -> tuple[Frame, np.ndarray]:
     return frame, design.readout[i] * float(a.scale / frame.scale) - design.readout[j] * float(b.scale / frame.scale)
 
 
-def _of_joint(fit: Joint, k: int, name: str, places: np.ndarray, settings: Settings) -> Group:
-    """The group's most precise result sets its frame, in the joint fit as among its own results."""
-    data = _select(replace(fit.data, as_stated=None), places)
-    mu = replace(fit.watched[k], problem=Problem.build(data, settings))
-    safe = None if settings.bias == 0 else WithBias.of(mu, settings.bias)
-    line, reason = (
-        NAMED if settings.model_named else SCEPTICAL,
-        _LINKED,
-    )
-    quote = Quote(line, reason, mu, safe, data, settings, data.unit)
-    return _group(name, fit.data, places, quote, fit.weighted.means[k], fit.weighted.sds[k])
-
-
 def _linked_pair(stated: Significance, gap: Posterior, first: Group, second: Group) -> Pair:
     """The difference is held against 0; and, with the first group's bias, against the second group's."""
+    if {first.quote.line, second.quote.line} & {DARK, SCHMELLING}:
+        return _pair(stated, first, second)
     zero, with_bias = Decimal(0), None
     if first.quote.safe and second.quote.safe:
         bias = one_value(zero, second.quote.safe.scale)
-        student = ExactDistribution(lambda problem: Sceptical(problem, Prior(1.0, 1.0)), bias)  # 2 degrees of freedom
+        student = ExactDistribution(partial(Sceptical, prior=Prior(1.0, 1.0)), bias)  # 2 degrees of freedom
         with_bias = significance(WithBias.of(gap, first.quote.safe.scale), Posterior(student, bias, gap.level))
     posterior = significance(gap, gaussian(zero, POINT * gap.width, gap.level))
     return Pair(stated, posterior, with_bias, first.name, second.name)

@@ -26,6 +26,7 @@ from sceptical_cli.output.views import (
     parts,
     quotation,
     sensitivity,
+    tension,
 )
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
@@ -87,6 +88,7 @@ def report(result: Result, style: Style, images: dict[str, bytes], cross: CrossC
         advice=quotation.advice(result.quote, style),
         quotation=quotation.sentence(result.quote, style),
         headline=[headline.table(result, style), *parts.tables([result.quote], style)],
+        tension=tension.tables(result, style),
         results=combination.results(result, style),
         others=combination.other_variables(result, style),
         sources=combination.sources(result, style),

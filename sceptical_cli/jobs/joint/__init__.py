@@ -24,7 +24,7 @@ from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.errors import UserError, check_choice
-from sceptical_cli.jobs import flags, loading, sampled
+from sceptical_cli.jobs import against, flags, loading, sampled
 from sceptical_cli.jobs.combination import Sampling
 from sceptical_cli.jobs.joint.quotes import with_quotes
 from sceptical_cli.methods.least_squares import least_squares
@@ -54,6 +54,7 @@ def load(table: Any, column: str | int, **options: Any) -> tuple[Measurements, S
     data, settings = loading.load(table, quantity=column, **options)
     named_parts(data, settings.reading.part)  # to refuse a bad one before the work
     design = stated = Design.of(data, settings)
+    against.check_quantities(settings.against, design.names)
     measured = [frozenset(terms.items()) for terms in stated.terms]
     data = with_relative_sources(data, settings, stated.problem, measured)
     if data.as_stated:
@@ -92,7 +93,8 @@ def joint(
     nuts.check_size(problem, settings)
     sampling = partial(_sample, known)
     if settings.engine == "nuts":
-        return _finished(_by_nuts(_checked(known, sampling(reporter))))
+        tails = _finished(known).against if settings.against else None  # the Gaussians reach farther than draws
+        return replace(_finished(_by_nuts(_checked(known, sampling(reporter)))), against=tails)
     known = _finished(known)
     return _checked(known, waiter(sampling, known) if waiter else sampling(reporter))
 
@@ -231,4 +233,5 @@ def _finished(answer: Joint) -> Joint:
     cautions = family_of(answer.settings.model).cautions(answer.design.problem, answer.settings.prior)
     cautions = [_IGNORES_DOF if text == IGNORES_DOF else text for text in cautions]
     with one_blas_thread():
-        return with_quotes(replace(answer, cautions=(*answer.cautions, *cautions)))
+        answer = with_quotes(replace(answer, cautions=(*answer.cautions, *cautions)))
+    return replace(answer, against=against.of_joint(answer)) if answer.settings.against else answer

@@ -20,6 +20,7 @@ from sceptical_cli.output.plots import (
     prior,
     rescaling,
     sensitivity,
+    tension,
     trace,
 )
 from sceptical_cli.output.plots.canvas import Drawing
@@ -46,6 +47,8 @@ def _of_combination(answer: Result, style: Style) -> Drawings:
         drawings["rescaling"] = partial(rescaling.plot, answer)
     if len(answer.variables) > 1 and answer.correlation_matrix is not None:
         drawings["correlation"] = partial(correlation.plot, answer)
+    if answer.tension:
+        drawings["tension"] = partial(tension.plot, answer)
     return drawings | _sources("sources", answer, style)
 
 

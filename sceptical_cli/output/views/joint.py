@@ -19,7 +19,19 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table, cell_text, shorten
-from sceptical_cli.output.views import bias, blocks, budget, doubts, engines, parts, quotation, ratios, remarks, shared
+from sceptical_cli.output.views import (
+    bias,
+    blocks,
+    budget,
+    doubts,
+    engines,
+    parts,
+    quotation,
+    ratios,
+    remarks,
+    shared,
+    tension,
+)
 from sceptical_cli.question.prior import PAPER
 
 _MOST_IN_MATRIX = 10  # quantities; of more, the largest correlations are listed
@@ -37,9 +49,13 @@ _EXTRAPOLATES = (
 def page(answer: Joint, style: Style) -> Page:
     quotes = list(answer.quotes.values())
     tables = [headline(answer, style), *parts.tables(quotes, style)]
-    makers = (modes, of_the_model, correlations, results, shared_errors, by_source)
+    makers = (against, modes, of_the_model, correlations, results, shared_errors, by_source)
     tables += [table for make in makers if (table := make(answer, style)).rows]
     return Page(provenance.heading(answer.data), tables, closing(answer), sentences_to_quote(answer, style))
+
+
+def against(answer: Joint, style: Style) -> Table:
+    return tension.joint_table(answer.against, style)
 
 
 def sentences_to_quote(answer: Joint, style: Style) -> list[Cell]:
@@ -341,6 +357,7 @@ def document(answer: Joint) -> dict[str, Any]:
             }
             for mode in answer.modes
         ],
+        "against": tension.joint_json(answer.against),
         "flags": answer.flags,
         "weighted": {name: x for name, x in vars(fit).items() if name not in ("pulls", "sources")}
         | {"correlation": fit.correlation.tolist()},
@@ -358,7 +375,7 @@ def document(answer: Joint) -> dict[str, Any]:
         "doubted": doubts.document(answer),
         "sampler": shared.sampler_json(answer.sampler),
         "gibbs": shared.sampler_json(answer.gibbs),
-        "remarks": [*_remarks(answer, Style()), *modes(answer, Style()).remarks],
+        "remarks": [*_remarks(answer, Style()), *against(answer, Style()).remarks, *modes(answer, Style()).remarks],
         **footer(answer),
     }
 
@@ -391,5 +408,5 @@ def records(answer: Joint) -> list[Record]:
             record[f"pull[{number}]"] = pulls[number] if name in terms else None
         record |= {f"variance[{source.name}]": source.variance for source in answer.sources[name]}
         record |= ratios.columns(mu.ratio) if mu.ratio else {}
-        found.append(record | quotation.columns(answer.quotes[name]))
+        found.append(record | quotation.columns(answer.quotes[name]) | tension.joint_columns(answer.against, name))
     return found

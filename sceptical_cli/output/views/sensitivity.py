@@ -18,7 +18,7 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, plain, with_unit
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import budget, doubts, ratios, remarks, shared
+from sceptical_cli.output.views import budget, doubts, ratios, remarks, shared, tension
 from sceptical_cli.question.read_options import ALL
 
 _MOST_STEPS = 8  # on the screen
@@ -56,6 +56,7 @@ def page(sensitivity: Sensitivity, style: Style) -> Page:
         for other in sensitivity.priors
     ]
     tables += [Table(["prior", "delta", "lambda", "result", ""], rows)] if rows else []
+    tables += tension.under_priors(result, {prior_title(x): x.result for x in sensitivity.priors})
     tables += [_scan_table(sensitivity, style)] if sensitivity.correlations else []
     tables += doubts.tables(result, style)
     if result.data.budget:
@@ -79,6 +80,7 @@ def _remarks(sensitivity: Sensitivity, style: Style) -> list[str]:
         *result.cautions,
         *verdict(sensitivity, style),
         *scan_verdict(sensitivity, style),
+        *tension.sentences(result, style),
         *premises,
     ]
 
@@ -193,7 +195,9 @@ def scan_verdict(sensitivity: Sensitivity, style: Style) -> Iterator[str]:
 def failures(sensitivity: Sensitivity) -> list[str]:
     rests = {f"all but row {rest.number}": rest.sampler for rest in sensitivity.leave_one_out}
     others = {f"the prior {prior_title(other)}": other.result.sampler for other in sensitivity.priors}
-    return shared.sampler_failures({"all results": sensitivity.result.sampler} | rests | others)
+    runs = [sensitivity.result, *(other.result for other in sensitivity.priors)]
+    of_groups = [text for run in runs for text in tension.failures(run)]
+    return shared.sampler_failures({"all results": sensitivity.result.sampler} | rests | others) + of_groups
 
 
 def _rest_record(rest: LeftOut) -> dict[str, Any]:
@@ -235,7 +239,11 @@ def document(sensitivity: Sensitivity) -> dict[str, Any]:
         "flags": result.flags,
         "sampler": shared.sampler_json(result.sampler),
         "leave_one_out": [_rest_record(rest) | _ending(_ratio_of(rest, result), rest.sampler) for rest in rests],
-        "priors": [_prior_record(other) | _ending(other.result.ratio, other.result.sampler) for other in others],
+        "priors": [
+            _prior_record(other) | _ending(other.result.ratio, other.result.sampler) | tension.document(other.result)
+            for other in others
+        ],
+        **tension.document(result),
         "correlations": [
             _step_record(step) | {"ratio": ratios.document(_ratio_of(step, result))}
             for step in sensitivity.correlations
@@ -275,13 +283,15 @@ def records(sensitivity: Sensitivity) -> list[Record]:
         | {"kind": "all", "mean": result.mu.mean, "sd": result.mu.sd}
         | doubts.columns(result)
         | (ratios.columns(result.ratio) if result.ratio else {})
-        | ({"rho": None} if sensitivity.correlations else {}),
+        | ({"rho": None} if sensitivity.correlations else {})
+        | tension.columns(result),
         *(
             {"kind": "leave_one_out", **_rest_record(rest), **ratios.columns(_ratio_of(rest, result))}
             for rest in sensitivity.leave_one_out
         ),
         *(
             {"kind": "prior", "label": prior_title(other), **_prior_record(other), **ratios.columns(other.result.ratio)}
+            | tension.columns(other.result)
             for other in sensitivity.priors
         ),
         *([{"kind": "blue", "mean": result.weighted.mean, "sd": result.weighted.sd, **blue}] if blue else []),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from sceptical_cli.answers.quote import DARK, SCEPTICAL, Quote
@@ -13,7 +13,7 @@ from sceptical_cli.output.page import Cell, Table, cell_text, pieces
 from sceptical_cli.output.views import quotation, ratios, shared
 
 if TYPE_CHECKING:
-    from sceptical_cli.answers.tension import Against, Pair, Significance, Tension, ThreeWays
+    from sceptical_cli.answers.tension import Against, JointAgainst, Pair, Significance, Tension, ThreeWays
 
 WAYS = ("weighted", "posterior", "with_bias")
 _MOST_GROUPS_ON_SCREEN, _MOST_PAIRS_LISTED = 8, 45
@@ -31,7 +31,11 @@ def sigma(found: Significance | None) -> Cell:
         return ""
     if found.more_than:
         return f"more than {found.sigma - 0.05:.1f}"
-    return plain(found.sigma) if found.sigma >= 10 else f"{found.sigma:.{1 if found.sampled else 2}f}"
+    return sigma_text(found.sigma, 1 if found.sampled else 2)
+
+
+def sigma_text(size: float, decimals: int = 2) -> Cell:
+    return plain(size) if size >= 10 else f"{size:.{decimals}f}"
 
 
 def p_value(p: float, digits: int = 2) -> Figure:
@@ -114,9 +118,9 @@ def sentences(result: Result, style: Style) -> list[str]:
     return said + ([against_sentence(result.against, style)] if result.against else []) + premises(result)
 
 
-def significances(rows: list[tuple[str, ThreeWays, Quote]], style: Style) -> Table:
+def significances(rows: Sequence[tuple[str, ThreeWays, Quote]], said: list[str], style: Style) -> Table:
     """The screen has sentences in its place."""
-    header = ["", "as stated", "", "as quoted", "with a bias"]
+    header = ["", "difference, as stated", "as stated", "as quoted", "with a bias"]
     cells = [
         [
             title,
@@ -125,7 +129,7 @@ def significances(rows: list[tuple[str, ThreeWays, Quote]], style: Style) -> Tab
         ]
         for title, x, quote in rows
     ]
-    return Table(header[: len(cells[0])], cells)
+    return Table(header[: len(cells[0])], cells, said, on_screen=Table(None, [], said))
 
 
 def tables(result: Result, style: Style) -> list[Table]:
@@ -138,7 +142,7 @@ def tables(result: Result, style: Style) -> list[Table]:
         rows.append((f"all {'/' if log else '-'} prediction", result.against, result.quote))
     if not rows:
         return []
-    figures = replace(significances(rows, style), remarks=said, on_screen=Table(None, [], said))
+    figures = significances(rows, said, style)
     return [_groups(found, str(result.settings.between), style), figures] if found else [figures]
 
 
@@ -160,6 +164,40 @@ def _groups(found: Tension, column: str, style: Style) -> Table:
     return Table(header, rows, on_screen=worst if len(rows) > _MOST_GROUPS_ON_SCREEN else None)
 
 
+def under_priors(result: Result, others: dict[str, Result]) -> list[Table]:
+    """For `check`: the two sigmas that depend on the prior, of the pair that is worst under the run's own."""
+    header, rows = ["prior"], [list[Cell]([title]) for title in others]
+    if result.tension:
+        worst = result.tension.worst
+        header += [f"{pair_title(worst, result.data.log)}, in sigma", "with a bias"]
+        for row, other in zip(rows, others.values(), strict=True):
+            assert other.tension
+            row += _two(next(x for x in other.tension.pairs if (x.first, x.second) == (worst.first, worst.second)))
+    if result.against:
+        header += ["from the prediction, in sigma", "with a bias"]
+        for row, other in zip(rows, others.values(), strict=True):
+            assert other.against
+            row += _two(other.against)
+    return [Table(header, rows, ["Far in a tail, sigma depends on the prior."])] if rows and header[1:] else []
+
+
+def _two(found: ThreeWays) -> list[Cell]:
+    return [sigma(found.posterior), sigma(found.with_bias)]
+
+
+def joint_table(found: JointAgainst | None, style: Style) -> Table:
+    if found is None:
+        return Table(None, [])
+    said = [against_sentence(x, style) for x in found.quantities.values()]
+    if found.dof > 1:
+        together = f"{cell_text(chi2(found.chi2, found.dof, found.p))}: {cell_text(sigma_text(found.sigma))} sigma"
+        said.append(f"Together, if every uncertainty is as stated and the predictions are independent, {together}.")
+    rows = [
+        (f"{name} {'/' if x.quote.data.log else '-'} prediction", x, x.quote) for name, x in found.quantities.items()
+    ]
+    return significances(rows, said, style)
+
+
 def failures(result: Result) -> list[str]:
     failed = result.tension.failures if result.tension else ()
     return [f"The sampler failed its checks: {'; '.join(failed)}."] if failed else []
@@ -173,13 +211,13 @@ def three_ways_json(found: ThreeWays, log: bool) -> dict[str, Any]:
     return {way: getattr(found, way) and entry(getattr(found, way)) for way in WAYS}
 
 
-def against_json(found: Against | None) -> dict[str, Any] | None:
+def _against_json(found: Against | None) -> dict[str, Any] | None:
     if found is None:
         return None
     return {"value": found.value, "u": found.u, "line": found.quote.line} | three_ways_json(found, found.quote.data.log)
 
 
-def between_json(result: Result) -> dict[str, Any] | None:
+def _between_json(result: Result) -> dict[str, Any] | None:
     if (found := result.tension) is None:
         return None
     groups = [
@@ -197,14 +235,30 @@ def between_json(result: Result) -> dict[str, Any] | None:
     return {"column": result.settings.between, **whole, "groups": groups, "pairs": pairs}
 
 
+def document(result: Result) -> dict[str, Any]:
+    return {"tension": _between_json(result), "against": _against_json(result.against)}
+
+
+def joint_json(found: JointAgainst | None) -> dict[str, Any] | None:
+    if found is None:
+        return None
+    each = [{"name": name} | (_against_json(x) or {}) for name, x in found.quantities.items()]
+    return vars(found) | {"quantities": each}
+
+
+def _columns(name: str, found: ThreeWays | None) -> dict[str, Any]:
+    keys = ("sigma", "p", "more_than")
+    return {f"{name}_{way}_{key}": getattr(getattr(found, way, None), key, None) for way in WAYS for key in keys}
+
+
 def columns(result: Result) -> dict[str, Any]:
     """The last columns of a CSV row, where they were asked for. Of many pairs, the worst."""
     record: dict[str, Any] = {}
-    worst = result.tension and result.tension.worst
-    if worst:
-        record |= {"tension_first": worst.first, "tension_second": worst.second}
-    for name, found in ("tension", worst), ("against", result.against):
-        if found:
-            for way, entry in three_ways_json(found, log=False).items():
-                record |= {f"{name}_{way}_{key}": entry and entry[key] for key in ("sigma", "p", "more_than")}
-    return record
+    if result.tension:
+        worst = result.tension.worst
+        record = {"tension_first": worst.first, "tension_second": worst.second} | _columns("tension", worst)
+    return record | (_columns("against", result.against) if result.against else {})
+
+
+def joint_columns(found: JointAgainst | None, name: str) -> dict[str, Any]:
+    return _columns("against", found.quantities.get(name)) | {"against_joint_sigma": found.sigma} if found else {}
