@@ -76,6 +76,9 @@ class Tension:
     def worst(self) -> Pair:
         return max(self.pairs, key=lambda pair: (pair.posterior.sigma, pair.weighted.sigma))
 
+    def quotes(self, pair: Pair) -> list[Quote]:
+        return [group.quote for group in self.groups if group.name in (pair.first, pair.second)]
+
 
 @dataclass(frozen=True)
 class Against(ThreeWays):

@@ -52,15 +52,13 @@ def _difference(found: Significance, quote: Quote, style: Style) -> Cell:
     return shared.in_unit(figure, None if quote.data.log else quote.unit)
 
 
-def _assumption(quotes: list[Quote]) -> str:
-    """Of the second figure. It follows "if every uncertainty is as stated"."""
-    titles = list(dict.fromkeys(map(quotation.title, quotes)))
-    plain_model = len(titles) == 1 and titles[0] in _ASSUMES
-    return f"{_ASSUMES[titles[0]] if plain_model else 'as quoted'} ({' and '.join(titles)})"
+def _lines(quotes: list[Quote]) -> str:
+    return " and ".join(dict.fromkeys(map(quotation.title, quotes)))
 
 
 def _three(found: ThreeWays, quotes: list[Quote], bias: str) -> str:
-    figures = [(found.weighted, "if every uncertainty is as stated"), (found.posterior, _assumption(quotes))]
+    quoted = f"{_ASSUMES.get(_lines(quotes), 'as quoted')} ({_lines(quotes)})"
+    figures = [(found.weighted, "if every uncertainty is as stated"), (found.posterior, quoted)]
     figures += [(found.with_bias, f"if {bias} as well")] if found.with_bias else []
     *rest, last = (f"{cell_text(sigma(x))} sigma {assumes}" for x, assumes in figures)
     return f"{'; '.join(rest)}; and {last}."
@@ -79,7 +77,7 @@ def predicted(found: Against, style: Style) -> Cell:
 
 def _between_sentences(found: Tension, style: Style) -> list[str]:
     pair, count = found.worst, len(found.groups)
-    quotes = [group.quote for group in found.groups if group.name in (pair.first, pair.second)]
+    quotes = found.quotes(pair)
     gap = cell_text(_difference(pair.weighted, quotes[0], style))
     three = _three(pair, quotes, "each group may have a bias")
     said = [f"{pair_title(pair, quotes[0].data.log)} is {gap}, or {three}"]
@@ -166,23 +164,17 @@ def _groups(found: Tension, column: str, style: Style) -> Table:
 
 def under_priors(result: Result, others: dict[str, Result]) -> list[Table]:
     """For `check`: the two sigmas that depend on the prior, of the pair that is worst under the run's own."""
-    header, rows = ["prior"], [list[Cell]([title]) for title in others]
-    if result.tension:
-        worst = result.tension.worst
-        header += [f"{pair_title(worst, result.data.log)}, in sigma", "with a bias"]
-        for row, other in zip(rows, others.values(), strict=True):
-            assert other.tension
-            row += _two(next(x for x in other.tension.pairs if (x.first, x.second) == (worst.first, worst.second)))
-    if result.against:
-        header += ["from the prediction, in sigma", "with a bias"]
-        for row, other in zip(rows, others.values(), strict=True):
-            assert other.against
-            row += _two(other.against)
-    return [Table(header, rows, ["Far in a tail, sigma depends on the prior."])] if rows and header[1:] else []
-
-
-def _two(found: ThreeWays) -> list[Cell]:
-    return [sigma(found.posterior), sigma(found.with_bias)]
+    between, against = [], []
+    for title, other in others.items():
+        if result.tension and other.tension:
+            names = result.tension.worst.first, result.tension.worst.second
+            [pair] = (x for x in other.tension.pairs if (x.first, x.second) == names)
+            between.append([title, sigma(pair.posterior), _lines(other.tension.quotes(pair)), sigma(pair.with_bias)])
+        if found := other.against:
+            against.append([title, sigma(found.posterior), _lines([found.quote]), sigma(found.with_bias)])
+    titles = [result.tension and f"of {pair_title(result.tension.worst, result.data.log)}", "from the prediction"]
+    both = zip(titles, (between, against), strict=True)
+    return [Table(["prior", f"sigma {title}", "line", "with a bias"], rows) for title, rows in both if rows]
 
 
 def joint_table(found: JointAgainst | None, style: Style) -> Table:
