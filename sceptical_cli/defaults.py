@@ -2,6 +2,7 @@
 
 ENGINES = ("auto", "nuts", "exact", "gibbs")
 FORMATS = ("text", "json", "csv", "latex")
+SORTS = ("value", "uncertainty", "label")
 PLOT_FORMATS = ("png", "pdf", "svg")
 JOINT_MODELS = ("sceptical", "weighted")
 PRIORS = ("paper", "calibrated", "cautious")

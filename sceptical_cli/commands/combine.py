@@ -36,6 +36,7 @@ from sceptical_cli.errors import UserError
     help="One combination for each value of this column; repeat to group by several.",
 )
 @click.option("--group-folders", is_flag=True, help="With --by: all files and plots for each group, in groups/.")
+@options.sort
 @options.output
 @reading_options
 @options.sampling

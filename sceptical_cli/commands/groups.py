@@ -50,7 +50,7 @@ def combine_groups(
                 return Row.failed(name, result)
             if stage and group_folders:
                 files.write(result, render(result, "json"), _group_folder(stage.path, k, name), style, plot_format)
-            for_people = style if delivery.format in ("text", "latex") else None
+            for_people = style if stage or delivery.format in ("text", "latex") else None
             return Row.of(name, result, by, for_people, json=bool(stage) or delivery.format == "json")
 
         # NUTS spreads its own chains over the cores.

@@ -20,7 +20,7 @@ _SECTIONS = {
     "Most used": "--quantity --method --value --uncertainty --exclude --prior --format",
     _OWN: "",
     "Correlations and budgets": "--correlation --covariance --budget --shared --relative --fixed --doubt --symmetrise",
-    "Output": "--digits --part --expand --out --no-files --plot-format --quiet",
+    "Output": "--digits --part --expand --sort --out --no-files --plot-format --quiet",
     "Reading FILE": " ".join(NAMES_OF_READING),
     "Engine": "--engine --seed --draws --tune --chains --target-accept --jump --cores",
     "Help": "--help",
@@ -163,6 +163,10 @@ printed_errors = _all(
         help="Give BLUE's uncertainty in parts, such as stat and syst; repeatable. The rest is a last part.",
     ),
     click.option("--expand", metavar="K", help="Print each ± as K standard uncertainties. JSON and CSV stay standard."),
+)
+
+sort = click.option(
+    "--sort", type=click.Choice(defaults.SORTS), help="The order of the rows in forest.png.  [default: the file's]"
 )
 
 cores = click.option(

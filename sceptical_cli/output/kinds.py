@@ -52,7 +52,7 @@ class Kind(NamedTuple):
 
 
 _TABLES = ("summary.csv", "density.csv", "correlation.csv", "arviz_summary.csv", "sources.csv")
-_PLOTS = ("posterior", "rescaling", "correlation", "trace", "sources", "tension")
+_PLOTS = ("forest", "posterior", "rescaling", "correlation", "trace", "sources", "tension")
 _COMBINATION = Kind("combine", "combination", "result.json", (*_TABLES, "posterior.nc", "report.html"), _PLOTS)
 _COMPARISON = Kind(
     "compare", "comparison", "compare.json", ("compare.csv",), ("compare", "ideogram", "compare_sources")

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from sceptical_cli.answers.quote import Quote
 from sceptical_cli.errors import UserError
-from sceptical_cli.jobs.groups import Combinations
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.output.kinds import kind_of, style_of, viewable
 from sceptical_cli.output.numbers import Style
@@ -53,9 +52,8 @@ def plot(answer: Any, kind: str | None, ax: Axes | None, digits: int | str) -> F
     from sceptical_cli.output import plots
     from sceptical_cli.output.plots import canvas
 
-    if isinstance(answer, Combinations):
-        raise UserError("Each group is a quantity of its own. Plot one of them: results[name].plot().")
-    drawings = plots.of(answer, style_of(answer, digits))
+    style = style_of(answer, digits)
+    drawings = plots.of(viewable(answer, style), style)
     if not drawings:
         raise UserError("This answer has no plot.")
     if kind is not None and kind not in list(drawings):

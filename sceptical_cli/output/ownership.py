@@ -31,7 +31,13 @@ _SIGNATURES = {
     ".nc": CREATOR.encode() + rb" \d",
 }
 _OF_JOINT = CREATOR.encode() + rb" [\w.+]+, joint"
-_SHARED_NAMES = ("report.html", "posterior.nc")  # both combine and joint write these
+_SHARED_NAMES = (
+    "report.html",
+    "posterior.nc",
+    "forest.png",
+    "forest.pdf",
+    "forest.svg",
+)  # both combine and joint write these
 
 
 def written_by(path: Path) -> str | None:

@@ -44,6 +44,7 @@ class Keywords(TypedDict, total=False):
     bias: Number | None
     external: Number | None  # a size, or a text such as "1%"
     expand: Number | None
+    sort: str | None  # "value", "uncertainty" or "label"
     above: Number | Iterable[Number]
     below: Number | Iterable[Number]
     level: float

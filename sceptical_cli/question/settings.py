@@ -29,6 +29,7 @@ class Settings:
     bias: Decimal | None = None  # the scale of a bias that all results share; 0 for none, None for the default
     external: ExternalError | None = None
     expand: Decimal | None = None  # people are shown each ± as this many standard uncertainties
+    sort: str | None = None  # the order of the summary plot's rows; None keeps the file's
     above: tuple[Decimal, ...] = ()
     below: tuple[Decimal, ...] = ()
     between: str | None = None  # the column of the groups to compare
@@ -50,6 +51,8 @@ class Settings:
             names = ", ".join(bundled.models())
             raise UserError(f'--model is "{self.model}". It must be one of {names}, or a .py file that exists.')
         check_choice("--engine", self.engine, defaults.ENGINES)
+        if self.sort is not None:
+            check_choice("--sort", self.sort, defaults.SORTS)
         if self.own_model and self.engine in ("exact", "gibbs"):
             raise UserError(
                 f"--engine {self.engine} cannot run {self.model}: only NUTS runs a model file. Leave out --engine."

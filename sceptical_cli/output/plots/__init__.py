@@ -20,12 +20,14 @@ from sceptical_cli.output.plots import (
     prior,
     rescaling,
     sensitivity,
+    summary,
     tension,
     trace,
 )
 from sceptical_cli.output.plots.canvas import Drawing
 from sceptical_cli.output.plots.canvas import draw as draw
 from sceptical_cli.output.plots.joint import marginals, regions
+from sceptical_cli.output.views.groups import Groups
 from sceptical_cli.question.prior import Prior
 
 Drawings = dict[str, Drawing]
@@ -41,6 +43,7 @@ def of(answer: Answer, style: Style) -> Drawings:
 @of.register
 def _of_combination(answer: Result, style: Style) -> Drawings:
     drawings: Drawings = {"posterior": partial(posterior.plot, answer, style)}
+    drawings["forest"] = partial(summary.of_combination, answer, style)
     if answer.draws:
         drawings["trace"] = partial(trace.plot, answer)
     if any(answer.rescalings) or answer.blocks or answer.doubted:
@@ -50,6 +53,11 @@ def _of_combination(answer: Result, style: Style) -> Drawings:
     if answer.tension:
         drawings["tension"] = partial(tension.plot, answer)
     return drawings | _sources("sources", answer, style)
+
+
+@of.register
+def _of_groups(answer: Groups, style: Style) -> Drawings:
+    return {"forest": partial(summary.of_groups, answer, style)} if any(row.bars for row in answer.rows) else {}
 
 
 @of.register

@@ -19,8 +19,12 @@ def plot(data: Measurements, style: Style) -> Figure:
     blue = Blue.of(data)
     sources = [blue.sources[k] for k in most_telling([abs(source.share) for source in blue.sources])]
     sources.sort(key=lambda source: -source.share)
+    sources = [replace(source, uncertainty=float(style.expanded(source.uncertainty))) for source in sources]
+    blue = replace(blue, sd=float(style.expanded(blue.sd)))
     lengths = [blue.sd, *(source.uncertainty for source in sources)]
-    axis = replace(Axis.over([0, *lengths], data), name="uncertainty of BLUE")
+    axis = replace(
+        Axis.over([0, *lengths], data), name=", ".join(filter(None, ["uncertainty of BLUE", style.coverage]))
+    )
     places = [axis.place(length) for length in lengths]
     texts = [style.value(blue.sd, blue.sd).text, *(f"{size(x, blue.sd, style)}  ({share(x.share)})" for x in sources)]
 
@@ -35,7 +39,7 @@ def plot(data: Measurements, style: Style) -> Figure:
     axes.spines["left"].set_visible(False)
     axes.set(xlim=(1.05 * min(0, *places), 1.2 * max(places)), ylim=(len(places) - 0.4, -0.6), xlabel=axis.label)
     name, unit = "BLUE of the logarithms" if data.log else "BLUE", unit_of_mu(data)
-    title = f"{name} {with_unit(style.quote(blue.mean, blue.sd), unit and shorten(unit, 30))}"
+    title = f"{name} {with_unit(style.standard.quote(blue.mean, blue.sd), unit and shorten(unit, 30))}"
     title += "; in brackets, the share of its variance"
     if len(sources) < len(blue.sources):
         title += f"\nthe {len(sources)} largest of {len(blue.sources):,} sources"

@@ -14,8 +14,8 @@ from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import cell_text, shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, ROW, Axes, Figure, figure
-from sceptical_cli.output.plots.forest import Line, forest
-from sceptical_cli.output.views import bias, combination, shared
+from sceptical_cli.output.plots.forest import Line, answer_lines, forest
+from sceptical_cli.output.views import combination, doubts, quotation, shared
 from sceptical_cli.question.measurements import Measurements
 
 _FARTHEST = 2  # a result this many widths of the posterior's own range away is off the axis
@@ -46,16 +46,15 @@ def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.n
 
 
 def plot(result: Result, style: Style) -> Figure:
-    mu, weighted, pdg = result.mu, result.weighted, result.pdg
-    name = shorten(Path(result.settings.model).name, 24) + (", with --doubt" if result.doubted else "")
+    data, quote, weighted, pdg = result.data, result.quote, result.weighted, result.pdg
+    mu = quote.mu
     averages = [Line("weighted average", weighted.mean, weighted.sd, weighted.sd, ORANGE, "s")]
     if result.pdg_applies:
         averages.append(Line(f"PDG, S = {plain(pdg.scale, 2)}", pdg.mean, pdg.plus, pdg.minus, GREEN, "^"))
-    lines = [Line.of_result(result.data.rows[k]) for k in combination.shown_rows(result)]
-    combined = [*averages, Line.of_posterior(name, mu, BLUE)]
-    combined += [Line.of_posterior(bias.TITLE, result.with_bias, PURPLE)] if result.with_bias else []
+    lines = [Line.of_result(data.rows[k]).expanded(style) for k in combination.shown_rows(result)]
+    combined = [*(line.expanded(style) for line in averages), *answer_lines(quote, style)]
     lines += combined
-    axis = forest_axis = axis_for(mu, lines, result.data)
+    axis = forest_axis = axis_for(mu, lines, data)
     beyond = [not axis.limits[0] < axis.place(line.value) < axis.limits[1] for line in lines]
     if sum(beyond) > max(1, len(lines) / 10):  # many results make a posterior much narrower than their scatter
         ends = sorted(end for line in lines for end in line.ends)
@@ -66,26 +65,35 @@ def plot(result: Result, style: Style) -> Figure:
     heights = [2.5, ROW * (len(lines) + 0.5)]
     plot = figure(sum(heights) + 1.0)
     top, bottom = plot.subplots(2, 1, height_ratios=heights)
-    value = cell_text(shared.mean_and_sd(mu, style))
-    x, f = density(top, axis, mu, color=BLUE, linewidth=1.8, zorder=4, label=f"{name}: {value}")
+    value = f"{len(quote.modes)} separated modes" if mu.is_separated else cell_text(shared.mean_and_sd(mu, style))
+    notes = ", ".join(filter(None, [quote.external and "with the external error", style.coverage]))
+    label = f"{shorten(quotation.title(quote), 24)}: {value}" + (f" ({notes})" if notes else "")
+    x, f = density(top, axis, mu, color=BLUE, linewidth=1.8, zorder=4, label=label)
     low, high = map(axis.place, mu.interval)
     inside = np.concatenate([[low], x[(x > low) & (x < high)], [high]])
     top.fill_between(
         inside, np.interp(inside, x, f), color=BLUE, alpha=0.15, lw=0, label=f"central {percent(mu.level)}"
     )
-    if result.with_bias:
-        label = f"{bias.TITLE}: {cell_text(bias.cells(result.with_bias, None, style)[0])}"
-        density(top, axis, result.with_bias, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=label)
-    if result.draws:
-        _histogram(top, axis, result.draws.mu.ravel(), mu, f.max())
+    if quote.safe:
+        ends = f"with a shared bias: {quotation.SAFE} {cell_text(quotation.safe_range(quote, style, unit=False))}"
+        density(top, axis, quote.safe, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=ends)
     peaks = [_gaussian(top, axis, line, dashes) for line, dashes in zip(averages, ("--", ":"), strict=False)]
+    own = f
+    if result.mu is not mu:  # the draws are of this one
+        name = shorten(Path(result.settings.model).name, 24) + doubts.suffix(data, result.settings)
+        _, own = density(top, axis, result.mu, color=GREY, linewidth=1.2, label=f"{name} alone (not quoted)")
+        peaks.append(own.max())
+    if result.draws:
+        _histogram(top, axis, result.draws.mu.ravel(), result.mu, own.max())
     top.set_ylim(0, 1.08 * max([f.max(), *(peak for peak in peaks if peak < 2 * f.max())]))
     axis.dress(top, 6)
     top.set_xlabel("" if axis is forest_axis else f"{axis.label}, magnified")
-    plot.legend(loc="outside upper center", ncols=3 if len(value) < 18 and len(name) < 20 else 2)
+    plot.legend(loc="outside upper center", ncols=2 if len(label) < 60 else 1)
     forest(bottom, forest_axis, lines)
-    if len(lines) - len(combined) < len(result.data.rows):
-        bottom.set_title(combination.selection(result), size=9)
+    for tick, line in zip(bottom.get_yticklabels(), lines, strict=True):
+        tick.set(weight="bold" if line.bold else "normal")
+    titles = [combination.selection(result)] if len(lines) - len(combined) < len(data.rows) else []
+    bottom.set_title("\n".join(titles + shared.expansion(style)), size=9)
     return plot
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sceptical_cli.answers.quote import DARK, SCHMELLING
@@ -11,8 +11,9 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.groups import Combinations, columns_of, heading_of
 from sceptical_cli.output.machine import Record, Verbatim, as_json
 from sceptical_cli.output.numbers import Style, percent, plain
-from sceptical_cli.output.page import Cell, Page, Table
+from sceptical_cli.output.page import Cell, Page, Table, shorten
 from sceptical_cli.output.views import combination, doubts, parts, quotation, ratios, remarks, shared, tension
+from sceptical_cli.output.views.bars import Bar, quoted, safe
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 
@@ -28,10 +29,12 @@ class Row:
     failures: list[str]
     cautions: tuple[str, ...] = ()
     uses_prior: bool = False
+    bars: tuple[Bar, ...] = ()  # of the quoted answer, for the plot
+    safe: Bar | None = None
 
     @classmethod
     def of(cls, group: str, result: Result, by: tuple[str, ...], style: Style | None, *, json: bool) -> Row:
-        """The style is None where no table will be shown."""
+        """The style is None where no table or plot will be shown."""
         failures = combination.failures(result)
         record = {"group": group, **combination.records(result, error=" ".join(failures))[0]}
         document = (
@@ -45,8 +48,11 @@ class Row:
             *tension.premises(result),
             *doubts.remarks(result.data, result.settings),
         )
-        cells = _cells(result, style) if style else {}
-        return cls(group, record, cells, document, failures, cautions, result.uses_prior)
+        row = cls(group, record, {}, document, failures, cautions, result.uses_prior)
+        if style is None:
+            return row
+        bars = tuple(quoted(shorten(group, 28), result.quote, style))
+        return replace(row, cells=_cells(result, style), bars=bars, safe=safe(result.quote, style))
 
     @classmethod
     def failed(cls, group: str, error: UserError) -> Row:
@@ -67,10 +73,10 @@ class Groups:
     heading: list[str]
     rows: list[Row]
     notes: list[str]
+    data: dict[str, Measurements]  # of the groups that could be read
 
     @classmethod
     def of(cls, columns: tuple[str, ...], settings: Settings, data: dict[str, Measurements], rows: list[Row]) -> Groups:
-        """`data` holds the groups that could be read."""
         by, heading = heading_of(columns), []
         if data:
             source = next(iter(data.values())).source
@@ -84,7 +90,7 @@ class Groups:
                 f"{name}: {note}" for name, x in data.items() for note in x.source.notes if note not in everywhere
             ]
         notes = ratios.note(next(iter(data.values()))) if data else []
-        return cls(by, settings, heading, rows, notes)
+        return cls(by, settings, heading, rows, notes, data)
 
 
 def gathered(results: Combinations, style: Style, *, json: bool) -> Groups:

@@ -18,7 +18,7 @@ from sceptical_cli.output.views import bias, doubts, parts, ratios, shared
 from sceptical_cli.question.doubts import doubted
 
 SAFE = "safe range"
-_MOST_MODES = 5
+MOST_MODES = 5
 _SCHMELLING = "Schmelling's average (Phys. Scr. 51, 676), which needs no prior,"
 _ONE_PRECISE = (
     "The least uncertainty is under a fifth of their median. In past data of that kind the safe range held less often "
@@ -42,7 +42,7 @@ def value(quote: Quote, style: Style, *, unit: bool = True) -> Cell:
             *pieces(shared.in_unit(ratios.average(x, u, u, quote.data, style), quote.unit if unit else None)),
             f" ({shared.mass(mass)})",
         )
-        for x, mass, u in quote.modes[:_MOST_MODES]
+        for x, mass, u in quote.modes[:MOST_MODES]
     ]
     rest = len(quote.modes) - len(modes)
     return joined([*modes, f"{rest} more"] if rest else modes, " or ")

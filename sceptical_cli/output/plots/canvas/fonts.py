@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cache
 
 from matplotlib import font_manager
-from matplotlib.font_manager import FontEntry
+from matplotlib.font_manager import FontEntry, FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
@@ -35,6 +35,19 @@ def complete(texts: Iterable[Text]) -> bool:
             )
         )
     return bool(families)
+
+
+def width(text: str, size: float = 9, *, bold: bool = False) -> float:
+    """In inches, near enough. A character that the usual font lacks counts as a square."""
+    return sum(_advance(character, bold) for character in text) * size / 72
+
+
+@cache
+def _advance(character: str, bold: bool) -> float:
+    """As a share of the font's size."""
+    font = font_manager.get_font(font_manager.findfont(FontProperties(family=FAMILY, weight=700 if bold else 400)))
+    font.set_size(100, 72)
+    return 1 if _lacking(font, character) else font.load_char(ord(character)).linearHoriAdvance / 65536 / 100
 
 
 def _lacking(font: FT2Font, characters: Iterable[str]) -> frozenset[str]:
