@@ -38,6 +38,7 @@ from sceptical_cli.errors import UserError
     "joint significance of several.",
 )
 @options.printed_errors
+@options.sort
 @options.output
 @reading_options
 @options.sampling

@@ -75,7 +75,7 @@ _KINDS = {
         "joint",
         "joint.json",
         ("joint.csv", "covariance.csv", "posterior.nc", "report.html"),
-        ("regions", "corner", "quantities", "pulls", "joint_trace"),
+        ("forest", "regions", "corner", "quantities", "pulls", "joint_trace"),
         files_name="joint",
     ),
     "Prior": Kind("prior", "prior", "prior.json", ("prior.csv",), ("prior",)),

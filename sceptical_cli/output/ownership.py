@@ -37,7 +37,7 @@ _SHARED_NAMES = (
     "forest.png",
     "forest.pdf",
     "forest.svg",
-)  # both combine and joint write these
+)  # of combine, and of joint
 
 
 def written_by(path: Path) -> str | None:

@@ -64,11 +64,12 @@ def _of_groups(answer: Groups, style: Style) -> Drawings:
 def _of_joint(answer: Joint, style: Style) -> Drawings:
     drawings: Drawings = {}
     if len(answer.quantities) == 2:
-        drawings["regions"] = partial(regions.plot, answer)
+        drawings["regions"] = partial(regions.plot, answer, style)
     if len(answer.quantities) <= _MOST_IN_CORNER:
         drawings["corner"] = partial(marginals.corner, answer)
     else:
         drawings["quantities"] = partial(marginals.quantities, answer)
+    drawings["forest"] = partial(summary.of_joint, answer, style)
     drawings["pulls"] = partial(marginals.pulls, answer)
     if answer.draws:
         drawings["joint_trace"] = partial(trace.of_joint, answer)

@@ -22,9 +22,8 @@ def plot(data: Measurements, style: Style) -> Figure:
     sources = [replace(source, uncertainty=float(style.expanded(source.uncertainty))) for source in sources]
     blue = replace(blue, sd=float(style.expanded(blue.sd)))
     lengths = [blue.sd, *(source.uncertainty for source in sources)]
-    axis = replace(
-        Axis.over([0, *lengths], data), name=", ".join(filter(None, ["uncertainty of BLUE", style.coverage]))
-    )
+    coverage = style.coverage and f", {style.coverage}"
+    axis = replace(Axis.over([0, *lengths], data), name=f"uncertainty of BLUE{coverage}")
     places = [axis.place(length) for length in lengths]
     texts = [style.value(blue.sd, blue.sd).text, *(f"{size(x, blue.sd, style)}  ({share(x.share)})" for x in sources)]
 

@@ -13,7 +13,7 @@ import numpy as np
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.quote import Quote
-from sceptical_cli.numerics.precise import WIDE, as_decimal
+from sceptical_cli.numerics.precise import WIDE, as_decimal, difference
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
@@ -23,7 +23,9 @@ from sceptical_cli.output.views.bars import Bar, quoted, safe
 from sceptical_cli.question.measurements import Measurement
 
 BAND = 0.17  # how opaque it is
+STAR = "*"  # the marker of a prediction
 _RANGE = "|"  # in place of a marker: the bar is an interval, with a tick at each end
+_SIZES = {STAR: 9, _RANGE: 6}  # of markers that would look small
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,12 @@ def answer_lines(quote: Quote, style: Style) -> list[Line]:
     return [*lines, Line.of(ends, BLUE, _RANGE)] if (ends := safe(quote, style)) else lines
 
 
+def near(places: Sequence[Decimal], core: Sequence[Decimal], spans: float) -> list[Decimal]:
+    """Those that lie no farther outside the core than so many times its span."""
+    low, high = min(core), max(core)
+    return [x for x in places if max(difference(low, x), difference(x, high)) <= spans * difference(high, low)]
+
+
 def bars(axes: Axes, axis: Axis, lines: Sequence[Line], heights: Sequence[float]) -> None:
     """A bar that leaves the axis ends in an arrow. A value beyond the axis is only that arrow."""
     left, right = axis.limits
@@ -96,7 +104,7 @@ def bars(axes: Axes, axis: Axis, lines: Sequence[Line], heights: Sequence[float]
         points = [(x, line.marker) for x in inside if left <= x <= right]
         points += [(left, "<")] * (low < left) + [(right, ">")] * (high > right)
         for x, marker in points:
-            marks[marker, line.colour, line.hollow, 6 if line.bold or marker == _RANGE else 4.8].append((x, y))
+            marks[marker, line.colour, line.hollow, _SIZES.get(marker, 4.8 + line.bold)].append((x, y))
     ys, lows, highs, thicknesses, colours = zip(*strokes, strict=True)
     axes.hlines(ys, lows, highs, colors=colours, linewidths=thicknesses)
     for (marker, colour, hollow, size), places in marks.items():

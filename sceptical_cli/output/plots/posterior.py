@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
-from sceptical_cli.numerics.precise import as_decimal, difference
+from sceptical_cli.numerics.precise import as_decimal
 from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import cell_text, shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, ROW, Axes, Figure, figure
-from sceptical_cli.output.plots.forest import Line, answer_lines, forest
+from sceptical_cli.output.plots.forest import Line, answer_lines, forest, near
 from sceptical_cli.output.views import combination, doubts, quotation, shared
 from sceptical_cli.question.measurements import Measurements
 
@@ -23,13 +22,9 @@ _FARTHEST = 2  # a result this many widths of the posterior's own range away is 
 
 def axis_for(mu: Posterior, lines: list[Line], data: Measurements) -> Axis:
     tail = 0.002 if mu.sd else 0.02
-    low, high = (as_decimal(mu.quantile(p)) for p in (tail, 1 - tail))
-
-    def near(places: list[Decimal], spans: float) -> list[Decimal]:
-        return [x for x in places if max(difference(low, x), difference(x, high)) <= spans * difference(high, low)]
-
+    core = [as_decimal(mu.quantile(p)) for p in (tail, 1 - tail)]
     values, ends = [as_decimal(line.value) for line in lines], [end for line in lines for end in line.ends]
-    return Axis.of_mu([low, high, *near(values, _FARTHEST), *near(ends, 0.75)], data)
+    return Axis.of_mu([*core, *near(values, core, _FARTHEST), *near(ends, core, 0.75)], data)
 
 
 def density(axes: Axes, axis: Axis, mu: Posterior, **look: object) -> tuple[np.ndarray, np.ndarray]:

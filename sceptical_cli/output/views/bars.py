@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
-from statistics import median_low
 from typing import NamedTuple
 
 from sceptical_cli.answers.quote import Quote
@@ -55,7 +54,7 @@ def safe(quote: Quote, style: Style) -> Bar | None:
 
 
 def results(rows: Sequence[Measurement], data: Measurements, style: Style) -> list[Bar]:
-    """All end at the same digit: where the median uncertainty does, but no later than the file's numbers.
+    """All end at the same digit: where the lower quartile of the uncertainties does, or sooner if the file does.
 
     A result whose uncertainty would be left with no digit to speak of, or with too many, is rounded by itself.
     """
@@ -63,7 +62,7 @@ def results(rows: Sequence[Measurement], data: Measurements, style: Style) -> li
     numbers = {k: found for k, bar in enumerate(bars) if (found := _as_printed(bar, data.log))}
     if not numbers:
         return bars
-    width = median_low(min(sides) for _, *sides in numbers.values())
+    width = sorted(min(sides) for _, *sides in numbers.values())[len(numbers) // 4]
     last = _last_place(Decimal(style.value(width, width).text))
     if not data.log:
         last = max(last, min(_last_place(x) for row in rows for x in (row.value, row.plus, row.minus)))

@@ -11,6 +11,7 @@ from typing import cast
 from sceptical_cli.output.ownership import CREATOR
 from sceptical_cli.process import caches
 from sceptical_cli.process.quiet import hushed
+from sceptical_cli.version import __version__
 
 with hushed(), caches.writable():  # the first import announces that it builds a font cache
     import matplotlib.style
@@ -44,16 +45,13 @@ _STYLE = {
     "pdf.fonttype": 42,
     "svg.hashsalt": CREATOR,
 }
-_METADATA = {
-    "png": {"Software": CREATOR},
-    "pdf": {"Creator": CREATOR, "CreationDate": None},
-    "svg": {"Creator": CREATOR, "Date": None},
-}
 _users_axes: ContextVar[Axes | None] = ContextVar("users_axes", default=None)
 
 
 class Plot(Figure):
     """A figure that a notebook shows, though pyplot knows nothing of it."""
+
+    command = ""  # named in the file, where two commands write one of the same name
 
     def _repr_png_(self) -> bytes:
         out = io.BytesIO()
@@ -84,13 +82,22 @@ def draw(drawing: Drawing, formats: Iterable[str]) -> dict[str, bytes]:
             matplotlib.rcParams["pdf.fonttype"] = 3  # type 42 cannot hold OpenType outlines, such as Noto's
         plot.set_dpi(_DPI)
         for name in sorted(formats):
+            metadata = _metadata(name, getattr(plot, "command", ""))
             out = io.BytesIO()
             if name == "png":  # savefig would draw it twice
-                FigureCanvasAgg(plot).print_png(out, metadata=_METADATA[name])
+                FigureCanvasAgg(plot).print_png(out, metadata=metadata)
             else:
-                plot.savefig(out, format=name, metadata=_METADATA[name])
+                plot.savefig(out, format=name, metadata=metadata)
             images[name] = out.getvalue()
     return images
+
+
+def _metadata(format: str, command: str) -> dict[str, str | None]:
+    """By this `ownership` knows the file."""
+    creator = f"{CREATOR} {__version__}, {command}" if command else CREATOR
+    if format == "png":
+        return {"Software": creator}
+    return {"Creator": creator, "CreationDate" if format == "pdf" else "Date": None}
 
 
 def hand_over(drawing: Drawing, axes: Axes | None) -> Figure:

@@ -18,16 +18,26 @@ _COLUMNS = 4
 
 
 def _marginal(axes: Axes, answer: Joint, k: int, axis: Axis) -> None:
-    mu, x = answer.watched[k], np.linspace(*axis.limits, 400)
-    density = mu.scaled.pdf(axis.grid(mu.frame, len(x))) * axis.step / float(mu.frame.scale)
+    quote, x = answer.quotes[answer.design.names[k]], np.linspace(*axis.limits, 400)
+    density, own = (
+        mu.scaled.pdf(axis.grid(mu.frame, len(x))) * axis.step / float(mu.frame.scale)
+        for mu in (quote.mu, answer.watched[k])
+    )
     axes.fill_between(x, density, color=BLUE, alpha=0.25, linewidth=0)
-    axes.plot(x, density, color=BLUE, linewidth=1.2, label=answer.settings.model)
+    axes.plot(x, density, color=BLUE, linewidth=1.2, label=_quoted_title(answer))
+    if not regions.all_quoted(answer):
+        axes.plot(x, own, color=GREY, linewidth=1, zorder=1, label=regions.model_title(answer))
     sd = answer.weighted.sds[k] / axis.step
     normal = np.exp(-(((x - axis.place(answer.weighted.means[k])) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi))
     axes.plot(x, normal, color=INK, linewidth=0.9, linestyle="--", label="least squares")
-    axes.set(xlim=axis.limits, ylim=(0, 1.05 * max(density.max(), min(normal.max(), 2 * density.max()))), yticks=[])
+    highest = max(density.max(), min(max(normal.max(), own.max()), 2 * density.max()))
+    axes.set(xlim=axis.limits, ylim=(0, 1.05 * highest), yticks=[])
     axes.spines["left"].set_visible(False)
     axes.locator_params(axis="x", nbins=3)
+
+
+def _quoted_title(answer: Joint) -> str:
+    return regions.model_title(answer) if regions.all_quoted(answer) else "quoted"
 
 
 def quantities(answer: Joint) -> Figure:
@@ -43,7 +53,7 @@ def quantities(answer: Joint) -> Figure:
         axes.locator_params(axis="x", nbins=2, min_n_ticks=2)
     for axes in grid[count:]:
         axes.set_visible(False)
-    plot.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    plot.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return plot
 
 
@@ -68,7 +78,8 @@ def corner(answer: Joint) -> Figure:
             axes.tick_params(axis="x", labelrotation=45)
         if j == 0 and i:
             axes.set_ylabel(axis[i].label.replace("  (", "\n("))
-    title = "regions: 68% and 95%" if count > 1 else None
+    whose = "" if regions.all_quoted(answer) else f"\nof {regions.model_title(answer)} (not quoted)"
+    title = f"regions: 68% and 95%{whose}" if count > 1 else None
     plot.legend(*grid[0, 0].get_legend_handles_labels(), loc="upper right", title=title)
     return plot
 

@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import replace
 from decimal import Decimal
-from itertools import combinations, cycle
+from itertools import combinations, cycle, product
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,11 @@ import numpy as np
 from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.posterior import ONE_SIGMA
 from sceptical_cli.numerics.precise import WIDE, as_decimal, difference
+from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Axes, Figure, figure
+from sceptical_cli.output.views import bars, doubts
 
 _CELLS = 160
 _SMOOTHING = 0.3  # in units of the posterior's width
@@ -31,7 +33,19 @@ def axis_of(answer: Joint, k: int, more: tuple[Decimal, ...] = ()) -> Axis:
     low, high = (as_decimal(mu.quantiles[p]) for p in (0.025, 0.975))
     margin = WIDE.subtract(high, low) / 4
     places = [WIDE.subtract(low, margin), WIDE.add(high, margin), WIDE.fma(2, sd, mean), WIDE.fma(-2, sd, mean), *more]
-    return replace(Axis.over(places, answer.data, shorten(answer.design.names[k], 24)), unit=answer.design.units[k])
+    name = answer.design.names[k]
+    if (quoted := answer.quotes[name].mu) is not mu:
+        places += [as_decimal(quoted.quantiles[p]) for p in (0.025, 0.975)]
+    return Axis.over(places, replace(answer.data, unit=answer.design.units[k]), shorten(name, 24))
+
+
+def all_quoted(answer: Joint) -> bool:
+    """Whether the model's own posterior is what every quantity quotes."""
+    return all(answer.quotes[name].mu is mu for name, mu in answer.quantities.items())
+
+
+def model_title(answer: Joint) -> str:
+    return answer.settings.model + doubts.suffix(answer.data, answer.settings)
 
 
 def posterior(axes: Axes, answer: Joint, pair: tuple[int, int], axis: tuple[Axis, Axis]) -> None:
@@ -98,7 +112,7 @@ def experiments(answer: Joint) -> list[tuple[str, list[int]]]:
     return sorted(found, key=lambda experiment: experiment[1])
 
 
-def plot(answer: Joint) -> Figure:
+def plot(answer: Joint, style: Style) -> Figure:
     """Of many experiments, the most precise."""
     rows, design, fit = answer.data.included, answer.design, answer.weighted
     # Each result as a @ (mu - least squares) = gap ± s.
@@ -134,12 +148,26 @@ def plot(answer: Joint) -> Figure:
         labels.append(shorten(label, 26))
     posterior(axes, answer, (0, 1), (axis[0], axis[1]))
     handles += [*axes.fill([], [], color=BLUE, alpha=0.65), *axes.fill([], [], color=BLUE, alpha=0.3), axes.lines[-1]]
-    labels += [f"{answer.settings.model}, 68%", f"{answer.settings.model}, 95%", "least squares, 68%"]
+    model = model_title(answer) + ("" if all_quoted(answer) else " (not quoted)")
+    labels += [f"{model}, 68%", f"{model}, 95%", "least squares, 68%"]
+    if not all_quoted(answer):
+        handles.append(_quoted(axes, answer, axis, style))
+        labels.append(f"quoted ± {style.expand or 1}σ")
     axes.set(xlabel=axis[0].label, ylabel=axis[1].label)
     cut = f"\nthe {len(shown)} most precise of {len(every)}" if len(shown) < len(every) else ""
     # A leading space keeps a label that starts with _ in the legend.
     plot.legend(handles, [f" {x}" for x in labels], loc="outside right upper", title=f"ellipses and bands: 68%{cut}")
     return plot
+
+
+def _quoted(axes: Axes, answer: Joint, axis: list[Axis], style: Style) -> Any:
+    """A cross at the answer, or at each pair of its modes."""
+    for x, y in product(*(bars.quoted("", quote, style) for quote in answer.quotes.values())):
+        xerr, yerr = (
+            [[float(bar.minus) / a.step], [float(bar.plus) / a.step]] for bar, a in zip((x, y), axis, strict=True)
+        )
+        cross = axes.errorbar(axis[0].place(x.value), axis[1].place(y.value), yerr, xerr, "D", color=INK, zorder=5)
+    return cross[0]
 
 
 def _dot(coefficients: np.ndarray, places: list[float]) -> Decimal:

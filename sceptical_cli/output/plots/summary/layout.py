@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from decimal import Decimal
 from statistics import mean
 from typing import NamedTuple
 
@@ -17,13 +16,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
-from sceptical_cli.numerics.precise import as_decimal, difference
+from sceptical_cli.numerics.precise import as_decimal
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, Axes, Figure, Plot, figure
 from sceptical_cli.output.plots.canvas.fonts import width
-from sceptical_cli.output.plots.forest import BAND, Line, band, bars
+from sceptical_cli.output.plots.forest import BAND, STAR, Line, band, bars, near
 from sceptical_cli.question.measurements import Measurements
 
 # In inches.
@@ -58,10 +57,10 @@ class _Columns(NamedTuple):
         extra = max(map(width, [*(line.extra for line in lines), *(panel.column for panel in panels)]))
         split = _GAP + max(values)
         after = max(*errors, *(width(_heading(panel), _SMALL) - max(values) for panel in panels))
-        return cls(labels + _GAP, split, split + after + (extra and _GAP + extra))
+        return cls(1.03 * labels + _GAP, split, split + after + (extra and _GAP + extra))
 
 
-def draw(panels: Sequence[Panel], style: Style, notes: list[str], bar: str = "as stated") -> Figure:
+def draw(panels: Sequence[Panel], style: Style, notes: list[str], bar: str = "result", command: str = "") -> Figure:
     """`bar` says what the bars above the rule are."""
     columns, handles = _Columns.of(panels), _legend(panels, style, bar)
     across = min(math.ceil(sum(len(panel.every) + 3 for panel in panels) / _MOST_ROWS), len(panels), 3)
@@ -76,6 +75,7 @@ def draw(panels: Sequence[Panel], style: Style, notes: list[str], bar: str = "as
     plot = figure(high, wide)
     grid = plot.subplots(len(rows), across, squeeze=False, height_ratios=heights).ravel()
     if isinstance(plot, Plot):  # and not the user's own figure
+        plot.command = command
         plot.set_layout_engine(None)
         left, right = (columns.labels + _GAP / 2) / wide, 1 - (columns.end + _GAP / 2) / wide
         bottom, top = (legend + _BELOW_AXIS) / high, 1 - (between - _BELOW_AXIS) / high
@@ -95,9 +95,11 @@ def _panel(axes: Axes, panel: Panel, columns: _Columns, height: float) -> None:
     for line in panel.below:
         if line.bold:
             band(axes, axis, line)
+        elif line.marker == STAR and axis.limits[0] < axis.place(line.value) < axis.limits[1]:
+            axes.axvline(axis.place(line.value), color=INK, linewidth=0.7, linestyle=":", zorder=1)
     bars(axes, axis, panel.every, places)
     longest = max(len(f"{end:.6g}") for end in axis.limits)
-    axis.dress(axes, 3 if longest > 6 else 4)
+    axis.dress(axes, 4 if longest > 6 else 5)
     axes.spines[["left", "right", "top"]].set_visible(False)
     axes.set(ylim=(height - 0.5, -0.6), yticks=[], xlabel=axis.label)
     if panel.lines and panel.below:
@@ -136,15 +138,11 @@ def _axis(panel: Panel) -> Axis:
     """It holds the answers and most results. A far value or a vague bar must not shrink the others to dots."""
     ends = sorted(end for line in panel.lines for end in line.ends)
     quarter = len(ends) // 4 if len(panel.lines) > 3 else 0
-    core = [*ends[quarter : len(ends) - quarter], *(end for line in panel.below for end in line.ends)]
-    low, high = min(core), max(core)
-
-    def near(places: list[Decimal], spans: float) -> list[Decimal]:
-        return [x for x in places if max(difference(low, x), difference(x, high)) <= spans * difference(high, low)]
-
-    ends += [end for line in panel.lines if line.safe for end in Line.of(line.safe).ends]
-    values = [as_decimal(line.value) for line in panel.lines]
-    return Axis.of_mu([low, high, *near(values, 4), *near(ends, 0.75)], panel.data)
+    answers = [end for line in panel.below if line.marker != STAR for end in line.ends]
+    core = ends[quarter : len(ends) - quarter] + answers
+    core += near([as_decimal(line.value) for line in panel.every], core, 4)
+    ends = [end for line in panel.every for end in (*line.ends, *(Line.of(line.safe).ends if line.safe else ()))]
+    return Axis.of_mu(core + near(ends, core, 0.5), panel.data)
 
 
 def _legend(panels: Sequence[Panel], style: Style, bar: str) -> list[Line2D | Patch]:
@@ -157,7 +155,7 @@ def _legend(panels: Sequence[Panel], style: Style, bar: str) -> list[Line2D | Pa
     if inner:
         handles.append(Line2D([], [], color=INK, linewidth=3.4, label=f"own, unshared {sigma}"))
     if below:
-        handles.append(Patch(color=BLUE, alpha=BAND, linewidth=0, label=f"quoted {sigma}"))
+        handles.append(Patch(color=BLUE, alpha=BAND, linewidth=0, label=f"quoted answer {sigma}"))
     if safe := next((line.safe for line in lines if line.safe), None):
         handles.append(Patch(color=BLUE, alpha=BAND, linewidth=0, label=safe.label))
     if any(line.hollow for line in lines):
