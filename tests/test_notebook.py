@@ -60,8 +60,7 @@ def test_groups_show_render_and_save_as_their_command_does(tmp_path):
     assert list(results) == ["a", "b", "c"] and sceptical_cli.render(results) == done.stdout
     assert str(results).startswith(done.stdout + 'Error: Group "c"') and "the uncertainty is 0" in results._repr_html_()
     assert contents(sceptical_cli.save(results, "python")) == contents("command")
-    with pytest.raises(sceptical_cli.UserError, match=r"results\[name\]"):
-        results.plot()
+    assert {"a", "b"} <= {text.get_text() for text in results.plot().findobj(Text)}
 
 
 def test_labels_stay_text_in_html(answers):
@@ -92,7 +91,7 @@ def test_a_figure_looks_the_same_under_other_settings_and_can_be_changed(answers
 
 
 def test_what_cannot_be_plotted_is_refused(answers):
-    with pytest.raises(sceptical_cli.UserError, match=r'"trace".*posterior, rescaling, correlation'):
+    with pytest.raises(sceptical_cli.UserError, match=r'"trace".*posterior, forest, rescaling, correlation'):
         answers["combine"].plot("trace")
     with pytest.raises(sceptical_cli.UserError, match="one matplotlib Axes"):
         answers["combine"].plot(ax=Figure().subplots(2))

@@ -23,7 +23,7 @@ def test_the_default_run(default_run):
     done, folder = default_run
     assert {path.name for path in folder.iterdir()} == {
         *("result.json", "summary.csv", "correlation.csv", "correlation.png", "posterior.png", "density.csv"),
-        *("rescaling.png", "arviz_summary.csv", "trace.png", "posterior.nc", "report.html"),
+        *("forest.png", "rescaling.png", "arviz_summary.csv", "trace.png", "posterior.nc", "report.html"),
     }
     assert "493.677 ± 0.013" in done.stdout and "agrees with exact integration" in done.stdout
     assert [line for line in done.stderr.splitlines() if not line.startswith(("Compiling the", "Wrote "))] == []

@@ -18,14 +18,14 @@ def _tables(_own_folder):
     Path("bad.csv").write_text(BAD)
 
 
-def test_one_row_each_and_no_plots():
+def test_one_row_each_and_one_plot():
     found = run_json("combine", "good.csv", "--by", "q")
     assert [(row["group"], row["mu"]["mean"], row["engine"], row["sampler"]) for row in found] == [
         ("a", approx(2), "exact", None),
         ("../b", approx(10), "exact", None),
     ]
     files = contents("good-results")
-    assert set(files) == {"result.json", "summary.csv"} and strict_json(files["result.json"]) == found
+    assert set(files) == {"forest.png", "result.json", "summary.csv"} and strict_json(files["result.json"]) == found
 
 
 def test_a_bad_group_is_reported_and_the_rest_are_done():
@@ -41,7 +41,7 @@ def test_folders_only_when_asked_and_stale_ones_go():
     run("combine", "good.csv", "--by", "q", "--group-folders", "--out", "out")
     assert {"groups/1-a/report.html", "groups/2-.._b/posterior.png"} <= set(contents("out"))
     run("combine", "good.csv", "--by", "q", "--out", "out")
-    assert sorted(path.name for path in Path("out").iterdir()) == ["result.json", "summary.csv"]
+    assert sorted(path.name for path in Path("out").iterdir()) == ["forest.png", "result.json", "summary.csv"]
 
 
 def test_from_python():

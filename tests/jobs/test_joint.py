@@ -269,7 +269,7 @@ def test_the_command_checks_the_hyperons_by_nuts_and_writes_its_folder():
     assert found["engine"] == "gibbs" and found["sampler"]["name"] == "NUTS" and found["sampler"]["ok"]
     assert {path.name for path in Path("out").iterdir()} == {
         *("joint.json", "joint.csv", "covariance.csv", "posterior.nc", "report.html"),
-        *("corner.png", "pulls.png", "joint_trace.png"),
+        *("forest.png", "corner.png", "pulls.png", "joint_trace.png"),
     }
     assert re.search(r"How to quote it.*Sigma\+ = 1189\.34\d ± 0\.03\d MeV", Path("out/report.html").read_text("utf-8"))
     before = Path("out/posterior.nc").read_bytes(), Path("out/report.html").read_bytes()

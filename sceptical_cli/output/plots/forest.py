@@ -94,9 +94,8 @@ def bars(axes: Axes, axis: Axis, lines: Sequence[Line], heights: Sequence[float]
         return ends
 
     for y, line in zip(heights, lines, strict=True):
-        if line.safe:
-            stroke(Line.of(line.safe), y, 7, (line.colour, BAND))
-        low, high = stroke(line, y, 2 if line.bold else 1.2, line.colour)
+        behind = stroke(Line.of(line.safe), y, 7, (line.colour, BAND)) if line.safe else []
+        low, *_, high = sorted(behind + stroke(line, y, 2 if line.bold else 1.2, line.colour))
         if line.inner is not None:
             inner = replace(line, plus=line.inner * float(line.plus), minus=line.inner * float(line.minus))
             stroke(inner, y, 3.4, line.colour)
@@ -108,7 +107,7 @@ def bars(axes: Axes, axis: Axis, lines: Sequence[Line], heights: Sequence[float]
     ys, lows, highs, thicknesses, colours = zip(*strokes, strict=True)
     axes.hlines(ys, lows, highs, colors=colours, linewidths=thicknesses)
     for (marker, colour, hollow, size), places in marks.items():
-        look = {"marker": marker, "ms": size, "color": colour, "mfc": "white" if hollow else colour}
+        look: dict[str, Any] = {"marker": marker, "ms": size, "color": colour, "mfc": "white" if hollow else colour}
         axes.plot(*zip(*places, strict=True), linestyle="", clip_on=False, in_layout=False, **look)
 
 

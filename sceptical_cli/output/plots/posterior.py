@@ -70,8 +70,8 @@ def plot(result: Result, style: Style) -> Figure:
         inside, np.interp(inside, x, f), color=BLUE, alpha=0.15, lw=0, label=f"central {percent(mu.level)}"
     )
     if quote.safe:
-        ends = f"with a shared bias: {quotation.SAFE} {cell_text(quotation.safe_range(quote, style, unit=False))}"
-        density(top, axis, quote.safe, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=ends)
+        safe = f"with a shared bias: {quotation.SAFE} {cell_text(quotation.safe_range(quote, style, unit=False))}"
+        density(top, axis, quote.safe, color=PURPLE, linewidth=1.4, linestyle="-.", zorder=3, label=safe)
     peaks = [_gaussian(top, axis, line, dashes) for line, dashes in zip(averages, ("--", ":"), strict=False)]
     own = f
     if result.mu is not mu:  # the draws are of this one

@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 from statistics import mean
 from typing import NamedTuple
 
@@ -16,7 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
-from sceptical_cli.numerics.precise import as_decimal
+from sceptical_cli.numerics.precise import as_decimal, difference
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
@@ -29,6 +31,7 @@ from sceptical_cli.question.measurements import Measurements
 _BARS, _ROW, _GAP, _BELOW_AXIS, _LEGEND_LINE = 2.15, 0.19, 0.12, 0.5, 0.165
 _MOST_ROWS = 70  # in one column of panels
 _SMALL = 8  # points
+_SLACK = 1.07  # letters that are fitted to whole pixels may be this much wider
 
 
 class Panel(NamedTuple):
@@ -57,7 +60,7 @@ class _Columns(NamedTuple):
         extra = max(map(width, [*(line.extra for line in lines), *(panel.column for panel in panels)]))
         split = _GAP + max(values)
         after = max(*errors, *(width(_heading(panel), _SMALL) - max(values) for panel in panels))
-        return cls(1.03 * labels + _GAP, split, split + after + (extra and _GAP + extra))
+        return cls(_SLACK * labels + _GAP, split, split + _SLACK * after + (extra and _GAP + extra))
 
 
 def draw(panels: Sequence[Panel], style: Style, notes: list[str], bar: str = "result", command: str = "") -> Figure:
@@ -98,8 +101,7 @@ def _panel(axes: Axes, panel: Panel, columns: _Columns, height: float) -> None:
         elif line.marker == STAR and axis.limits[0] < axis.place(line.value) < axis.limits[1]:
             axes.axvline(axis.place(line.value), color=INK, linewidth=0.7, linestyle=":", zorder=1)
     bars(axes, axis, panel.every, places)
-    longest = max(len(f"{end:.6g}") for end in axis.limits)
-    axis.dress(axes, 4 if longest > 6 else 5)
+    _dress(axes, axis)
     axes.spines[["left", "right", "top"]].set_visible(False)
     axes.set(ylim=(height - 0.5, -0.6), yticks=[], xlabel=axis.label)
     if panel.lines and panel.below:
@@ -134,15 +136,29 @@ def _halves(text: str) -> tuple[str, str]:
     return value, _signs(text)[len(value) :]
 
 
+def _dress(axes: Axes, axis: Axis) -> None:
+    """With as many ticks as leave a gap between their numbers."""
+    for count in 5, 4, 3, 2, 1:
+        axis.dress(axes, count)
+        ticks = [x for x in axes.xaxis.get_majorticklocs() if axis.limits[0] <= x <= axis.limits[1]]
+        texts = axes.xaxis.get_major_formatter().format_ticks(ticks)
+        shares = (axes.transScale + axes.transLimits).transform([(x, 0) for x in ticks or axis.limits])[:, 0]
+        if all(_BARS * (b - a) > _GAP + max(map(width, texts), default=0) for a, b in pairwise(shares)):
+            return
+
+
 def _axis(panel: Panel) -> Axis:
     """It holds the answers and most results. A far value or a vague bar must not shrink the others to dots."""
-    ends = sorted(end for line in panel.lines for end in line.ends)
+    ends = sorted(end for line in panel.lines for end in (Line.of(line.safe) if line.safe else line).ends)
     quarter = len(ends) // 4 if len(panel.lines) > 3 else 0
     answers = [end for line in panel.below if line.marker != STAR for end in line.ends]
     core = ends[quarter : len(ends) - quarter] + answers
-    core += near([as_decimal(line.value) for line in panel.every], core, 4)
-    ends = [end for line in panel.every for end in (*line.ends, *(Line.of(line.safe).ends if line.safe else ()))]
-    return Axis.of_mu(core + near(ends, core, 0.5), panel.data)
+    inside = [line for line in panel.every if near([as_decimal(line.value)], core, 4)]
+    core += [as_decimal(line.value) for line in inside]
+    room = 0.15 * difference(max(core), min(core))  # between a marker and its arrow
+    for line in inside:
+        core += replace(line, plus=min(float(line.plus), room), minus=min(float(line.minus), room)).ends
+    return Axis.of_mu(core + near(ends + [end for line in panel.below for end in line.ends], core, 0.4), panel.data)
 
 
 def _legend(panels: Sequence[Panel], style: Style, bar: str) -> list[Line2D | Patch]:
