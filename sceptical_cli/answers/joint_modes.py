@@ -61,6 +61,6 @@ def separated(cloud: Cloud, watched: Sequence[Posterior], names: Sequence[str], 
         for name, mu, draws in zip(names, watched, cloud.mu.T, strict=True):
             low, middle, high = quantiles(draws, k, [0.16, 0.5, 0.84])
             values[name], widths[name] = mu.frame.position(middle, mu.scaled.width), mu.frame.width((high - low) / 2)
-        blames = list(compress(cloud.r, own | large))
+        blames = [*compress(cloud.r, own), *compress(cloud.r, large & ~own)]
         modes.append(JointMode(float(masses[k]), values, widths, blames))
     return modes

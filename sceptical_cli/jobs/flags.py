@@ -117,25 +117,32 @@ def extrapolates(mu: Posterior) -> bool:
     Only errors that the results share can put it there.
     """
     problem = mu.problem
-    least = problem.s.min()
-    return problem.correlation is not None and beyond(mu, problem.d.min() - least, problem.d.max() + least)
+    if problem.correlation is None:
+        return False
+    lowest, highest = _extremes(mu)
+    return bool(lowest < problem.d.min() - problem.s.min() or highest > problem.d.max() + problem.s.min())
 
 
-def beyond(mu: Posterior, lowest: float, highest: float) -> bool:
+def extrapolates_among_sums(mu: Posterior, problem: Problem, readout: np.ndarray, margin: float) -> bool:
+    """The same for mu = readout @ x, where results measure sums: beyond all that positive weights can make of them."""
+    lowest, highest = _extremes(mu)
+    return not (_reaches(problem, readout, highest - margin) and _reaches(problem, -readout, -lowest - margin))
+
+
+def _extremes(mu: Posterior) -> tuple[float, float]:
     places = [mu.median, *(mode.value for mode in mu.modes if mode.mass >= _LEAST_MASS)]
-    return any(not lowest <= mu.frame.to_scaled(place) <= highest for place in places)
+    scaled = [mu.frame.to_scaled(place) for place in places]
+    return min(scaled), max(scaled)
 
 
-def highest_fit(problem: Problem, readout: np.ndarray) -> float:
-    """How high readout @ x can be fitted with positive weights. For one quantity that would be its highest result.
-
-    Again and again, the results that pull it up get more weight.
-    """
-    errors, highest = problem.s, -math.inf
+def _reaches(problem: Problem, readout: np.ndarray, height: float) -> bool:
+    """Fit the results as if independent and, again and again, give more weight to those that pull readout @ x up."""
+    errors = problem.s
     for _ in range(_STEPS):
         q, r = np.linalg.qr(problem.design / errors[:, None])
         weights = np.linalg.solve(r, q.T) / errors
         x = weights @ problem.d
-        highest = max(highest, readout @ x)
+        if readout @ x >= height:
+            return True
         errors = np.where(readout @ weights * (problem.d - problem.design @ x) > 0, errors / 2, errors)
-    return highest
+    return False

@@ -38,9 +38,13 @@ _DARK_IS_NO_WIDER = (
     "The results scatter as a group, but a dark uncertainty would not widen the answer, so the sceptical one is quoted."
 )
 _NO_DARK = (
-    "Warning: the results scatter as a group, and the sceptical uncertainty does not grow with such a scatter, so it "
-    "is likely to be too small. It is quoted because a dark uncertainty needs three results for a quantity alone, and "
-    "no sums. Give the safe range with it."
+    "The results scatter as a group, and the sceptical uncertainty does not grow with such a scatter. A dark "
+    "uncertainty needs three results for a quantity alone, and no sums, so Schmelling's average is quoted: least "
+    "squares, widened by the scatter."
+)
+_NEITHER_IS_WIDER = (
+    "The results scatter as a group, but widening least squares by that scatter would not widen the answer, so the "
+    "sceptical one is quoted. A dark uncertainty needs three results for a quantity alone, and no sums."
 )
 _USUAL = "The results neither scatter as a group nor put the answer beyond them all, so the sceptical model is quoted."
 
@@ -56,9 +60,17 @@ def quote(result: Result, fit: Fit) -> Quote:
 
 
 def choose(
-    mu: Posterior, settings: Settings, extrapolates: bool, scatters: bool, fit_dark: Callable[[], Result | None]
+    mu: Posterior,
+    settings: Settings,
+    extrapolates: bool,
+    scatters: bool,
+    fit_dark: Callable[[], Result | None],
+    schmelling: Posterior | None = None,
 ) -> tuple[str, str, Result | None]:
-    """The first line that applies, the reason, and the dark fit if that is the line. `mu` is of the run's model."""
+    """The first line that applies, the reason, and the dark fit if that is the line. `mu` is of the run's model.
+
+    In a joint fit there may be no dark fit. Then `schmelling` stands in for it, since it too grows with a scatter.
+    """
     if settings.model_named:
         return NAMED, _NAMED, None
     if extrapolates:
@@ -66,7 +78,8 @@ def choose(
     if not scatters:
         return SCEPTICAL, _USUAL, None
     if (dark := fit_dark()) is None:
-        return SCEPTICAL, _NO_DARK, None
+        wider = schmelling and schmelling.width > mu.width
+        return (SCHMELLING, _NO_DARK, None) if wider else (SCEPTICAL, _NEITHER_IS_WIDER, None)
     return (DARK, _SCATTERS, dark) if dark.mu.width > mu.width else (SCEPTICAL, _DARK_IS_NO_WIDER, None)
 
 

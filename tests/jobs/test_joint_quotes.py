@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -98,14 +99,20 @@ def test_independent_results_reach_as_far_as_their_farthest_chain():
     ]
     design = load(table(rows), "quantity")[2]
     frame, readout = design.frames[2], design.readout[2]
-    ends = [sign * flags.highest_fit(design.problem, sign * readout) for sign in (-1, 1)]
-    assert ends == approx([frame.to_scaled(0 + 0 + 1), frame.to_scaled(3 + 30 + 20)], abs=1e-3)
+    for place, beyond in (0.7, True), (0.9, False), (53.1, False), (53.3, True):  # 0 + 0 + 1, and 3 + 30 + 20
+        mu = SimpleNamespace(median=place, modes=[], frame=frame)
+        assert flags.extrapolates_among_sums(mu, design.problem, readout, 0.2 / float(frame.scale)) == beyond
 
 
-def test_a_scatter_among_sums_is_quoted_with_a_warning():
-    found = joint(table([*SCATTERED, ("b", 1, 1), ("b - a", 0, 1)]), "quantity", **QUICK)
-    assert [quote.line for quote in found.quotes.values()] == ["sceptical"] * 2 and found.scattered == ("a", "b")
-    assert "likely to be too small" in found.quotes["a"].reason and found.quotes["a"].reason in words(found)
+def test_a_scatter_among_sums_gets_least_squares_with_a_scale_factor():
+    rows = [*SCATTERED, ("b", 1, 1), ("b - a", 0, 1), ("c - a", 1, 0.1)]
+    found, (d, s) = joint(table(rows), "quantity", **QUICK), np.array([row[1:] for row in rows]).T
+    a = np.array([*[[1, 0]] * 8, [0, 1], [-1, 1]])
+    mean, covariance, _ = least_squares(a, d[:10], np.diag(s[:10] ** 2))
+    variances = np.diag(covariance) * (((d[:10] - a @ mean) / s[:10]) ** 2).sum() / 8
+    assert found.scattered == ("a", "b", "c") and {quote.line for quote in found.quotes.values()} == {"schmelling"}
+    assert [quote.u**2 for quote in found.quotes.values()] == approx([*variances, variances[0] + 0.1**2])
+    assert "dark uncertainty needs" in found.quotes["a"].reason and found.quotes["a"].reason in words(found)
 
 
 def test_a_scatter_of_correlated_quantities_gets_the_dark_line_of_its_own_results():

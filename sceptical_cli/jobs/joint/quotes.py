@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -26,15 +27,15 @@ _FEWEST_FOR_DARK = 3  # results; with fewer it has no sd
 def with_quotes(answer: Joint) -> Joint:
     """Add each quantity's shared bias and its answer to quote, and the quantities that extrapolate."""
     design, settings = answer.design, answer.settings
-    beyond = tuple(name for k, name in enumerate(design.names) if _extrapolates(answer, k))
-    own = _with_bias(answer, answer.watched, answer.cloud)
-    schmelling = cache(lambda: _with_bias(answer, *gaussians(schmelling_fit(design.problem), design, settings.level)))
+    beyond, own = _extrapolated(answer), _with_bias(answer, answer.watched, answer.cloud)
+    schmelling = []
+    if (beyond or answer.scattered) and not settings.model_named:
+        schmelling = _with_bias(answer, *gaussians(schmelling_fit(design.problem), design, settings.level))
     quotes = {}
     for k, name in enumerate(design.names):
-        line, reason, dark = quoting.choose(
-            answer.watched[k], settings, name in beyond, name in answer.scattered, partial(_dark, answer, k)
-        )
-        mu, safe = (schmelling() if line == SCHMELLING else own)[k]
+        flagged, stand_in = (name in beyond, name in answer.scattered), schmelling[k][0] if schmelling else None
+        line, reason, dark = quoting.choose(answer.watched[k], settings, *flagged, partial(_dark, answer, k), stand_in)
+        mu, safe = (schmelling if line == SCHMELLING else own)[k]
         found = quoting.of_dark(dark, settings) if dark else Quote(line, reason, mu, safe, answer.data, settings, None)
         parts = answer.blue_parts[name]
         in_parts = InParts(answer.weighted.means[k], parts, answer.engine == "exact") if parts else None
@@ -77,19 +78,17 @@ def _scales(design: Design, errors: np.ndarray) -> list[float]:
     return ((levers**2).sum(1) / np.abs(levers).max(1)).tolist()
 
 
-def _extrapolates(answer: Joint, k: int) -> bool:
-    """Whether correlations put quantity k beyond all that its results could give if they were independent."""
-    design, mu = answer.design, answer.watched[k]
-    if design.problem.correlation is None:
-        return False
-    if alone := design.alone(k):
-        return flags.beyond(mu, alone.d.min() - alone.s.min(), alone.d.max() + alone.s.min())
-    least = _scales(design, design.problem.s)[k]
-    lowest, highest = (
-        -flags.highest_fit(design.problem, -design.readout[k]),
-        flags.highest_fit(design.problem, design.readout[k]),
-    )
-    return flags.beyond(mu, lowest - least, highest + least)
+def _extrapolated(answer: Joint) -> tuple[str, ...]:
+    design, problem, found = answer.design, answer.problem, []
+    if problem.correlation is None:
+        return ()
+    for k, margin in enumerate(_scales(design, problem.s)):
+        mu = answer.watched[k]
+        if alone := design.alone(k):  # its results may be correlated with others only
+            found.append(flags.extrapolates(replace(mu, problem=replace(alone, correlation=np.eye(alone.n)))))
+        else:
+            found.append(flags.extrapolates_among_sums(mu, problem, design.readout[k], margin))
+    return tuple(compress(design.names, found))
 
 
 def _dark(answer: Joint, k: int) -> Result | None:

@@ -77,7 +77,9 @@ def headline(answer: Joint, style: Style) -> Table:
         other = quote.line in (DARK, SCHMELLING)
         blue = shared.in_unit(ratios.average(mean, sd, sd, answer.data, style), quote.unit)
         title = f"{name} ({quotation.title(quote)})" if other else name
-        rows.append([title, quotation.value(quote, style), quotation.safe_range(quote, style, unit=False), blue])
+        first, *more = quotation.alternatives(quote, style)
+        rows.append([title, first, quotation.safe_range(quote, style, unit=False), blue])
+        rows += [["  or", mode, "", ""] for mode in more]
         if other:
             rows.append([f"  {_model(answer)} (not quoted)", _model_line(answer, name, style)[0], "", ""])
     own = all(quote.line in (NAMED, SCEPTICAL) for quote in answer.quotes.values())
@@ -92,14 +94,17 @@ def _model(answer: Joint) -> str:
 
 def _model_line(answer: Joint, name: str, style: Style) -> list[Cell]:
     mu = answer.quantities[name]
-    value = quotation.value(replace(answer.quotes[name], mu=mu), style)
-    return [value, "" if mu.is_separated else shared.interval(mu, style)]
+    if mu.is_separated:
+        return [f"{len(mu.modes)} separated modes", remarks.modes(mu, style)]
+    return [shared.in_unit(shared.mean_and_sd(mu, style), answer.quotes[name].unit), shared.interval(mu, style)]
 
 
 def of_the_model(answer: Joint, style: Style) -> Table:
     """The screen has it only where a remark may say to quote an interval."""
     rows: list[list[Cell]] = [[name, *_model_line(answer, name, style)] for name in answer.quantities]
-    needed = answer.cautions or any(mu.sd is None for mu in answer.quantities.values())
+    needed = any("interval" in text for text in answer.cautions) or any(
+        mu.sd is None for mu in answer.quantities.values()
+    )
     return Table(["quantity", _model(answer), "interval"], rows, on_screen=None if needed else Table(None, []))
 
 

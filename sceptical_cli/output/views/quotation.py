@@ -35,8 +35,12 @@ def title(quote: Quote) -> str:
 
 def value(quote: Quote, style: Style, *, unit: bool = True) -> Cell:
     """Value ± u or, where the modes are separated, each of them."""
+    return joined(alternatives(quote, style, unit=unit), " or ")
+
+
+def alternatives(quote: Quote, style: Style, *, unit: bool = True) -> list[Cell]:
     if not quote.mu.is_separated:
-        return shared.in_unit(shared.mean_and_sd(quote.mu, style), quote.unit if unit else None)
+        return [shared.in_unit(shared.mean_and_sd(quote.mu, style), quote.unit if unit else None)]
     modes: list[Cell] = [
         (
             *pieces(shared.in_unit(ratios.average(x, u, u, quote.data, style), quote.unit if unit else None)),
@@ -45,7 +49,7 @@ def value(quote: Quote, style: Style, *, unit: bool = True) -> Cell:
         for x, mass, u in quote.modes[:MOST_MODES]
     ]
     rest = len(quote.modes) - len(modes)
-    return joined([*modes, f"{rest} more"] if rest else modes, " or ")
+    return [*modes, f"{rest} more"] if rest else modes
 
 
 def safe_range(quote: Quote, style: Style, *, unit: bool = True) -> Cell:

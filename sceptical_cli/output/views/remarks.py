@@ -59,7 +59,7 @@ def on_the_line(quote: Quote, scatters: bool, extrapolates: bool, doubted: bool)
         yield quote.reason
     if quote.line in (DARK, SCHMELLING) and doubted:
         yield "The quoted line takes the doubted sources as stated."
-    if scatters and quote.line in (NAMED, SCHMELLING):
+    if scatters and (quote.line == NAMED or extrapolates):
         yield _SCATTER if quote.line == NAMED else "The results also scatter as a group."
 
 
