@@ -89,7 +89,7 @@ def headline(answer: Joint, style: Style) -> Table:
 
 
 def _model(answer: Joint) -> str:
-    return answer.settings.model + (", with --doubt" if answer.doubted else "")
+    return answer.settings.model + doubts.suffix(answer.data, answer.settings)
 
 
 def _model_line(answer: Joint, name: str, style: Style) -> list[Cell]:
@@ -138,7 +138,8 @@ def _flagged(answer: Joint, style: Style) -> Iterator[str]:
             tau = shared.summary_cells(quote.tau.posterior, style)[0]
             taus.append(f"{cell_text(shared.in_unit(tau, ratios.unit_of_mu(quote.data)))} for {name}")
     if taus:
-        yield f"The dark uncertainty is fitted to each quantity's results alone: tau = {', '.join(taus)}."
+        fitted = "logarithms" if answer.data.log else "results"
+        yield f"The dark uncertainty is fitted to each quantity's {fitted} alone: tau = {', '.join(taus)}."
 
 
 def _remarks(answer: Joint, style: Style) -> Iterator[str]:
@@ -149,7 +150,7 @@ def _remarks(answer: Joint, style: Style) -> Iterator[str]:
     if answer.data.log:
         yield (
             "The logarithms were fitted, so a + b is a product and a - b a ratio. Each ratio is a median, with its "
-            "central 68%. Correlations, sources and tau are of the logarithms."
+            "central 68%. Correlations and sources are of the logarithms."
         )
     if fit.p_value is None:
         yield "There are no more results than quantities, so no result checks another."
