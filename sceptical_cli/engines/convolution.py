@@ -11,20 +11,23 @@ Bounds and a prior of mu say where the true value lies, so they apply to g, and 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from sceptical_cli.engines.distribution import Distribution
 from sceptical_cli.engines.exact.density import BLOCK, Density
 from sceptical_cli.engines.exact.distribution import ExactDistribution
-from sceptical_cli.engines.exact.panels import NODES, TO_SERIES, WEIGHTS, Panels
+from sceptical_cli.engines.exact.panels import NODES, TO_SERIES, WEIGHTS, Panels, integrate
 from sceptical_cli.engines.gibbs import mixture
+from sceptical_cli.numerics.roots import solve
 from sceptical_cli.question.problem import Problem
 
 _STEP = 3.0  # a stretch of a kernel's own variable u that one Gauss-Legendre rule integrates well
 _NEGLIGIBLE = 1e-8
+_TAIL = 1e-3  # quantiles farther out than twice this take the whole integral
 _KERNELS, _NEIGHBOURS = 1000, 5  # Gaussians that stand in for draws, and how many of them one reaches over
 
 
@@ -41,6 +44,10 @@ class Student:
         square = self.core**2 + y * y
         return self.scale**2 / square / np.sqrt(square)
 
+    def beyond(self, y: np.ndarray) -> np.ndarray:
+        """P(b > y)"""
+        return (1 - y / np.hypot(y, self.core)) / 2
+
     def smooth_over(self, gap: np.ndarray) -> np.ndarray:
         """The length over which k is smooth, this far from its peak."""
         return np.hypot(gap, self.core)
@@ -50,9 +57,9 @@ class Student:
         return np.arcsinh(y / self.core)
 
     def at_u(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """y, and k dy / du."""
-        sinh = np.sinh(u)
-        return self.core * sinh, 1 / (2 + 2 * sinh**2)
+        """y, and dy / du."""
+        y = self.core * np.sinh(u)
+        return y, np.sqrt(self.core**2 + y * y)
 
 
 class Gaussian:
@@ -73,7 +80,7 @@ class Gaussian:
         return np.clip(y / self.scale, -12, 12)
 
     def at_u(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.scale * u, np.exp(-u * u / 2) / math.sqrt(2 * math.pi)
+        return self.scale * u, np.full(u.shape, self.scale)
 
 
 def convolve(free: Distribution, problem: Problem, kernel: Student | Gaussian) -> ExactDistribution:
@@ -83,7 +90,49 @@ def convolve(free: Distribution, problem: Problem, kernel: Student | Gaussian) -
     The two frames may differ in origin. They have one unit, which is that of the kernel too.
     """
     smooth = free if isinstance(free, ExactDistribution) else smoothed(free, problem)
-    return ExactDistribution(partial(Convolved, free=smooth, kernel=kernel), problem)
+    make = partial(Convolved, free=smooth, kernel=kernel)
+    if isinstance(kernel, Student) and not (problem.bounds or problem.mu_prior):
+        return _Unconstrained(make, problem, smooth, kernel)
+    return ExactDistribution(make, problem)
+
+
+class _Unconstrained(ExactDistribution):
+    """With the bias alone, the usual quantiles follow from G(x) = ∫ f(x + y) P(b > y) dy.
+
+    That is ten times quicker than integrating g, which is put off until something else needs it.
+    """
+
+    density: Convolved
+
+    def __init__(
+        self, make_density: Callable[[Problem], Convolved], problem: Problem, free: ExactDistribution, bias: Student
+    ) -> None:
+        self.make_density, self.problem, self.density = make_density, problem, make_density(problem)
+        self.free, self.bias, self.resolution, self._quantiles = free, bias, self.density.resolution, {}
+        self.centre, self.width = free.centre + self.density.shift, math.hypot(free.width, bias.scale)
+        self.mean = self.sd = None
+
+    @cached_property
+    def panels(self) -> Panels:  # type: ignore[override]
+        return integrate(self.density)
+
+    def quantile(self, p: np.ndarray) -> np.ndarray:
+        if np.abs(p - 0.5).max() > 0.5 - 2 * _TAIL or self.free.panels.mass_beyond.sum() > _NEGLIGIBLE:
+            return super().quantile(p)
+        least, most, middle, *own = self.free.quantile(np.array([_TAIL, 1 - _TAIL, 0.5, *p])) + self.density.shift
+        of_bias = self.bias.core * (2 * p - 1) / np.sqrt(4 * p * (1 - p))
+        start = middle + np.sign(p - 0.5) * np.hypot(np.array(own) - middle, of_bias)
+        reach, slopes = self.bias.scale / math.sqrt(_TAIL), []
+
+        def excess(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            below, slope = self.density.integrals(x, 0 * x, self.bias.beyond, self.bias.density)
+            slopes.append(slope)
+            return below - p, slope
+
+        tolerance = 1e-6 * self.bias.scale  # of the last Newton step; the error that it leaves is about its square
+        x = solve(excess, np.full(p.shape, least - reach), most + reach, start=start, tolerance=tolerance)
+        # Between far modes G is so flat that its small errors would move x.
+        return x if (slopes[-1] * self.width).min() > _TAIL else super().quantile(p)
 
 
 def smoothed(draws: Distribution, problem: Problem) -> ExactDistribution:
@@ -134,30 +183,44 @@ class Convolved(Density):
         distances = np.maximum(panels.hi - panels.lo[top], panels.hi[top] - panels.lo)
         return masses > _NEGLIGIBLE * masses[top] * (self.core / np.hypot(self.core, distances)) ** 3
 
-    def _at(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
-        """A panel's own nodes serve where k is smooth across it."""
+    def integrals(
+        self, anchor: np.ndarray, offset: np.ndarray, *weights: Callable[[np.ndarray], np.ndarray]
+    ) -> list[np.ndarray]:
+        """∫ f(x + y) w(y) dy at x = anchor + offset, for each weight w, which must be as smooth as the kernel.
+
+        A panel's own nodes serve where the kernel is smooth across it.
+        """
         start = (self.lo - anchor[:, None]) - offset[:, None]  # y at the left edge, for each point and panel
         end = (self.hi - anchor[:, None]) - offset[:, None]
-        shares = np.vecdot(self.kernel.density(start[..., None] + self.offsets), self.masses)
         near = self.widths > 3 * self.kernel.smooth_over(np.clip(0.0, start, end))
-        shares[near] = self._across_peak(start[near], end[near], near.nonzero()[1])
-        g = shares.sum(1)
-        beyond = (start[:, 0] > 0) | (end[:, -1] < 0)
-        if self.power < self.kernel.power and beyond.any():  # the tails of f are heavier than those of k
-            g[beyond] += self.free.pdf((anchor - self.shift + offset)[beyond])
-        return g
+        points, panels = near.nonzero()
+        owner, y, masses = self._across_peak(start[near], end[near], panels)
+        return [
+            np.vecdot(w(start[..., None] + self.offsets), self.masses).sum(1, where=~near)
+            + np.bincount(points[owner], np.vecdot(w(y), masses), len(anchor))
+            for w in weights
+        ]
 
-    def _across_peak(self, start: np.ndarray, end: np.ndarray, panel: np.ndarray) -> np.ndarray:
-        """∫ f k dy over panels in which k has a sharp peak, in steps of the kernel's own variable."""
+    def _across_peak(
+        self, start: np.ndarray, end: np.ndarray, panel: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For panels in which k has a sharp peak: steps in the kernel's own variable, with their y and their f dy."""
         first, last = self.kernel.to_u(start), self.kernel.to_u(end)
         counts = np.maximum(np.ceil((last - first) / _STEP).astype(int), 1)
         owner = np.repeat(np.arange(len(counts)), counts)  # of each step
         place = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-        step = ((last - first) / counts)[owner]
-        y, weight = self.kernel.at_u(first[owner, None] + step[:, None] * (place[:, None] + NODES))
+        step = ((last - first) / counts)[owner, None]
+        y, slope = self.kernel.at_u(first[owner, None] + step * (place[:, None] + NODES))
         across = (y - start[owner, None]) / self.widths[panel[owner], None]
         f = _clenshaw(2 * across - 1, self.series[panel[owner]])
-        return np.bincount(owner, step * (np.maximum(f, 0) * weight @ WEIGHTS), len(counts))
+        return owner, y, np.maximum(f, 0) * slope * step * WEIGHTS
+
+    def _at(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
+        [g] = self.integrals(anchor, offset, self.kernel.density)
+        beyond = ((self.lo[0] - anchor) > offset) | ((self.hi[-1] - anchor) < offset)
+        if self.power < self.kernel.power and beyond.any():  # the tails of f are heavier than those of k
+            g[beyond] += self.free.pdf((anchor - self.shift + offset)[beyond])
+        return g
 
     def log_f(self, anchor: np.ndarray, offset: np.ndarray) -> np.ndarray:
         anchor, offset = np.broadcast_arrays(anchor, offset)
