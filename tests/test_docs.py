@@ -35,6 +35,17 @@ def test_the_key_comparison_prints_what_its_page_shows():
     assert len(shown) == 8 and set(shown) <= set(done.stdout.splitlines()), done.stderr
 
 
+def test_each_field_gets_the_sentence_and_the_figure_that_its_page_shows():
+    page = ROOT / "docs/fields.md"
+    env = os.environ | {"PATH": f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"}
+    subprocess.run(["bash", "-ec", "".join(blocks(page, "sh"))], env=env, capture_output=True, check=True)
+    quotations = re.findall(r"(?:^> .*\n)+", page.read_text(encoding="utf-8"), re.M)
+    for name, quotation in zip(["budget", "ages", "trials"], quotations, strict=True):
+        report = Path(f"{name}-results/report.html").read_text(encoding="utf-8")
+        assert " ".join(quotation.replace("> ", "").split()).strip("… ") in report
+        assert Path(f"{name}-results/forest.pdf").is_file()
+
+
 def test_the_python_example_runs():
     [script] = blocks(ROOT / "docs/python.md", "python")
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8")

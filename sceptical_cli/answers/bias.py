@@ -15,12 +15,17 @@ from sceptical_cli.numerics.roots import solve
 from sceptical_cli.question.problem import MAX_RANGE, Problem
 
 _REACHED = 0.25  # the probability of mu that a result must reach
+_FADE, _RIVALS = 0.1, 8  # a further probability, and a number of results: see `credible_errors`
 
 
 def credible_errors(mu: Distribution, d: np.ndarray, s: np.ndarray) -> np.ndarray:
     """Each stated uncertainty or, if more, the distance from its result within which mu lies with probability 25%.
 
     A precise result far from the answer has shown that it is not that precise. All is in the scaled units of `mu`.
+
+    As the mode at such a result falls through 25%, that distance leaps across the gap to the next mode. So that the
+    scale does not leap too, a result that reaches only 25% to 35% within the error of one of the most precise results
+    gets a share of that error: all of it at 25%, and none at 35%.
     """
 
     def excess(centres: np.ndarray, reach: np.ndarray) -> np.ndarray:
@@ -31,7 +36,9 @@ def credible_errors(mu: Distribution, d: np.ndarray, s: np.ndarray) -> np.ndarra
         centres, quartiles = d[short], mu.quantile(np.array([0.25, 0.75]))
         most = np.abs(centres[:, None] - quartiles).max(1)
         errors[short] = solve(lambda t: (excess(centres, t), None), s[short], most, tolerance=1e-9 * s[short])
-    return errors
+    rivals = np.sort(errors)[:_RIVALS, None]
+    shares = np.clip(1 - excess(d, rivals) / _FADE, 0, 1)
+    return np.maximum(errors, (rivals * shares).max(0))
 
 
 def credible_errors_of_draws(draws: np.ndarray, weights: np.ndarray, d: float, s: float) -> float:

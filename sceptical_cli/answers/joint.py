@@ -142,7 +142,7 @@ class Joint(SharedFactors, Shown):
     @usual_arithmetic()
     def modes(self) -> list[JointMode]:
         """Most probable first; empty if there is only one."""
-        return separated(self.cloud, self.watched, self.design.watched, self.settings.prior.r.quantiles[0.5])
+        return separated(self.cloud, self.watched, self.design.watched, self.settings.prior.typical_r)
 
     @property
     def rescalings(self) -> list[Summary | None]:

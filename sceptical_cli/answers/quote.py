@@ -56,6 +56,7 @@ class Quote:
     tau: Tau | None = None
     external: External | None = None  # `mu` and `safe` include it
     in_parts: InParts | None = None  # under --part
+    flags: tuple[str, ...] = ()  # of the run
     cautions: tuple[str, ...] = ()  # on a line that is not the run's own model
 
     @property

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.numerics.gamma import log_moment_ratio, mean_factor
+from sceptical_cli.numerics.gamma import log_gamma, log_moment_ratio, mean_factor
 from sceptical_cli.numerics.roots import solve
 from sceptical_cli.numerics.summary import QUANTILES, Summary
 
@@ -48,6 +48,11 @@ class Prior:
     @property
     def mean_r(self) -> float | None:
         return math.sqrt(self.lam) * mean_factor(self.delta) if self.delta > 0.5 else None
+
+    @property
+    def typical_r(self) -> float:
+        """About its median, without the wait for SciPy."""
+        return (self.delta / self.lam * math.exp(log_gamma(self.delta).rough_quantile(np.array(0.5)))) ** -0.5
 
     @property
     def sd_r(self) -> float | None:

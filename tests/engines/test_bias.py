@@ -75,7 +75,8 @@ def test_what_is_known_of_mu_applies_after_the_convolution(known):
     ],
 )
 def test_values_found_by_another_program(data, median, u, interval, last):
-    ours = WithBias.of(exact(*data).mu)
+    result = exact(*data)
+    ours = WithBias.of(result.mu, min(row.plus for row in result.data.included))
     assert (ours.median, ours.u, *ours.interval) == approx((median, u, *interval), abs=last)
 
 

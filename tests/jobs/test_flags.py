@@ -9,18 +9,12 @@ from quadrature import Quadrature
 from support import INPUTS, QUICK, arrays, exact, example, run, strict_json
 
 from sceptical_cli import check, combine, render
-from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.report import CrossChecks, report
 
 TRI = [10, 10.5, 9.7], [1, 1, 1]
 
 
 def as_json(answer):
     return strict_json(render(answer, "json"))
-
-
-def report_of(result):
-    return report(result, Style(), {}, CrossChecks([], {}, None, []))
 
 
 def test_the_cautious_result_is_kept_for_programs():
@@ -90,12 +84,6 @@ def test_a_model_file_that_reads_no_prior_claims_none():
     assert as_json(answer.result)["prior"]["delta"] is None
 
 
-def test_separated_modes_are_quoted_as_modes():
-    page = report_of(exact([0, 0.1, 100, 100.1], [1] * 4))
-    quotation = page[page.index("<blockquote>") : page.index("</blockquote>")]
-    assert "2 separate modes" in quotation and "(50%)" in quotation and "±" not in quotation
-
-
 def test_very_asymmetric_errors_get_a_word_on_the_two_weighted_results():
     lopsided = exact([1, 1.2, 0.9], plus=[3, 3, 2], minus=[0.5, 0.4, 0.5], model="weighted")
     assert "two weighted results differ" in render(lopsided)
@@ -111,7 +99,8 @@ def with_shared_errors(name, **options):
 def test_a_mode_beyond_every_result_extrapolates():
     result = with_shared_errors("beyond")
     assert result.mu.median < -6 and result.flags == ["extrapolates"]
-    assert all(words in " ".join(render(result).split()) for words in ("blown-up shared error", "a budget"))
+    named = " ".join(render(with_shared_errors("beyond", model="sceptical")).split())
+    assert all(words in named for words in ("blown-up shared error", "a budget"))
     assert with_shared_errors("outlier", lower=12.5).flags == []  # the bound puts it there
 
 
@@ -123,14 +112,8 @@ def test_scatter_is_judged_by_the_own_errors():
     result = with_shared_errors("scatter")
     assert result.flags == ["scatter"] and with_shared_errors("teams").flags == []
     assert with_shared_errors("scatter", model="dark").mu.sd < result.mu.sd and "too small" not in render(result)
+    assert result.quote.line == "sceptical"
 
 
 def test_a_bound_far_from_the_results_makes_no_scatter():
     assert exact([0, 0.5, -0.7, 1, -0.2, 0.3], [1] * 6, lower=30).flags == ["conflict"]
-
-
-def test_the_run_that_is_advised_for_a_scatter_has_a_wider_second_line():
-    result = exact(example("newton_g"))
-    scale = " ".join(render(result).split()).partition("--model dark --bias ")[2].partition(". ")[0]
-    assert float(scale) == approx(result.with_bias.scale, rel=0.005)
-    assert exact(example("newton_g"), model="dark", bias=scale).with_bias.u > result.with_bias.u

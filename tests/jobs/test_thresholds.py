@@ -85,3 +85,8 @@ def test_a_tiny_correlation_changes_the_engine_but_not_the_answer():
     alone, linked = exact(d, s), combine(d, s, correlation=correlation, engine="gibbs")
     assert linked.mu.mean == approx(alone.mu.mean, abs=5 * linked.sampler.mcse)
     assert linked.quote.safe.interval == approx(alone.quote.safe.interval, abs=0.05)
+
+
+def test_the_scale_of_the_bias_rises_evenly_as_a_precise_outlier_loses_its_mode():
+    scales = np.array([exact([x, 0, 0.5, -0.5], [0.01, 1, 1, 1]).with_bias.scale for x in np.geomspace(7, 8.2, 17)])
+    assert scales[0] < 0.05 and scales[-1] == approx(1) and np.abs(np.diff(scales)).max() < 0.2  # steps of 1%

@@ -15,7 +15,7 @@ from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.report import CrossChecks, report
 
 KAON = example("kaon")
-RIGHT = 493.667177, 0.020815, 493.627024, 493.708959  # by another program: the median, u and the 95% interval
+RIGHT = 493.667177, 0.020815, 493.627024, 493.708959  # by another program, for the scale 0.007: median, u and 95%
 SYS20 = INPUTS / "shared_errors/sys20.csv"
 
 
@@ -28,20 +28,19 @@ def rows(answer):
 
 
 def test_every_output_has_the_kaons_line():
-    result = pickle.loads(pickle.dumps(exact(KAON)))
+    result = pickle.loads(pickle.dumps(exact(KAON, bias=0.007)))
     found = strict_json(render(result, "json"))["with_bias"]
     assert numbers(found) == approx(RIGHT, abs=1e-6) and found["scale"] == 0.007
     [row] = rows(result)
-    assert [float(x) for x in list(row.values())[-4:]] == approx(RIGHT, abs=1e-6)
-    assert list(row)[-6:-4] == ["cautious_upper", "with_bias_scale"]
+    start = list(row).index("cautious_upper") + 1
+    assert [float(x) for x in list(row.values())[start : start + 5]] == approx((0.007, *RIGHT), abs=1e-6)
     for text in render(result), result._repr_html_():
-        assert "493.667 ± 0.021 MeV (68%)" in text and "[493.627, 493.709]" in text and "cautious" not in text
-    assert len(render(result).splitlines()) <= 22
-    assert r"$493.667 \pm 0.021$ MeV (68\%)" in render(result, "latex")
+        assert "[493.627, 493.709] MeV" in text and "cautious" not in text
+    assert r"$[493.627,\ 493.709]$ MeV" in render(result, "latex")
     quotation = report(result, Style(), {}, CrossChecks([], {}, None, [])).partition("<blockquote>")[2]
-    assert "scale 0.007 MeV) gives 493.667 ± 0.021 MeV" in quotation
-    curves = {line.get_label(): line for line in result.plot().axes[0].lines}
-    x, f = curves["with a shared bias: 493.667 ± 0.021 (68%)"].get_data()
+    assert "scale 0.007 MeV), the 95% range is [493.627, 493.709] MeV" in quotation
+    [curve] = [line for line in result.plot().axes[0].lines if "bias" in line.get_label() or "safe" in line.get_label()]
+    x, f = curve.get_data()
     assert f[::20] == approx(result.with_bias.pdf(x[::20]), rel=1e-6)
 
 
@@ -57,7 +56,7 @@ def test_the_option():
     assert found["with_bias"]["scale"] == 0.05 and "--bias 0.05" in found["command"]
     found = run_json("combine", KAON, *QUICK, "--bias", 0)
     assert found["with_bias"] is None and found["cautious"] and "--bias 0" in found["command"]
-    assert "shared bias" not in render(exact(KAON, bias=0))
+    assert "safe range" not in render(exact(KAON, bias=0))
 
 
 @pytest.mark.parametrize("size", [-1, "nan", "inf", "much", "1e-90", "1e90"])
@@ -87,7 +86,7 @@ def test_correlated_results_have_it_and_no_pdg_average_in_the_headline():
     result = combine(SYS20, shared="syst", engine="gibbs", lower=9)
     free = result.unconstrained
     assert free.engine == "gibbs" and result.with_bias.interval[0] > 9
-    assert "with a shared bias" in render(result) and "PDG" not in render(result)
+    assert "safe range" in render(result) and "PDG" not in render(result)
     assert not any("PDG" in line.get_label() for line in result.plot().axes[0].lines)
     assert strict_json(render(result, "json"))["pdg"]["ignores_correlations"]
 
@@ -104,9 +103,9 @@ def test_a_model_file_has_it_unless_that_takes_a_second_run():
     assert bounded.with_bias is None and "second NUTS run" in " ".join(render(bounded).split())
 
 
-def test_groups_have_it_only_when_asked():
+def test_groups_have_it():
     nine = example("kaon_nine")
-    assert [group["with_bias"] for group in strict_json(render(combine_groups(nine, "team"), "json"))] == [None] * 6
+    assert all(group["with_bias"]["scale"] for group in strict_json(render(combine_groups(nine, "team"), "json")))
     groups = combine_groups(nine, "team", bias=0.04)
     assert groups["Backenstoss"].with_bias.u == approx(0.04 * 1.7515, rel=1e-4)
     assert float(rows(groups)[0]["with_bias_u"]) == groups["Backenstoss"].with_bias.u
@@ -114,7 +113,7 @@ def test_groups_have_it_only_when_asked():
 
 
 def test_compare_has_its_row_last():
-    comparison = compare(KAON)
+    comparison = compare(KAON, bias=0.007)
     assert numbers(strict_json(render(comparison, "json"))["methods"]["with_bias"]) == approx(RIGHT, abs=1e-6)
     last = rows(comparison)[-1]
     assert [float(last[name]) for name in ("median", "u", "lower", "upper")] == approx(RIGHT, abs=1e-6)

@@ -68,7 +68,7 @@ def by_source(result: Result, style: Style) -> Factors | None:
 
 
 def under_strain(result: SharedFactors) -> list[str]:
-    limit = _STRAINED * result.settings.prior.r.quantiles[0.5]
+    limit = _STRAINED * result.settings.prior.typical_r
     return [name for name in result.blocks if result.variables[name].quantiles[0.5] > limit]
 
 

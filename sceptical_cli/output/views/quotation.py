@@ -125,7 +125,8 @@ def _method(quote: Quote) -> str:
         each = "each of " if len(sources) > 1 else ""
         results = f"{results.rstrip(',')}, with an unknown factor r on the uncertainty from {each}{which},"
     name = _SCHMELLING if quote.line == SCHMELLING else family_of(quote.model).title.replace("{prior}", symbols)
-    return f"{name} of {results}"
+    blue = " (BLUE)" if quote.model == "weighted" and data.correlation is not None and not sources else ""
+    return f"{name}{blue} of {results}"
 
 
 def _kind(quote: Quote, style: Style) -> str:
@@ -135,7 +136,7 @@ def _kind(quote: Quote, style: Style) -> str:
         kind = "each with half its central 68%, and its probability"
     elif mu.ratio or mu.sd is None:
         kind = "median and central 68%"
-    elif quote.line == SCHMELLING and not quote.settings.constrains_mu:
+    elif quote.model in (SCHMELLING, "weighted") and not quote.settings.constrains_mu:
         kind = "value ± standard uncertainty"
     else:
         kind = "posterior mean ± standard deviation"
@@ -173,7 +174,12 @@ def _more(quote: Quote, style: Style) -> Iterator[Cell]:
     if quote.data.relative_sources:
         yield "Relative uncertainties were taken as shares of the combined value."
     if settings.constrains_mu:
-        yield f"It assumes {shared.assumptions(settings)}."
+        conflict = ", in conflict with the results" if "conflict" in quote.flags else ""
+        yield f"It assumes {shared.assumptions(settings)}{conflict}."
+    if "scatter" in quote.flags:
+        yield "The results scatter as a group by more than their uncertainties allow."
+    if "extrapolates" in quote.flags and quote.line != SCHMELLING:
+        yield "Shared errors place this result, or a mode of it, beyond every input."
     if quote.safe and quote.safe.resolves_level:
         yield (
             "Allowing for a bias that all results share (Student's t with 2 degrees of freedom and the scale "
