@@ -2,8 +2,9 @@
 
 Usage: python benchmarks/correlated_coverage.py [--sets N] [--budgets FOLDER]. The folder holds pairs NAME.csv and
 NAME_correlations.csv, such as published top-mass combinations. The run fails if a budget's 95% interval holds under
-93%. The paper's prior holds less than that on independent results, so a matrix or a joint fit fails only where it is
-under 92% and also two standard errors below those. Rows under their aim are marked.
+93%, or under 92% where a shared error follows the values. The paper's prior holds less than 93% on independent
+results, so a matrix or a joint fit fails only where it is under 92% and also two standard errors below those. Rows
+under their aim are marked.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sceptical_cli.answers.quote import Quote
 from sceptical_cli.jobs import joint
 from sceptical_cli.jobs.combination import combine
 from sceptical_cli.jobs.loading import load
@@ -32,6 +34,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LEAST_FOR_MATRIX, LEAST_FOR_BUDGET = 0.92, 0.93
 _SETTINGS = Settings(engine="gibbs", draws=1000)  # with fewer chains, R-hat takes longer to settle
 Design = Callable[[np.random.Generator], Measurements]  # gives the uncertainties and the correlations
+Shares = tuple[float, float]  # of the quoted posterior below the truth, without and with the shared bias
 
 
 def equal(n: int, rho: float) -> np.ndarray:
@@ -90,11 +93,27 @@ def pairs_design(rng: np.random.Generator) -> Measurements:
 JOINT = {"`joint`: the example `hyperon_masses`": hyperons, "`joint`: five pairs, each with -0.4": pairs_design}
 
 
-def below_truth(design: Design, seed: int) -> tuple[float, float]:
-    """P(mu < 0) under the sceptical model and with the shared bias, for honest results of a true value 0.
+FOLLOWING = {  # the stated size of a shared error from each value, its true size, and that of the own errors
+    "1% of each value, stated in per cent": (None, 1.0, 1.0),
+    "1% of each value, stated in its unit": (lambda d: d / 100, 1.0, 1.0),
+    "1.05% of each value, rounded to 1.0 or 1.1": (lambda d: np.round(1.05 * d / 100, 1), 1.05, 1.0),
+    "0.5 plus 0.5% of each value": (lambda d: 0.5 + d / 200, 1.0, 1.0),
+    "10% of each value, stated in its unit; own errors of 12%": (lambda d: d / 10, 10.0, 12.0),
+}
 
-    Of several quantities one is taken, each in turn, so that the sets stay independent.
-    """
+
+def following(stated: Callable[[np.ndarray], np.ndarray] | None, true: float, own: float, n: int, seed: int) -> Shares:
+    """Honest results of a true value 100, whose authors worked out the shared error from their own values."""
+    rng = np.random.default_rng(seed)
+    s = own * rng.uniform(0.7, 1.3, n)
+    d = 100 + true * rng.standard_normal() + s * rng.standard_normal(n)
+    shared = {"syst": stated(d)} if stated else {"syst (%)": true}
+    data = load(pd.DataFrame({"value": d, "stat": s, **shared}), shared="syst")[0]
+    return _shares_below(combine(data, _SETTINGS).quote, 100.0)
+
+
+def drawn(design: Design, seed: int) -> Shares:
+    """Honest results of a true value 0. Of several quantities each is taken in turn, so the sets stay independent."""
     rng = np.random.default_rng(seed)
     data = design(rng)
     s = np.array([float(row.plus) for row in data.rows])
@@ -102,23 +121,22 @@ def below_truth(design: Design, seed: int) -> tuple[float, float]:
     data = replace(
         data, rows=tuple(replace(row, value=Decimal(x)) for row, x in zip(data.rows, d.tolist(), strict=True))
     )
-    if design in JOINT.values():
-        fit = joint.joint(data, _SETTINGS, JointDesign.of(data, _SETTINGS), "quantity")
-        name = fit.design.names[seed % len(fit.quantities)]
-        mu, biased = fit.quantities[name], fit.with_bias.get(name)
-    else:
-        result = combine(data, _SETTINGS)
-        assert result.with_bias
-        mu, biased = result.mu, result.with_bias
-    return float(mu.cdf(0.0)), float(biased.cdf(0.0)) if biased else np.nan
+    if design not in JOINT.values():
+        return _shares_below(combine(data, _SETTINGS).quote, 0.0)
+    fit = joint.joint(data, _SETTINGS, JointDesign.of(data, _SETTINGS), "quantity")
+    return _shares_below(fit.quotes[fit.design.names[seed % len(fit.quantities)]], 0.0)
 
 
-def row(title: str, design: Design, count: int, least: float) -> float:
+def _shares_below(quote: Quote, truth: float) -> Shares:
+    assert quote.safe
+    return float(quote.mu.cdf(truth)), float(quote.safe.cdf(truth))
+
+
+def row(title: str, experiment: Callable[[int], Shares], count: int, least: float) -> float:
     """Print how often the intervals hold, and return that of the 95% one."""
-    below = parallel_map(lambda seed, _: below_truth(design, seed), list(range(count)), cores=all_cores())
-    paper, with_bias = np.abs(np.transpose(below) - 0.5) * 2
-    with_bias = with_bias[~np.isnan(with_bias)]
-    held = [float(np.mean(inside)) for inside in (paper < 0.6827, paper < 0.95, with_bias < 0.95)]
+    below = parallel_map(lambda seed, _: experiment(seed), list(range(count)), cores=all_cores())
+    quoted, safe = np.abs(np.transpose(below) - 0.5) * 2
+    held = [float(np.mean(inside)) for inside in (quoted < 0.6827, quoted < 0.95, safe < 0.95)]
     cells = [f"{100 * p:.1f}" for p in held]
     cells[1] = cells[1] if held[1] >= least else f"**{cells[1]}**"
     print(f"| {title} | {' | '.join(cells)} |", flush=True)
@@ -126,13 +144,24 @@ def row(title: str, design: Design, count: int, least: float) -> float:
 
 
 def main(count: int, folder: Path | None) -> bool:
-    print("| correlations or budget | 68% holds | 95% holds | with the bias: 95% holds |\n|---|---|---|---|")
-    matrices = [row(title, partial(matrix_design, *kind), count, LEAST_FOR_MATRIX) for title, kind in KINDS.items()]
-    matrices += [row(title, design, count, LEAST_FOR_MATRIX) for title, design in JOINT.items()]
-    by_source = [row(title, design, count, LEAST_FOR_BUDGET) for title, design in budgets(folder).items()]
+    print("| shared error, correlations or budget | 68% holds | 95% holds | the safe range holds |\n|---|---|---|---|")
+    follow = [
+        row(f"{title}; n = {n}", partial(following, *kind, n), count, LEAST_FOR_MATRIX)
+        for title, kind in FOLLOWING.items()
+        for n in (5, 30)
+    ]
+    designs = {title: partial(matrix_design, *kind) for title, kind in KINDS.items()} | JOINT
+    matrices = [row(title, partial(drawn, design), count, LEAST_FOR_MATRIX) for title, design in designs.items()]
+    by_source = [
+        row(title, partial(drawn, design), count, LEAST_FOR_BUDGET) for title, design in budgets(folder).items()
+    ]
     independent = matrices[0]
     error = (2 * independent * (1 - independent) / count) ** 0.5  # of a difference
-    return min(matrices) >= min(LEAST_FOR_MATRIX, independent - 2 * error) and min(by_source) >= LEAST_FOR_BUDGET
+    return (
+        min(follow) >= LEAST_FOR_MATRIX
+        and min(matrices) >= min(LEAST_FOR_MATRIX, independent - 2 * error)
+        and min(by_source) >= LEAST_FOR_BUDGET
+    )
 
 
 if __name__ == "__main__":

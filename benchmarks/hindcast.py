@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 from hindcast_cases import PDG, Case, history_cases, pdg_cases
 from hindcast_scores import Lopsided, belief, score
-from hindcast_tables import LINES, Scored, by_kind, by_method, by_set, on_honest_errors, plot
+from hindcast_tables import COLUMNS, Scored, by_kind, by_method, by_set, on_honest_errors, plot
 from scipy.special import ndtri
 
 import sceptical_cli
+from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.errors import UserError
 from sceptical_cli.process.workers import all_cores, parallel_map
 
 SIMULATIONS = 500  # for each of SIZES
 SIZES = (2, 5, 20, 100)
-FEW_CATALOGUES = ["cluster_dist", "cluster_pm"]  # many cases, but far from independent: they would swamp a total
+# They would swamp a total: a few catalogues supply all the cases of the clusters, and judgements are no measurements.
+APART = ["cluster_dist", "cluster_pm", "experts"]
 Pairs = dict[str, tuple[float, float]]  # two numbers for each method of `compare`
 
 
@@ -29,10 +31,22 @@ def for_each(work: Callable[[Any], Pairs], items: list[Any], cores: int) -> dict
     return {name: np.array([answer[name] for answer in answers]) for name in answers[0]}
 
 
+def beliefs(*results: Any, **options: Any) -> dict[str, Any]:
+    """What each method of `compare` says of mu, and what `combine` quotes.
+
+    "least" has a bias whose scale is simply the least stated uncertainty, to show what the default scale gains.
+    """
+    methods = sceptical_cli.compare(*results, **options).methods
+    result = methods["sceptical"].result
+    assert result
+    least = WithBias.of(result.mu, result.mu.frame.width(result.problem.s.min()))
+    quoted = {"quote": result.quote.mu, "safe": result.quote.safe, "least": least}
+    return {name: belief(method) for name, method in methods.items()} | quoted
+
+
 def hindcast(cases: list[Case], cores: int) -> Scored:
     def work(case: Case) -> Pairs:
-        methods = sceptical_cli.compare(**case.columns).methods
-        return {name: score(belief(method), case.target) for name, method in methods.items()}
+        return {name: score(mu, case.target) for name, mu in beliefs(**case.columns).items()}
 
     return Scored(cases, for_each(work, cases, cores))
 
@@ -45,8 +59,8 @@ def simulate(n: int, cores: int) -> dict[str, np.ndarray]:
         return float(mu.cdf(np.zeros(()))), float(width)
 
     def work(d: np.ndarray) -> Pairs:
-        methods = sceptical_cli.compare(d, s, method=list(LINES)).methods
-        return {name: below_and_width(belief(method)) for name, method in methods.items()}
+        found = beliefs(d, s, method=[name for name in COLUMNS if name not in ("quote", "safe", "least")])
+        return {name: below_and_width(mu) for name, mu in found.items()}
 
     s = np.full(n, n**0.5)
     return for_each(work, list(np.random.default_rng(2).normal(0, s, (SIMULATIONS, n))), cores)
@@ -79,9 +93,9 @@ def main() -> None:
     parser.add_argument(
         "--apart",
         nargs="*",
-        default=FEW_CATALOGUES,
+        default=APART,
         metavar="NAME",
-        help=f"sets to keep out of their folder's total (default: {' '.join(FEW_CATALOGUES)})",
+        help=f"sets to keep out of their folder's total (default: {' '.join(APART)})",
     )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="where to draw the plot")
     parser.add_argument("--cores", type=int, default=all_cores(), metavar="N", help="processes to use (default: all)")

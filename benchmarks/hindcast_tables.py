@@ -14,14 +14,23 @@ from matplotlib.figure import Figure
 
 LEVELS = (math.erf(0.5**0.5), 0.95)
 RESAMPLES = 2000
-LINES = {  # by the method's name in `compare`: its title, colour and dashes
-    "pdg": ("PDG scale factor", "#E69F00", ":"),
-    "sceptical": ("sceptical", "#0072B2", "-."),
-    "dark": ("dark uncertainty", "#009E73", (0, (5, 1))),
-    "cautious": ("cautious prior", "#CC79A7", "--"),
-    "with_bias": ("with a shared bias", "#222222", "-"),
+COLUMNS = {  # by the name in `beliefs`
+    "weighted": "weighted",
+    "pdg": "PDG",
+    "sceptical": "sceptical",
+    "dark": "dark",
+    "quote": "quoted line",
+    "least": "sceptical, bias of the least u",
+    "with_bias": "sceptical, with the bias",
+    "safe": "safe range",
 }
-_TITLES = [title for title, _, _ in LINES.values()]
+LINES = {  # of the plot: colour and dashes
+    "pdg": ("#E69F00", ":"),
+    "sceptical": ("#0072B2", "-."),
+    "dark": ("#009E73", (0, (5, 1))),
+    "safe": ("#222222", "-"),
+}
+_TITLES = list(COLUMNS.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +60,7 @@ def _both(scores: np.ndarray) -> str:
 
 
 def _row(name: str, pool: Scored) -> list[object]:
-    return [name, len(pool.cases), *(_both(pool.methods[method]) for method in LINES)]
+    return [name, len(pool.cases), *(_both(pool.methods[method]) for method in COLUMNS)]
 
 
 def by_set(pools: dict[str, Scored]) -> None:
@@ -72,7 +81,10 @@ def by_kind(pools: dict[str, Scored]) -> None:
             "2 results": n == 2,
             "3 or 4": (n == 3) | (n == 4),
             "5 or more": n >= 5,
-            "over 10": n > 10,
+            "10 or more": n >= 10,
+            "30 or more": n >= 30,
+            "5 or more, one precise": (n >= 5) & [5 * case.s.min() < np.median(case.s) for case in pool.cases],
+            "dark is quoted": (pool.methods["quote"] != pool.methods["sceptical"]).any(1),
             "agreeing": discrepant == 0,
             "discrepant": discrepant == 1,
         }
@@ -97,7 +109,7 @@ def on_honest_errors(simulated: dict[int, dict[str, np.ndarray]]) -> None:
     def cell(found: np.ndarray) -> str:
         return f"{100 * holds(found, 0.95).mean():.0f}%, × {np.median(found[:, 1]):.1f}"
 
-    rows = [[n, *(cell(methods[name]) for name in LINES)] for n, methods in simulated.items()]
+    rows = [[n, *(cell(methods[name]) for name in COLUMNS)] for n, methods in simulated.items()]
     table("Honest errors: 95% holds, and its width over the weighted average's", ["results", *_TITLES], rows)
 
 
@@ -109,9 +121,9 @@ def plot(pools: dict[str, Scored], path: Path) -> None:
     for k, (name, pool) in enumerate(pools.items(), 1):
         axes = figure.add_subplot(rows, columns, k)
         axes.plot([50, 100], [50, 100], color="#bbbbbb", linewidth=1, label="as claimed")
-        for method, (title, colour, dashes) in LINES.items():
+        for method, (colour, dashes) in LINES.items():
             held = [100 * holds(pool.methods[method], level).mean() for level in levels]
-            axes.plot(100 * levels, held, color=colour, linestyle=dashes, label=title)
+            axes.plot(100 * levels, held, color=colour, linestyle=dashes, label=COLUMNS[method])
         axes.set(xlabel="level of the interval (%)", ylabel="targets inside it (%)", xlim=(50, 100), ylim=(0, 100))
         axes.set_title(f"{name}: {len(pool.cases):,} cases", size=10)
     key = figure.add_subplot(rows, columns, len(pools) + 1)
