@@ -6,7 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.result import Result
+from sceptical_cli.engines import gibbs
+from sceptical_cli.engines.gibbs.linear import LinearModel
+from sceptical_cli.engines.parts import Parts
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import bare
 from sceptical_cli.methods.relative import with_relative_sources
@@ -14,11 +18,12 @@ from sceptical_cli.numerics.precise import difference
 from sceptical_cli.process.progress import Advance
 from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.measurements import ErrorSource, Measurements
+from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.read_options import ALL
 
 _FACTORS = (0.0, 0.5, 1.0, 1.25)  # on the off-diagonal part of a bare matrix
 _SINGULAR = 1e-10  # an eigenvalue of the correlation matrix, below which the reader refuses it too
-_FEWER = 6  # times the draws, for a step of the Gibbs engine
+_ROUGH_DRAWS = 300  # for a step of the Gibbs engine, as there are many
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,7 @@ def scan(result: Result, plans: list[Plan], advance: Advance = lambda steps: Non
     def run(plan: Plan, advance: Advance) -> Step:
         step, data = plan
         try:
-            mu = _combined(data, result).mu
+            mu = _combined(data, result)
         except UserError as error:
             return replace(step, skipped=str(error).removeprefix(f"{data.source.name}: "))
         finally:
@@ -73,27 +78,30 @@ def scan(result: Result, plans: list[Plan], advance: Advance = lambda steps: Non
         return replace(step, mean=mu.mean, sd=mu.sd, shift=shift)
 
     # Only Gibbs runs gain by workers: an exact one is too short, and NUTS has workers of its own.
-    cores = result.settings.cores if result.engine == "gibbs" else 1
+    sampled = result.model.only_factors and result.model.factors and result.settings.engine != "nuts"
+    cores = result.settings.cores if sampled else 1
     return tuple(parallel_map(run, plans, cores=cores, advance=advance))
 
 
-def _combined(data: Measurements, result: Result) -> Result:
+def _combined(data: Measurements, result: Result) -> Posterior:
     """The run on these results. It raises a UserError, with the reason, where there can be none."""
     stated, settings = result.data.as_stated or result.data, result.settings
     if np.allclose(_matrix(data), _matrix(stated), rtol=0, atol=1e-14):
-        return result
+        return result.mu
     if np.linalg.eigvalsh(_matrix(data))[0] < _SINGULAR:
         raise UserError("The covariance would not be positive definite.")
     if data.asymmetric and data.correlation is not None:
         raise UserError("Asymmetric errors cannot be correlated without --symmetrise.")
     data = with_relative_sources(data, settings)
-    if result.engine != "nuts":  # there are many steps, so a rougher run will do where it passes its checks
-        rough = bare(data, replace(settings, draws=max(settings.draws // _FEWER, 4)))
-        if rough.ok:
-            return rough
+    problem, family = Problem.build(data, settings), result.model
+    if settings.engine != "nuts" and family.suits_gibbs(problem) and not family.is_exact_for(problem):
+        model = LinearModel.of(problem, Parts.of(problem, level=family.scales_blocks), settings.prior, family.factors)
+        rough = gibbs.sample(model, replace(settings, draws=_ROUGH_DRAWS), rough=True)
+        if rough.convergence.roughly_passes:
+            return Posterior(rough.distribution(0, problem), problem, settings.level)
     if not (found := bare(data, settings)).ok:
         raise UserError("The sampler failed its checks.")
-    return found
+    return found.mu
 
 
 def _matrix(data: Measurements) -> np.ndarray:

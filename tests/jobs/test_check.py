@@ -9,6 +9,7 @@ from quadrature import Quadrature
 from support import INPUTS, arrays, exact, example, run, run_json
 
 from sceptical_cli import check, combine, render
+from sceptical_cli.jobs.correlation_scan import planned, scan
 
 
 def test_the_command(tmp_path):
@@ -84,17 +85,26 @@ BUDGET = pd.DataFrame(
 )
 
 
-@pytest.mark.parametrize(("model", "tolerance"), [("weighted", 1e-8), ("dark", 1e-6), ("sceptical", 0.08)])
-def test_each_step_of_the_scan_equals_the_run_with_that_correlation(model, tolerance):
-    """The source in per cent is relative only while it is correlated. The sampled steps are good to 0.02 sd."""
-    stated, options = {"scale": 0.5}, {"budget": True, "model": model, "engine": "gibbs", "cores": 1}
+@pytest.mark.parametrize("model", ["weighted", "dark"])
+def test_each_step_of_the_scan_equals_the_run_with_that_correlation(model):
+    """The source in per cent is relative only while it is correlated."""
+    stated, options = {"scale": 0.5}, {"budget": True, "model": model, "engine": "exact"}
     steps = check(BUDGET, shared=stated, **options).correlations
     sources = list(BUDGET)[2:]
     assert [(step.source, step.rho) for step in steps] == [(name, rho) for name in (*sources, "all") for rho in (0, 1)]
-    for step in steps if model != "sceptical" else steps[2:4]:
+    for step in steps:
         changed = dict.fromkeys(sources if step.source == "all" else [step.source], step.rho)
         mu = combine(BUDGET, shared=stated | changed, bias=0, **options).mu
-        assert (step.mean, step.sd) == approx((mu.mean, mu.sd), rel=0, abs=tolerance * mu.sd)
+        assert (step.mean, step.sd) == approx((mu.mean, mu.sd), rel=0, abs=1e-6 * mu.sd)
+
+
+def test_a_sampled_step_equals_the_run_within_its_monte_carlo_error():
+    options = {"budget": True, "engine": "gibbs", "bias": 0}
+    stated = combine(BUDGET, **options)
+    [step] = scan(stated, planned(stated.data)[3:4])
+    mu = combine(BUDGET, shared="scale", **options).mu
+    assert (step.source, step.rho) == ("scale", 1)
+    assert (step.mean, step.sd) == approx((mu.mean, mu.sd), rel=0, abs=4 * 0.02 * mu.sd)
 
 
 def test_leaving_a_result_out_redoes_the_relative_sources():

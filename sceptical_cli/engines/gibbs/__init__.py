@@ -37,11 +37,14 @@ def centres(model: LinearModel) -> Centres:
         return Centres(model)
 
 
-def sample(model: LinearModel, settings: Settings, readout: np.ndarray | None = None) -> GibbsPosterior:
+def sample(
+    model: LinearModel, settings: Settings, readout: np.ndarray | None = None, *, rough: bool = False
+) -> GibbsPosterior:
     """Run until the error is small enough, or a fixed amount of work is done; up to thrice that while a check fails.
 
     The first eighth is the warm-up. More --draws or --chains give more chains, and a smaller target; --tune sets the
-    least warm-up. The answers are for `readout` @ mu, and by default for mu.
+    least warm-up. The answers are for `readout` @ mu, and by default for mu. A `rough` run also stops once those
+    alone are good enough for a mean and an sd, whatever the factors' R-hat.
     """
     effort = settings.draws * settings.chains / (defaults.DRAWS * defaults.CHAINS)
     size = math.ceil(effort * np.clip(_WORK_A_SWEEP / (GROUPS * model.work), 8, 30))
@@ -60,6 +63,8 @@ def sample(model: LinearModel, settings: Settings, readout: np.ndarray | None = 
             kept = Sweeps(*map(np.array, zip(*done[max(warm_up, len(done) // 8) :], strict=True)))
             found = checks.assess(kept, has_sd, bool(model.problem.bounds))
             if found.error.max() < min(TARGET / math.sqrt(effort), 0.02) and found.r_hat.max() < _SETTLED:
+                break
+            if rough and found.roughly_passes:
                 break
             if rounds >= most_rounds and found.passes:
                 break

@@ -27,6 +27,12 @@ class Convergence(NamedTuple):
     def passes(self) -> bool:
         return not self.failures([""] * len(self.r_hat), jump=True)
 
+    @property
+    def roughly_passes(self) -> bool:
+        """Whether the quantities alone are good to 0.02 sd."""
+        settled = self.r_hat[: len(self.error)].max() <= MAX_R_HAT
+        return bool(settled and self.error.max() < 0.02 and self.draws >= MIN_ESS)
+
     def failures(self, names: list[str], jump: bool) -> list[str]:
         """`names` are those of the quantities and the factors."""
         remedy = "raise --draws" if jump else "leave out --no-jump, or raise --draws"
