@@ -1,8 +1,7 @@
 """Proposals that move several quantities along a line, to where one of the results is fitted.
 
-With many quantities, disagreements that have nothing to do with each other multiply the modes beyond any list. These
-proposals need none. Each line holds fixed as many results as it can: it shifts one quantity, or a group that
-differences tie together, or hands the gap in a loop from one result to another.
+Each line holds fixed as many results as it can. If a, b and a - b disagree, any of the three may be wrong, and a line
+shifts mu so that another of them takes the disagreement. docs/engines.md has the Hastings ratio.
 """
 
 from __future__ import annotations

@@ -8,7 +8,7 @@ from support import exact, example
 
 from sceptical_cli import combine
 from sceptical_cli.engines.nuts.libraries import load_pymc
-from sceptical_cli.engines.nuts.zones import Zones
+from sceptical_cli.engines.nuts.step_sizes import StepSizes
 from sceptical_cli.question.settings import Settings
 
 SD = np.array([3.0, 0.1])
@@ -21,7 +21,7 @@ def gaussian():
     import pymc as pm
 
     from sceptical_cli.engines.nuts.chain import run_chain
-    from sceptical_cli.engines.nuts.target import Target
+    from sceptical_cli.engines.nuts.graphs.target import Target
 
     with pm.Model() as model:
         pm.Normal("x", [1, 0], SD)
@@ -56,7 +56,7 @@ def test_a_path_that_cannot_turn_runs_to_the_limit_and_says_so(gaussian):
     assert longest.any() and (chain.stats["reached_max_treedepth"] == longest).all()
 
 
-def test_only_a_move_leaves_a_zone_and_the_posterior_is_kept(gaussian):
+def test_only_a_move_changes_the_step_size_and_the_posterior_is_kept(gaussian):
     def stretch_at(q):
         return (1.0 if q[0] > 0 else 4.0,)
 
@@ -66,20 +66,20 @@ def test_only_a_move_leaves_a_zone_and_the_posterior_is_kept(gaussian):
     assert x.std() == approx(SD[0], rel=5 / (2 * 1500) ** 0.5)
 
 
-def zones_of(*data):
+def steps_of(*data):
     result = exact(*data)
-    return Zones.of(result.mu.problem, result.settings.prior), result
+    return StepSizes.of(result.mu.problem, result.settings.prior), result
 
 
-def test_one_mode_has_one_zone():
-    zones, result = zones_of(example("newton_g"))
-    assert len(result.mu.modes) == 1 and set(zones.stretches) == {1}
+def test_one_mode_has_one_step_size():
+    steps, result = steps_of(example("newton_g"))
+    assert len(result.mu.modes) == 1 and set(steps.stretches) == {1}
 
 
 def test_a_narrow_mode_gets_a_step_to_match():
-    zones, result = zones_of([0, 1, -1, 30], [1, 1, 1, 1e-3])
+    steps, result = steps_of([0, 1, -1, 30], [1, 1, 1, 1e-3])
     broad, narrow = result.mu.problem.d[[0, 3]]
-    assert 1 / 4 < zones.stretch(broad) / zones.stretch(narrow) / (3**-0.5 / 1e-3) < 4
+    assert 1 / 4 < steps.stretch(broad) / steps.stretch(narrow) / (3**-0.5 / 1e-3) < 4
 
 
 def test_nuts_alone_samples_one_mode():

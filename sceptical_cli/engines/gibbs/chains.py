@@ -1,8 +1,7 @@
 """Many short chains of Gibbs sweeps and jumps, run side by side.
 
-Rare far values can make most of the variance of mu. So the chains sample the posterior times a tilt, 1 + the mean
-square of mu in units of its variance, and each draw counts with the weight 1 / tilt (umbrella sampling). They then
-spend half their time where the variance comes from, and no single draw can move the sd much.
+They sample the posterior times a tilt, which favours far values, and each draw has the weight 1 / tilt: see
+docs/engines.md.
 """
 
 from __future__ import annotations

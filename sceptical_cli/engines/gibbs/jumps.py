@@ -1,7 +1,7 @@
-"""Metropolis jumps between the modes of the factors, which neither Gibbs sampling nor NUTS would leave.
+"""Metropolis jumps between the modes of the factors: see docs/engines.md.
 
 A jump keeps a chain's offset from the centre that it is near, and puts it on another centre. The centres are the modes,
-and points in their tails. Any centres leave the posterior as it is: poor ones only get their jumps rejected.
+and points in their tails.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ class Centres:
         self.log_omega = modes.distinct(model, np.vstack([found, modes.tails(model, found)]))
         self._slopes = -(self.shape * np.exp(-self.log_omega)).T
 
-        fit, problem = model.fit(self.log_omega), model.problem
+        fit, problem = model.outline(self.log_omega), model.problem
         self.mean, self.spread = np.clip(fit.mean, problem.lower, problem.upper), fit.spread
         kernels = self._log_kernels(self.log_omega)
         overlap = np.exp(np.minimum(kernels - np.diag(kernels)[:, None], 0)).sum(1)

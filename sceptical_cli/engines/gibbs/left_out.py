@@ -12,8 +12,7 @@ from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
 from sceptical_cli.engines.parts import Parts
 
-_MOST_SETS, _MOST_WORK = 8000, 2e8  # of factors to average over; see LinearModel.work
-_AT_ONCE = 500
+_LEAST_SETS, _MOST_SETS, _MOST_WORK = 200, 8000, 2e8  # of factors to average over; see LinearModel.work
 
 
 def without(model: LinearModel, i: int) -> LinearModel:
@@ -47,14 +46,14 @@ def own_variance(model: LinearModel, i: int) -> float:
 
 def difference_variance(model: LinearModel, i: int, rest: GibbsPosterior, mean: float) -> float:
     """Of d_i - mean, where `rest` is the posterior of `without(model, i)`."""
-    log_omega, weights = rest.some_draws(int(np.clip(_MOST_WORK / model.work, _AT_ONCE, _MOST_SETS)))
+    log_omega, weights = rest.some_draws(int(np.clip(_MOST_WORK / model.work, _LEAST_SETS, _MOST_SETS)))
     return own_variance(model, i) + float(np.average(expected(model, i, log_omega).squares(mean), weights=weights))
 
 
 def expected(model: LinearModel, i: int, log_omega: np.ndarray) -> Expected:
     rest, shared = without(model, i), np.delete(model.parts.loadings, i, axis=0).any(0)
-    pieces = np.array_split(log_omega, 1 + len(log_omega) // _AT_ONCE)
-    return Expected(*np.hstack([_expected(rest, model.parts.loadings[i, shared], piece) for piece in pieces]))
+    loadings = model.parts.loadings[i, shared]
+    return Expected(*np.hstack([_expected(rest, loadings, batch) for batch in rest.batches(log_omega)]))
 
 
 def _expected(rest: LinearModel, loadings: np.ndarray, log_omega: np.ndarray) -> Expected:

@@ -93,10 +93,12 @@ class LinearModel:
 
     def batches(self, sets: np.ndarray) -> list[np.ndarray]:
         """The rows, in runs whose fits take little memory."""
-        return np.array_split(sets, min(1 + int(len(sets) * self.work / _WORK_AT_ONCE), len(sets)))
+        return np.array_split(sets, max(min(int(len(sets) * self.work / _WORK_AT_ONCE), len(sets)), 1))
 
-    def log_p(self, log_omega: np.ndarray) -> np.ndarray:
-        return np.concatenate([self.fit(batch).log_p for batch in self.batches(log_omega)])
+    def outline(self, log_omega: np.ndarray) -> Fit:
+        """`fit` with empty roots, for more sets of factors than the memory could hold those of."""
+        fits = [self.fit(batch)._replace(root=np.empty(0)) for batch in self.batches(log_omega)]
+        return Fit(*map(np.concatenate, zip(*fits, strict=True)))
 
     def _by_factor(self, values: np.ndarray) -> np.ndarray:
         """Add up what is given for each error (last axis)."""

@@ -37,8 +37,8 @@ def find(model: LinearModel) -> np.ndarray:
     modes, log_mass = starts[:0], -np.inf
     for _ in range(_GENERATIONS):
         found = np.vstack([modes, _climb(model, starts)])
-        modes = distinct(model, found[np.argsort(-model.log_p(found))])[:_MOST_MODES]
-        log_p = model.log_p(modes)
+        modes = distinct(model, found[np.argsort(-model.outline(found).log_p)])[:_MOST_MODES]
+        log_p = model.outline(modes).log_p
         if len(modes) == 1 or log_sum(log_p) < log_mass + 0.001:
             break
         log_mass = float(log_sum(log_p))
@@ -80,14 +80,14 @@ def _climb(model: LinearModel, starts: np.ndarray) -> np.ndarray:
 
 def tails(model: LinearModel, modes: np.ndarray) -> np.ndarray:
     """Points along the far tails of the highest modes, where one factor grows and the data hardly object."""
-    log_p = model.log_p(modes)
+    log_p = model.outline(modes).log_p
     highest = modes[:4][log_p[:4] > log_p[0] - 7]
     few = model.problem.n <= 10 * model.problem.design.shape[1]
     factors = np.arange(len(model.delta)) if few else model.shared_factors
     axes = np.equal.outer(factors, np.arange(len(model.delta)))
 
     # Follow the factors whose share of the variance of mu does not die away as their r grows ninefold.
-    near, far = model.fit(modes[:1]), model.fit(modes[0] - _TAIL_STEPS[1] * axes)
+    near, far = model.fit(modes[:1]), model.outline(modes[0] - _TAIL_STEPS[1] * axes)
     gain = far.log_p - near.log_p + 2 * np.log(far.sd / near.sd).max(1)
     steps = (_TAIL_STEPS[:, None, None] * axes[gain > -2.5]).reshape(-1, len(model.delta))
     return (highest[:, None] - steps).reshape(-1, len(model.delta))

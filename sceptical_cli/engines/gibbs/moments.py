@@ -1,8 +1,4 @@
-"""Which means and variances exist.
-
-Errors that can mimic a change of mu are hidden from the data, so nothing but the prior limits their factor. If a set
-of factors has such errors, and m others that the data can see, mu has a tail that falls as |mu|^-(1 + m + 2 Σ delta).
-"""
+"""Which means and variances exist. docs/engines.md gives the power of the tails."""
 
 from __future__ import annotations
 

@@ -39,7 +39,7 @@ class Reweighting:
         draws, weights = posterior.some_draws(DRAWS)
         self.count, self.log_omega = len(draws), np.vstack([draws, self.centres.log_omega])
         with one_blas_thread(), np.errstate(all="ignore"):
-            self.log_base = np.append(np.log(weights), self.centres.log_mass) - self.model.fit(self.log_omega).log_p
+            self.log_base = np.append(np.log(weights), self.centres.log_mass) - self.model.outline(self.log_omega).log_p
 
     def without(self, i: int) -> Rest | None:
         """None where the weights fail, where the rest have no sd, and with bounds, which `_log_own_density` ignores."""
@@ -49,7 +49,7 @@ class Reweighting:
             alone = _split_afresh(self.model, i, self.level)
             if alone is None or moments_of(alone.problem, moments.tails(alone, np.eye(1))[0]) < 2:
                 return None
-            fit, expected = alone.fit(self.log_omega), left_out.expected(self.model, i, self.log_omega)
+            fit, expected = alone.outline(self.log_omega), left_out.expected(self.model, i, self.log_omega)
             mu, sd = fit.mean[:, 0], fit.sd[:, 0]
             log_base = self.log_base + self._log_own_density(i, expected)
             mean = float(normalised((log_base + fit.log_p)[: self.count]) @ mu[: self.count])

@@ -13,8 +13,8 @@ from typing import Protocol
 import numpy as np
 import pymc as pm
 
+from sceptical_cli.engines.nuts.graphs.target import Target
 from sceptical_cli.engines.nuts.mass import LocalMass
-from sceptical_cli.engines.nuts.target import Target
 from sceptical_cli.process.progress import Advance
 from sceptical_cli.question.settings import Settings
 
@@ -50,7 +50,7 @@ def run_chain(
     advance: Advance,
     stretch_at: Callable[[np.ndarray], tuple[float, ...]] = lambda q: (),
 ) -> Chain:
-    """Start at q, with `variances` as the inverse mass matrix. `stretch_at` gives a point's zone: see zones.py."""
+    """Start at q, with `variances` as the inverse mass matrix. `stretch_at` is as in step_sizes.py."""
     tree_rng, momentum_rng = rng.spawn(2)
     mass = LocalMass(variances, settings.tune, momentum_rng)
     nuts = pm.NUTS(

@@ -10,9 +10,10 @@ from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.lines import Lines
 from sceptical_cli.engines.nuts.bounds import Bounds
 from sceptical_cli.engines.nuts.chain import Chain, Move, run_chain
-from sceptical_cli.engines.nuts.mode_jump import ModeJump
-from sceptical_cli.engines.nuts.target import Target
-from sceptical_cli.engines.nuts.zones import JointZones
+from sceptical_cli.engines.nuts.graphs.target import Target
+from sceptical_cli.engines.nuts.jumps.along_lines import LineJump
+from sceptical_cli.engines.nuts.jumps.between_modes import ModeJump
+from sceptical_cli.engines.nuts.step_sizes import JointStepSizes
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.methods.least_squares import least_squares
 from sceptical_cli.process.progress import Advance
@@ -26,21 +27,21 @@ class JointSampler:
         self.model, self.fit = LinearModel.of(problem, parts, settings.prior, family.factors), least_squares(problem)
         self.lines = Lines(problem.design, problem.s) if settings.jump and family.factors else None
         self.modes = Centres(self.model) if settings.jump and self.model.sizes else None
-        self.zones = JointZones(problem, self.modes) if self.modes and family.factors else None
+        self.steps = JointStepSizes(problem, self.modes) if self.modes and family.factors else None
 
     def run(self, index: int, advance: Advance) -> Chain:
         nuts_rng, move_rng = np.random.default_rng([self.settings.seed, index]).spawn(2)
         moves: list[Move] = []
         if self.lines:
             moves.append(LineJump(self.target, self.problem, self.lines, self.settings.prior.lam, move_rng))
-        if self.modes and (self.model.shared_factors.size or (self.zones and self.zones.several)):
+        if self.modes and (self.model.shared_factors.size or (self.steps and self.steps.several)):
             moves.append(ModeJump(self.target, Bounds.between(-np.inf, np.inf), self.modes, move_rng))
         q, variances = self._start(index, move_rng), np.ones(self.target.start.size)
         variances[: len(self.fit.mean)] = (self.fit.spread**2).sum(1)
         return run_chain(self.target, q, variances, moves, self.settings, nuts_rng, advance, self._stretch_at)
 
     def _stretch_at(self, q: np.ndarray) -> tuple[float, ...]:
-        return self.zones.stretch(q[self.target.log_places["omega"]]) if self.zones else ()
+        return self.steps.stretch(q[self.target.log_places["omega"]]) if self.steps else ()
 
     def _start(self, index: int, rng: np.random.Generator) -> np.ndarray:
         """From the most precise results to beyond least squares, so that R-hat sees a missed mode."""
@@ -53,24 +54,3 @@ class JointSampler:
                 x[None]
             )
         return q
-
-
-class LineJump:
-    """Along a line, with each omega shifted to suit its new gap. It is accepted on the PyMC model's own probability."""
-
-    def __init__(self, target: Target, problem: Problem, lines: Lines, lam: float, rng: np.random.Generator) -> None:
-        self.target, self.problem, self.lines, self.lam, self.rng = target, problem, lines, lam, rng
-        self.count = problem.design.shape[1]
-
-    def step(self, q: np.ndarray, logp: float) -> tuple[np.ndarray, float]:
-        problem, x, omega = self.problem, slice(self.count), self.target.log_places["omega"]
-        gaps = (problem.d - problem.design @ q[x]) / problem.s
-        for _ in range(max(2, 2 * self.count // 3)):
-            [step], [new], [log_hastings] = self.lines.propose(gaps[None], self.rng)
-            trial = q.copy()
-            trial[x] += step
-            trial[omega] += np.log((2 * self.lam + gaps**2) / (2 * self.lam + new**2))
-            threshold = logp - log_hastings - self.rng.exponential()
-            if (trial_logp := self.target.logp_if_above(trial, threshold)) is not None:
-                q, logp, gaps = trial, trial_logp, new
-        return q, logp

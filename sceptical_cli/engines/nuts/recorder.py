@@ -15,8 +15,8 @@ from sceptical_cli.engines.draws import Draws
 from sceptical_cli.engines.family import Family
 from sceptical_cli.engines.nuts.chain import Chain
 from sceptical_cli.engines.nuts.graphs.positions import Probe
+from sceptical_cli.engines.nuts.graphs.target import Target, mode
 from sceptical_cli.engines.nuts.model_data import ModelData
-from sceptical_cli.engines.nuts.target import Target, mode
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.pointwise.terms import Normal, Term
 from sceptical_cli.question.problem import Problem

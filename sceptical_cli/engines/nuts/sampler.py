@@ -12,11 +12,11 @@ from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.nuts.bounds import Bounds
 from sceptical_cli.engines.nuts.chain import Chain, Move, run_chain
-from sceptical_cli.engines.nuts.jump import Jump
-from sceptical_cli.engines.nuts.mode_jump import ModeJump
-from sceptical_cli.engines.nuts.shifts import Centre, LogGamma, constant_centre, fitted_centre, omega_centre
-from sceptical_cli.engines.nuts.target import Target
-from sceptical_cli.engines.nuts.zones import Zones
+from sceptical_cli.engines.nuts.graphs.target import Target
+from sceptical_cli.engines.nuts.jumps.between_modes import ModeJump
+from sceptical_cli.engines.nuts.jumps.in_mu import Jump
+from sceptical_cli.engines.nuts.jumps.shifts import Centre, LogGamma, constant_centre, fitted_centre, omega_centre
+from sceptical_cli.engines.nuts.step_sizes import StepSizes
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.process.progress import Advance
@@ -30,10 +30,10 @@ class Sampler:
     def __init__(self, family: Family, target: Target, problem: Problem, parts: Parts, settings: Settings) -> None:
         self.target, self.problem, self.settings = target, problem, settings
         self.bounds = Bounds.between(problem.lower, problem.upper)
-        self.moves, self.zones, self.centre = self._choose_moves(family, parts)
+        self.moves, self.steps, self.centre = self._choose_moves(family, parts)
 
-    def _choose_moves(self, family: Family, parts: Parts) -> tuple[list[MoveMaker], Zones, Centre]:
-        """The moves, the zones that they connect, and the centre on which the chains start."""
+    def _choose_moves(self, family: Family, parts: Parts) -> tuple[list[MoveMaker], StepSizes, Centre]:
+        """The moves, the step size in each mode, and the centre on which the chains start."""
         target, problem, prior = self.target, self.problem, self.settings.prior
         fitted, omega_place = not family.only_factors, target.log_places.get("omega", ())
 
@@ -44,7 +44,7 @@ class Sampler:
         if fitted:
             centres.insert(0, fitted_centre(target, problem, self.bounds))
         if not self.settings.jump:
-            return [], Zones(), centres[0]
+            return [], StepSizes(), centres[0]
 
         # The jump in mu needs no list of modes, so it can find one that the Gibbs engine's search has missed.
         redrawn = omega if problem.independent and not fitted else None
@@ -53,8 +53,8 @@ class Sampler:
         if not problem.independent and (family.factors or problem.doubted):
             modes = Centres(LinearModel.of(problem, parts, prior, family.factors))
             moves.append(partial(ModeJump, target, self.bounds, modes))
-        zones = Zones.of(problem, prior) if family.factors in ("each", "own") else Zones()
-        return moves, zones, centres[0]
+        steps = StepSizes.of(problem, prior) if family.factors in ("each", "own") else StepSizes()
+        return moves, steps, centres[0]
 
     def run(self, index: int, advance: Advance) -> Chain:
         nuts_rng, move_rng = np.random.default_rng([self.settings.seed, index]).spawn(2)
@@ -75,4 +75,4 @@ class Sampler:
         return q if np.isfinite(self.target.logp(q)) else self.target.start.copy()
 
     def _stretch_at(self, q: np.ndarray) -> tuple[float]:
-        return (self.zones.stretch(self.bounds.to_mu(q[0])),)
+        return (self.steps.stretch(self.bounds.to_mu(q[0])),)

@@ -1,8 +1,4 @@
-"""Where the other variables typically lie for a given mu, so that a jump in mu can take them along.
-
-A jump from mu to mu' adds centre(mu') - centre(mu) to q. That has Jacobian 1, so any centre leaves the posterior
-as it is: a poor one only gets its jumps rejected.
-"""
+"""Where the other variables typically lie for a given mu, so that a jump in mu can take them along."""
 
 from __future__ import annotations
 
@@ -12,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sceptical_cli.engines.nuts.bounds import Bounds
-from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.engines.nuts.graphs.target import Target
 from sceptical_cli.question.problem import Problem
 
 Centre = Callable[[np.ndarray], np.ndarray]  # mu, of any shape -> q, along a new last axis

@@ -1,8 +1,4 @@
-"""The jump for correlated results: from one mode of the factors to another, with mu taken along.
-
-The proposals are those of the Gibbs engine, but no draw or number of that engine is used, and each jump is accepted on
-the PyMC model's own probability.
-"""
+"""The jump for correlated results: between the Gibbs engine's modes of the factors, with mu taken along."""
 
 from __future__ import annotations
 
@@ -10,7 +6,7 @@ import numpy as np
 
 from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.nuts.bounds import Bounds
-from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.engines.nuts.graphs.target import Target
 
 _TRIES = 2  # after each NUTS step
 

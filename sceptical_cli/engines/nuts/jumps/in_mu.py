@@ -1,8 +1,4 @@
-"""The Metropolis jump that carries a chain between separated modes, which NUTS alone never leaves.
-
-mu' is drawn from a mixture of Cauchy densities, whatever the present mu, and accepted on the model's own
-log-probability. The mixture is made from the data and the chain's own tuning draws, never from the exact engine.
-"""
+"""The jump to a new mu, proposed by a mixture of Cauchy densities at the data and the chain's own tuning draws."""
 
 from __future__ import annotations
 
@@ -13,8 +9,8 @@ from itertools import islice
 import numpy as np
 
 from sceptical_cli.engines.nuts.bounds import Bounds
-from sceptical_cli.engines.nuts.shifts import Centre, LogGamma
-from sceptical_cli.engines.nuts.target import Target
+from sceptical_cli.engines.nuts.graphs.target import Target
+from sceptical_cli.engines.nuts.jumps.shifts import Centre, LogGamma
 from sceptical_cli.methods.weighted import weighted
 from sceptical_cli.question.problem import Problem
 

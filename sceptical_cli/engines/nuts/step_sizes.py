@@ -1,10 +1,4 @@
-"""Zones of mu, cut at the valleys between modes, each with its own step size along mu.
-
-A very precise result that disagrees with the rest makes one mode a thousand times narrower than the other. No one
-step size suits both: NUTS would diverge in the first or crawl in the second. So the step along mu is stretched by the
-zone that a path starts in, and a path that ends in a zone with another stretch is rejected, which keeps detailed
-balance. Only a jump carries a chain between such zones. Modes of like width share one.
-"""
+"""A step size along mu for each mode, since modes may differ a thousandfold in width: see docs/engines.md."""
 
 from __future__ import annotations
 
@@ -18,19 +12,21 @@ from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.problem import Problem
 
 _RATIO = 4.0  # every stretch is a power of this
-_APART = 15.0  # with several quantities, modes whose widths differ by less share a zone
+_APART = 15.0  # with several quantities, modes whose widths differ by less share a step size
 _LEAST_IMPORTANCE = 1e-4
 _BLOWN_UP = 4.0  # an r
 _MOST_RESULTS = 30  # modes are sought around the most precise ones
 
 
 @dataclass(frozen=True)
-class Zones:
+class StepSizes:
+    """Between each two edges the step is so many times as long as the tuned one."""
+
     edges: tuple[float, ...] = ()
     stretches: tuple[float, ...] = (1.0,)
 
     @classmethod
-    def of(cls, problem: Problem, prior: Prior) -> Zones:
+    def of(cls, problem: Problem, prior: Prior) -> StepSizes:
         """A mode's width is the sd that mu has at its peak, when each omega_i takes its typical value there."""
         chosen = np.argsort(problem.s)[:_MOST_RESULTS, None]
         steps = 2.0 ** np.arange(45)
@@ -50,8 +46,8 @@ class Zones:
         return self.stretches[bisect(self.edges, mu)]
 
 
-class JointZones:
-    """The same for several unknowns. Each has zones of its own, by the width that the results' omega leave it."""
+class JointStepSizes:
+    """The same for several unknowns. The step along each follows the width that the results' omega leave it."""
 
     def __init__(self, problem: Problem, modes: Centres) -> None:
         self.squares = (problem.design / problem.s[:, None]) ** 2
@@ -67,12 +63,12 @@ class JointZones:
                 if width > _APART * rungs[-1]:
                     rungs.append(width)
             ladder = np.array(rungs)
-            self.ladders.append(Zones(tuple(ladder[1:] / 3), tuple(ladder / ladder[0])))
+            self.ladders.append(StepSizes(tuple(ladder[1:] / 3), tuple(ladder / ladder[0])))
 
     @property
     def several(self) -> bool:
-        return any(zones.edges for zones in self.ladders)
+        return any(steps.edges for steps in self.ladders)
 
     def stretch(self, log_omega: np.ndarray) -> tuple[float, ...]:
         widths = (np.exp(log_omega) @ self.squares) ** -0.5
-        return tuple(zones.stretch(width) for zones, width in zip(self.ladders, widths.tolist(), strict=True))
+        return tuple(steps.stretch(width) for steps, width in zip(self.ladders, widths.tolist(), strict=True))
