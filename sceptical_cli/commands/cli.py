@@ -16,6 +16,7 @@ from sceptical_cli.commands.joint import joint
 from sceptical_cli.commands.pdg import pdg
 from sceptical_cli.commands.prior import prior
 from sceptical_cli.errors import UserError
+from sceptical_cli.process import memory
 from sceptical_cli.version import __version__
 
 
@@ -25,8 +26,8 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except UserError as error:
             message, status = str(error), 2
-        except MemoryError:
-            message, status = "Out of memory. Try fewer --draws, or --engine exact.", 1
+        except MemoryError as error:
+            message, status = f"Out of memory. {memory.advice(error)}", 1
         except OSError as error:
             message, status = str(error), 1
         console.say(f"Error: {message}")

@@ -121,7 +121,7 @@ def leave_one_out(
         draws = Reweighting(result.nuisance, level=result.model.scales_blocks)
 
     def line(k: int, advance: Advance) -> LeftOut:
-        reweighted = draws.without(k) if draws else None
+        reweighted = draws.without(k, _the_rest(result, k)[1]) if draws else None
         rest = _without(result, k, (reweighted.mean, reweighted.sd) if reweighted else known[k])
         if reweighted:
             rest = replace(rest, difference_sd=problem.frame.width(reweighted.difference_sd))
@@ -147,12 +147,7 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
     if known:
         mean, sd = problem.frame.position(*known), problem.frame.width(known[1])
     else:
-        rest = problem.select(np.arange(problem.n) != k)
-        if data.as_stated:  # the relative sources follow the value that the rest give
-            fewer = with_relative_sources(_fewer(data.as_stated, k), settings)
-            rest = Problem.build(fewer, settings)
-        else:
-            fewer = _fewer(data, k)
+        fewer, rest = _the_rest(result, k)
         density, has_tau = result.model.density, result.model.prediction is not None
         if settings.engine != "nuts" and density and result.model.is_exact_for(rest) and not has_tau:
             answer = exact.posterior(density, fewer, settings, rest)
@@ -168,6 +163,14 @@ def _without(result: Result, k: int, known: tuple[float, float] | None) -> LeftO
         return LeftOut(row, data.numbers[k], None, None, None, None, None, sampler)
     shift = None if result.mu.mean is None else difference(mean, result.mu.mean)
     return LeftOut(row, data.numbers[k], mean, sd, shift, difference(row.value, mean), None, sampler, tau)
+
+
+def _the_rest(result: Result, k: int) -> tuple[Measurements, Problem]:
+    data, problem = result.data, result.mu.problem
+    if not data.as_stated:
+        return _fewer(data, k), problem.select(np.arange(problem.n) != k)
+    fewer = with_relative_sources(_fewer(data.as_stated, k), result.settings)  # they follow the value of the rest
+    return fewer, Problem.build(fewer, result.settings)
 
 
 def _fewer(data: Measurements, k: int) -> Measurements:

@@ -16,7 +16,8 @@ NOISE = 3 * reweighting.DRAWS**-0.5  # in units of the sd
 
 def reweighted(result):
     draws = reweighting.Reweighting(result.nuisance, level=True)
-    return [draws.without(k) for k in range(len(result.data.included))]
+    problem = result.mu.problem
+    return [draws.without(k, problem.select(np.arange(problem.n) != k)) for k in range(problem.n)]
 
 
 @pytest.mark.parametrize(
@@ -24,6 +25,7 @@ def reweighted(result):
     [
         ([[0, 0.8, -0.5, 9, 0.3], [1, 0.7, 1.5, 1, 2]], {"correlation": chained(5, 0.6), "mu_prior": (1, 2)}),
         ([example("budget")], {"doubt": "scale"}),
+        ([example("budget")], {"relative": "all"}),
     ],
 )
 def test_it_gives_what_runs_on_the_rest_give(data, options):

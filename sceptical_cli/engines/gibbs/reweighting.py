@@ -15,6 +15,7 @@ from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import MIN_ESS
 from sceptical_cli.numerics.logs import log_sum, normalised
 from sceptical_cli.process.quiet import one_blas_thread
+from sceptical_cli.question.problem import Problem
 
 DRAWS = 3000
 MAX_PARETO_K = 0.7
@@ -23,7 +24,7 @@ _MOST_MISSED = 0.02  # the share that such centres may have
 
 
 class Rest(NamedTuple):
-    """In scaled units."""
+    """In the scaled units of all results."""
 
     mean: float
     sd: float
@@ -41,16 +42,17 @@ class Reweighting:
         with one_blas_thread(), np.errstate(all="ignore"):
             self.log_base = np.append(np.log(weights), self.centres.log_mass) - self.model.outline(self.log_omega).log_p
 
-    def without(self, i: int) -> Rest | None:
+    def without(self, i: int, rest: Problem) -> Rest | None:
         """None where the weights fail, where the rest have no sd, and with bounds, which `_log_own_density` ignores."""
         if self.model.problem.bounds:
             return None
         with one_blas_thread(), np.errstate(all="ignore"):
-            alone = _split_afresh(self.model, i, self.level)
+            alone = _split_afresh(self.model, i, rest, self.level)
             if alone is None or moments_of(alone.problem, moments.tails(alone, np.eye(1))[0]) < 2:
                 return None
             fit, expected = alone.outline(self.log_omega), left_out.expected(self.model, i, self.log_omega)
-            mu, sd = fit.mean[:, 0], fit.sd[:, 0]
+            frame, unit = self.model.problem.frame, float(rest.frame.scale / self.model.problem.frame.scale)
+            mu, sd = frame.to_scaled(rest.frame.origin) + unit * fit.mean[:, 0], unit * fit.sd[:, 0]
             log_base = self.log_base + self._log_own_density(i, expected)
             mean = float(normalised((log_base + fit.log_p)[: self.count]) @ mu[: self.count])
             variance = self._average((mu - mean) ** 2 + sd**2, log_base + fit.log_p)
@@ -84,13 +86,12 @@ class Reweighting:
         return average if enough and missed < _MOST_MISSED else None
 
 
-def _split_afresh(model: LinearModel, i: int, level: bool) -> LinearModel | None:
+def _split_afresh(model: LinearModel, i: int, problem: Problem, level: bool) -> LinearModel | None:
     """The rest, with the errors that a run on them alone would give them, but with the factors of `model`.
 
     Each block takes the factor of the block that it comes from. None if a block has fallen into two.
     """
     others, old = np.flatnonzero(np.arange(model.problem.n) != i), model.parts
-    problem = model.problem.select(others)
     parts, origins = Parts.of(problem, level=level), []
     for rows, source in zip(parts.blocks, parts.sources, strict=True):
         overlaps = {k: np.isin(others[rows], old.blocks[k]).sum() for k, x in enumerate(old.sources) if x == source}

@@ -10,11 +10,14 @@ from sceptical_cli.engines.nuts.libraries import load_arviz, load_pymc
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.errors import UserError
+from sceptical_cli.process import memory
 from sceptical_cli.process.progress import Reporter
 from sceptical_cli.process.quiet import hushed, one_blas_thread
 from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.problem import Problem
 from sceptical_cli.question.settings import Settings
+
+_LESS_MEMORY = "NUTS needs less with a lower --draws or --cores 1; for a built-in model, --engine gibbs leaves it out."
 
 
 def most_draws(n: int, settings: Settings) -> int:
@@ -43,7 +46,7 @@ def sample(
     from sceptical_cli.engines.nuts.sampler import Sampler
     from sceptical_cli.question.design import JointProblem
 
-    with in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(family):
+    with memory.advising(_LESS_MEMORY), in_doubles(), one_blas_thread(), hushed(), model_file.blamed_on(family):
         graph, data = model_file.build(family.file, problem, parts, settings.prior)
         family = model_file.declared(family, graph, data)
         recorder = compiled(lambda: Recorder(family, graph, data, settings), graph, family.file.read_bytes(), reporter)

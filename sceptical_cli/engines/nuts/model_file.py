@@ -28,7 +28,7 @@ def blamed_on(family: Family) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        if family.built_in or isinstance(error, ChildProcessError):
+        if family.built_in or isinstance(error, ChildProcessError | MemoryError):
             raise
         name = str(family.file)
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
