@@ -1,5 +1,6 @@
 """What many test files share."""
 
+import html
 import json
 import os
 import subprocess
@@ -50,3 +51,11 @@ def run_json(*words, **options):
 
 def contents(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def report_of(result):
+    """The report's text, without the plots and the cross checks."""
+    from sceptical_cli.output.numbers import Style
+    from sceptical_cli.output.report import CrossChecks, report
+
+    return html.unescape(report(result, Style(), {}, CrossChecks([], {}, None, [], None)))

@@ -52,7 +52,7 @@ def test_each_source_has_its_own_r():
     assert [(block["source"], block["rows"]) for block in blocks] == [
         (x, [1, 2, 3, 4, 5]) for x in ("scale", "alignment")
     ]
-    row = next(line for line in render(result).splitlines() if line.startswith("  scale"))
+    row = next(line for line in render(result, "latex").splitlines() if line.startswith("scale"))
     assert f"{blocks[0]['r']['mean']:.1f}" in row
 
 
@@ -134,13 +134,13 @@ def test_the_likelihood_for_nuts_and_its_gradient_are_those_of_a_multivariate_no
     assert gradient == approx([(right(point + h) - right(point - h)) / 2e-6 for h in 1e-6 * np.eye(10)], abs=1e-6)
 
 
-def test_the_screen_sums_the_small_sources_but_shows_one_under_strain():
+def test_the_screen_names_the_largest_sources_and_one_under_strain():
     names = [f"s{k}" for k in range(14)]
     sizes = ",".join(f"{1 - 0.05 * k:.2f}" for k in range(14))
     rows = f"A,0,0.1,{sizes},0.1\nB,0.1,0.1,{sizes},0.1\nC,5,0.1,{sizes},-0.1\nD,5.1,0.1,{sizes},-0.1\n"
     result = combine(written(f"label,value,stat,{','.join(names)},tilt\n{rows}rho,,0{',1' * 15}\n"), engine="gibbs")
     screen, latex = render(result), render(result, "latex")
-    assert "\n  tilt " in screen and "\n  s7 " in screen and "\n  s8 " not in screen and "7 others" in screen
+    assert "tilt (r: " in screen and "s2 0." in screen and "s8" not in screen
     assert all(f"{name} " in latex for name in names) and "others" not in latex
 
 

@@ -1,18 +1,16 @@
 """The one answer: which line it is, its safe range, and that every output shows it."""
 
 import csv
-import html
 import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import INPUTS, exact, example, strict_json
+from support import INPUTS, exact, example, report_of, strict_json
 
 from sceptical_cli import combine, combine_groups, render
 from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.report import CrossChecks, report
 
 QUOTING = INPUTS / "quoting"
 BEYOND = {"correlation": INPUTS / "shared_errors/beyond_R.csv", "engine": "gibbs"}
@@ -63,7 +61,7 @@ def test_every_output_shows_the_same_answer(name, line, shown):
     figure = Style().quote(quote.value, quote.u)
     assert figure.text.startswith(shown) and figure.text in render(result).splitlines()[2]
     assert figure.latex in render(result, "latex").partition("\\hline\n")[2].splitlines()[0]
-    page = html.unescape(report(result, Style(), {}, CrossChecks([], {}, None, [])))
+    page = report_of(result)
     assert figure.text in page.partition('<p class="value">')[2].partition("<small>")[0] and quote.sentence in page
     assert "--model" not in render(result) and "(68%)" not in render(result)
 

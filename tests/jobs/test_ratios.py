@@ -8,11 +8,9 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
-from support import QUICK, exact, run, run_json, strict_json
+from support import QUICK, exact, report_of, run, run_json, strict_json
 
 from sceptical_cli import UserError, check, combine, compare, render
-from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.report import CrossChecks, report
 
 # Odds ratios of the BCG trials, with 95% intervals (Colditz et al. 1994, as in the R package metadat).
 BCG = np.array(
@@ -55,8 +53,8 @@ def test_the_bcg_trials_give_the_published_fixed_effect():
     assert found["mu"]["mean"] == approx(math.log(0.6465), abs=1e-4)
     assert ends(found["weighted"]["ratio"]) == approx(ends(found["ratio"]))
     lines = run("combine", table(), *WORDS, *QUICK, "--model", "weighted").stdout.splitlines()
-    first = next(line for line in lines if line.startswith("  weighted"))
-    assert "0.647 +0.028 -0.027" in first and "[0.595, 0.702]" in first
+    assert "0.647 +0.028 -0.027" in next(line for line in lines if line.startswith("  Quote"))
+    assert "[0.595, 0.702]" in next(line for line in lines if line.startswith("  weighted"))
     assert "-0.436 ± 0.042" in next(line for line in lines if "weighted, mu = ln(ratio)" in line)
 
 
@@ -102,14 +100,15 @@ def test_every_format_and_plot_leads_with_the_ratio(job):
     assert ends((found["methods"]["sceptical"] if job is compare else found)["ratio"]) == approx(right)
     row = list(csv.DictReader(render(answer, "csv").splitlines()))[3 if job is compare else 0]
     assert [float(row[f"ratio_{name}"]) for name in ("lower", "median", "upper")] == approx(right)
-    assert f"[{right[0]:.2f}, {right[2]:.2f}]" in render(answer) and "mu = ln(ratio)" in render(answer)
+    shown = f"{math.exp(mu.modes[0].value):.2f}" if job is combine else f"[{right[0]:.2f}, {right[2]:.2f}]"
+    assert shown in render(answer) and "mu = ln(ratio)" in render(answer)
     axes = answer.plot().axes[0]
     assert axes.get_xscale() == "log" and axes.get_xlim()[0] < right[1] < axes.get_xlim()[1]
 
 
 def test_the_quotation_is_of_the_ratio_with_its_unit_and_mu_has_none():
     result = of_logs([2, 2.2], [0.1, 0.1], unit="mg")
-    page = report(result, Style(), {}, CrossChecks([], {}, None, []))
+    page = report_of(result)
     assert f"the logarithms of 2 results gives the ratio {math.exp(2.1):.2f} +" in page
     assert "scale 0.1 in the logarithm" in page
     assert "mg" not in next(line for line in render(result).splitlines() if "sceptical, mu =" in line)

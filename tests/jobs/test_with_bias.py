@@ -7,12 +7,10 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
-from support import INPUTS, QUICK, exact, example, run_json, strict_json
+from support import INPUTS, QUICK, exact, example, report_of, run_json, strict_json
 
 from sceptical_cli import UserError, combine, combine_groups, compare, render
 from sceptical_cli.jobs.bias import allow_for_bias
-from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.report import CrossChecks, report
 
 KAON = example("kaon")
 RIGHT = 493.667177, 0.020815, 493.627024, 493.708959  # by another program, for the scale 0.007: median, u and 95%
@@ -37,7 +35,7 @@ def test_every_output_has_the_kaons_line():
     for text in render(result), result._repr_html_():
         assert "[493.627, 493.709] MeV" in text and "cautious" not in text
     assert r"$[493.627,\ 493.709]$ MeV" in render(result, "latex")
-    quotation = report(result, Style(), {}, CrossChecks([], {}, None, [])).partition("<blockquote>")[2]
+    quotation = report_of(result).partition("<blockquote>")[2]
     assert "scale 0.007 MeV), the 95% range is [493.627, 493.709] MeV" in quotation
     [curve] = [line for line in result.plot().axes[0].lines if "bias" in line.get_label() or "safe" in line.get_label()]
     x, f = curve.get_data()
@@ -112,11 +110,11 @@ def test_groups_have_it():
     assert run_json("combine", nine, "--by", "team", "--bias", 0.04, "--no-files")[0]["with_bias"]["scale"] == 0.04
 
 
-def test_compare_has_its_row_last():
+def test_compare_has_its_row():
     comparison = compare(KAON, bias=0.007)
     assert numbers(strict_json(render(comparison, "json"))["methods"]["with_bias"]) == approx(RIGHT, abs=1e-6)
-    last = rows(comparison)[-1]
-    assert [float(last[name]) for name in ("median", "u", "lower", "upper")] == approx(RIGHT, abs=1e-6)
+    [row] = [row for row in rows(comparison) if row["method"] == "with_bias"]
+    assert [float(row[name]) for name in ("median", "u", "lower", "upper")] == approx(RIGHT, abs=1e-6)
     assert compare(KAON, method="with_bias", bias=0.1).methods["with_bias"].posterior.scale == 0.1
     assert "with_bias" not in compare(KAON, bias=0).methods
     with pytest.raises(UserError, match="contradict"):

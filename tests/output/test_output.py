@@ -99,7 +99,7 @@ def test_latex_escapes():
 
 
 def test_the_unit_stands_beside_the_result():
-    assert "weighted           2.00 ± 0.71 eV " in render(exact([1, 3], [1, 1], model="weighted", unit="eV"))
+    assert "Quote 2.00 ± 0.71 eV " in render(exact([1, 3], [1, 1], model="weighted", unit="eV"))
     assert "(2.00 ± 0.71) × 1e-13 s" in render(exact([1, 3], [1, 1], model="weighted", unit="1e-13 s"))
 
 
@@ -109,8 +109,8 @@ def test_the_report_leaves_out_each_result_and_compares_the_methods(odd_folder):
     assert f"mean</td><td>4.00 ± {(28 / 6 / 7) ** 0.5:.2f}<" in page and "Run <code>" not in page
 
 
-def test_a_narrow_result_points_to_the_cautious_prior():
-    assert "--prior cautious" in render(exact([1, 1.1, 0.9], [1, 1, 1], sigma_r=0.9))
+def test_a_result_narrower_than_the_weighted_average_says_so():
+    assert "narrower" in render(exact([1, 1.1, 0.9], [1, 1, 1], sigma_r=0.9))
     assert "narrower" not in render(exact([1, 9, 5], [1, 1, 1]))
 
 
@@ -120,7 +120,8 @@ def test_a_narrow_result_points_to_the_cautious_prior():
 def test_of_many_rows_the_left_out_ones_give_way_first(kept, words):
     values, labels = [0.01 * k for k in range(kept)] + list(range(10, 50)), ["kept"] * kept + ["gone"] * 40
     result = exact(values, [1] * len(values), labels=labels, exclude=["gone"])
-    assert len(re.findall(r"^  kept", render(result), re.M)) == min(kept, 60) and words in render(result)
+    assert len(re.findall(r"^kept", latex := render(result, "latex"), re.M)) == min(kept, 60) and words in latex
+    assert "\n  gone" not in render(result)
     assert words in (save(result, "out", plot_format="svg") / "posterior.svg").read_text()
 
 
