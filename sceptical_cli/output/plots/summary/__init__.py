@@ -167,7 +167,7 @@ def _key(line: Line, how: str) -> list:
 def _notes(quotes: Sequence[Quote]) -> list[str]:
     notes = []
     if any(quote.mu.ratio or (quote.mu.sd is None and quote.value is not None) for quote in quotes):
-        notes.append("An answer with unequal errors is a median, with its central 68%.")
+        notes.append("An answer with unequal errors is a median; ± 1σ is its central 68%.")
     if any(quote.external for quote in quotes):
         notes.append("Only the quoted answer and its safe range hold the external error.")
     if quotes[0].data.relative_sources:
