@@ -104,7 +104,7 @@ def bars(axes: Axes, axis: Axis, lines: Sequence[Line], heights: Sequence[float]
         points += [(left, "<")] * (low < left) + [(right, ">")] * (high > right)
         for x, marker in points:
             marks[marker, line.colour, line.hollow, _SIZES.get(marker, 4.8 + line.bold)].append((x, y))
-    ys, lows, highs, thicknesses, colours = zip(*strokes, strict=True)
+    ys, lows, highs, thicknesses, colours = map(list, zip(*strokes, strict=True))
     axes.hlines(ys, lows, highs, colors=colours, linewidths=thicknesses)
     for (marker, colour, hollow, size), places in marks.items():
         look: dict[str, Any] = {"marker": marker, "ms": size, "color": colour, "mfc": "white" if hollow else colour}
