@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from arrays import problem
+from click.testing import CliRunner
 from correlated_coverage import chained, equal
 from hypothesis import example as also
 from hypothesis import given, settings
@@ -15,6 +16,7 @@ from pytest import approx
 from support import INPUTS, exact, example, run, run_json
 
 from sceptical_cli import SamplerWarning, UserError, check, combine, compare, render, save
+from sceptical_cli.commands.cli import cli
 from sceptical_cli.engines import gibbs, nuts
 from sceptical_cli.engines.gibbs import covariance
 from sceptical_cli.engines.parts import Parts
@@ -124,3 +126,9 @@ def test_sets_of_unlike_sizes_are_the_dense_algebra():
     assert algebra.log_det(r, root) == approx(-np.linalg.slogdet(inverse)[1])
     assert algebra.errors(r, root, x)[0] == approx(b.T @ inverse @ x)
     assert algebra.measured(r, root)[0] == approx(np.diag(b.T @ inverse @ b))
+
+
+def test_when_memory_runs_out_the_advice_is_that_of_the_engine(monkeypatch):
+    monkeypatch.setattr(covariance, "_cholesky", lambda *_: np.empty(2**58))
+    done = CliRunner().invoke(cli, ["combine", LIFETIMES, "--covariance", COVARIANCE["covariance"], "--no-files"])
+    assert done.exit_code == 1 and "fewer chains" in done.stderr and "--engine exact" not in done.stderr

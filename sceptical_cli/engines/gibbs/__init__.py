@@ -1,4 +1,4 @@
-"""The Gibbs engine, for d = A mu + errors whose variances have gamma factors. It needs only NumPy.
+"""The Gibbs engine, for d = A mu + errors whose variances have gamma factors. docs/engines.md derives it.
 
 linear      the model, and its conditional distributions; `covariance` does its linear algebra
 modes       the ways to explain a disagreement, between which `jumps` moves a chain
@@ -20,6 +20,7 @@ from sceptical_cli.engines.gibbs.chains import GROUPS, Chains, Sweeps
 from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.gibbs.posterior import GibbsPosterior
+from sceptical_cli.process import memory
 from sceptical_cli.process.quiet import one_blas_thread
 from sceptical_cli.question.settings import Settings
 
@@ -29,6 +30,10 @@ _SWEEPS_A_ROUND = 10
 _MOST_ROUNDS = 30
 _WORK_A_SWEEP = 2.5e7  # see LinearModel.work
 _MOST_WORK = 5e9
+_LESS_MEMORY = (
+    "Each Gibbs chain keeps a matrix of the results that correlations connect. A lower --draws, such as 500, gives "
+    "fewer chains; --model weighted needs none."
+)
 
 
 def centres(model: LinearModel) -> Centres:
@@ -37,6 +42,7 @@ def centres(model: LinearModel) -> Centres:
         return Centres(model)
 
 
+@memory.advising(_LESS_MEMORY)
 def sample(
     model: LinearModel, settings: Settings, readout: np.ndarray | None = None, *, rough: bool = False
 ) -> GibbsPosterior:
