@@ -23,7 +23,7 @@ paper: $(VENV)/installed
 	$(MAKE) -C paper-results -f ../docs/examples/paper.mk SCEPTICAL=$(BIN)/sceptical
 
 bench: $(VENV)/installed-test
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py $(ROWS) $(if $(OLD),--old $(OLD))
 
 false-alarms: $(VENV)/installed-test
 	$(BIN)/python benchmarks/false_alarms.py

@@ -20,11 +20,13 @@ status = subprocess.call(sys.argv[1:])
 print("", time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, file=sys.stderr)
 sys.exit(status)
 """
+_MOST_ROUNDS, _SECONDS_A_JOB = 7, 16
 
 
-@dataclass
+@dataclass(eq=False)
 class Job:
     command: Sequence[object]
+    once: bool = False  # it takes minutes, and has no cache to fill
     times: list[float] = field(default_factory=list)
     megabytes: float | None = None  # of the largest process
     output: str = ""
@@ -41,10 +43,18 @@ class Job:
     @property
     def seconds(self) -> float:
         """The first run only fills the caches."""
-        return statistics.median(self.times[1:])
+        return self.times[0] if self.once else statistics.median(self.times[1:])
 
 
-@dataclass
+class SelfTimed(Job):
+    """It prints the seconds that count."""
+
+    def run(self) -> None:
+        super().run()
+        self.times[-1] = float(self.output)
+
+
+@dataclass(eq=False)
 class FirstNumber(Job):
     """Until a terminal shows the result. The run is then stopped."""
 
@@ -52,13 +62,28 @@ class FirstNumber(Job):
 
     def run(self) -> None:
         with tempfile.TemporaryDirectory() as empty:
-            env = os.environ | ({"PYTENSOR_FLAGS": f"base_compiledir={empty}"} if self.cold else {})
+            env = os.environ | {"PYTHONIOENCODING": "utf-8"}
+            env |= {"PYTENSOR_FLAGS": f"base_compiledir={empty}"} if self.cold else {}
             ours, theirs = pty.openpty()
             start, shown = time.perf_counter(), b""
             with subprocess.Popen(list(map(str, self.command)), stdout=theirs, stderr=theirs, env=env) as process:
                 os.close(theirs)
-                while b"95% in" not in shown:
-                    shown += os.read(ours, 4096)
+                while "±".encode() not in shown:
+                    try:
+                        shown += os.read(ours, 4096)
+                    except OSError:  # the terminal has closed
+                        sys.exit(f"{self.command} showed no number:\n{shown.decode()}")
                 self.times.append(time.perf_counter() - start)
                 process.terminate()
             os.close(ours)
+
+
+def run_in_turn(jobs: Sequence[Job]) -> None:
+    """In rounds, so that a slow minute hits all alike. The longer a job, the sooner it drops out."""
+    for _ in range(1 + _MOST_ROUNDS):
+        for job in dict.fromkeys(jobs):
+            if not job.once and sum(job.times[1:]) < _SECONDS_A_JOB:
+                job.run()
+    for job in jobs:
+        if job.once:
+            job.run()
