@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import UserError
-from sceptical_cli.jobs.combination import combine
+from sceptical_cli.jobs.combination import bare, combine
 from sceptical_cli.jobs.comparison import Comparison
 from sceptical_cli.jobs.correlation_scan import planned, scan
 from sceptical_cli.jobs.methods import Case, usual_methods
@@ -18,6 +18,7 @@ from sceptical_cli.question.settings import Settings
 
 MOST_LEFT_OUT = 30  # results; the plot's time grows with them
 MOST_COMPARED = 200
+_MOST_SAMPLED_STEPS = 8  # of the scan of the correlations
 
 
 def _quick(settings: Settings) -> Settings:
@@ -37,7 +38,15 @@ def without_each(data: Measurements, settings: Settings, known: Result | None) -
         return None
     if any(rest.sampler and not rest.sampler.ok for rest in rests):
         return None
-    return Sensitivity(whole, rests, (), scan(whole, planned(data)))
+    return Sensitivity(whole, rests, ())
+
+
+def other_correlations(whole: Result) -> Sensitivity:
+    """The scan of `check`. Where that would take many runs of the Gibbs engine, it is of BLUE instead."""
+    steps = planned(whole.data)
+    if len(steps) > _MOST_SAMPLED_STEPS and (whole.model.scales_blocks or whole.settings.doubt):
+        whole = bare(whole.data, replace(whole.settings, model="weighted", doubt=()))
+    return Sensitivity(whole, (), (), scan(whole, steps))
 
 
 def other_methods(data: Measurements, settings: Settings, known: Result | None) -> Comparison | None:

@@ -11,7 +11,13 @@ import jinja2
 
 from sceptical_cli.answers.joint import Joint
 from sceptical_cli.answers.result import Result
-from sceptical_cli.jobs.cross_checks import MOST_COMPARED, MOST_LEFT_OUT, other_methods, without_each
+from sceptical_cli.jobs.cross_checks import (
+    MOST_COMPARED,
+    MOST_LEFT_OUT,
+    other_correlations,
+    other_methods,
+    without_each,
+)
 from sceptical_cli.jobs.methods import usual_methods
 from sceptical_cli.output import plots
 from sceptical_cli.output.numbers import Style
@@ -49,9 +55,12 @@ def cross_checks(data: Measurements, settings: Settings, known: Result | None, s
     """`known` is the combination itself, unless its numbers come from NUTS."""
     verdict, images, scan = [], {}, []
     if rests := without_each(data, settings, known):
-        drawings = plots.of(rests, style)
+        varied = other_correlations(rests.result)
+        drawings = plots.of(rests, style) | plots.of(varied, style)
         images = {name: plots.draw(drawings[name], ["png"])["png"] for name in _OF_CHECK if name in drawings}
-        verdict, scan = sensitivity.verdict(rests, style), list(sensitivity.scan_verdict(rests, style))
+        verdict, scan = sensitivity.verdict(rests, style), list(sensitivity.scan_verdict(varied, style))
+        if varied.result is not rests.result:
+            scan.insert(0, "This section is of BLUE, the weighted average; sceptical check gives it for the model.")
     if not (others := other_methods(data, settings, known)):
         return CrossChecks(verdict, images, None, [], scan)
     missing = [method.title for name, method in usual_methods(settings).items() if name not in others.methods]

@@ -54,6 +54,7 @@ def plot(comparison: Comparison, style: Style) -> Figure:
     axes = plot.subplots()
     if "sceptical" in comparison.methods:
         band(axes, axis, _line("", comparison.methods["sceptical"], BLUE))
+        axes.set_title("the band is the sceptical model's", size=9)
     forest(axes, axis, lines, ticks=5)
     for k in headings:
         axes.get_yticklabels()[k].set(weight="bold")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from sceptical_cli.jobs.sensitivity import Sensitivity
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
@@ -14,10 +16,15 @@ from sceptical_cli.question.read_options import ALL
 _MOST_SOURCES = 12
 
 
+def _model(sensitivity: Sensitivity) -> str:
+    """The band is this model's, whichever line `combine` quotes."""
+    return shorten(Path(sensitivity.settings.model).name, 20)
+
+
 def leave_one_out(sensitivity: Sensitivity) -> Figure:
     data, chosen = sensitivity.data, shown(sensitivity)
     rests = [rest for rest in chosen if rest.sd]
-    whole = Line.of_posterior("all results", sensitivity.result.mu, BLUE)
+    whole = Line.of_posterior(f"all results, {_model(sensitivity)}", sensitivity.result.mu, BLUE)
     lines, gaps = [], []
     for rest in rests:
         sd, gap_sd = rest.sd or 0, rest.difference_sd or 0
@@ -60,7 +67,7 @@ def correlations(sensitivity: Sensitivity) -> Figure:
     """A bar for each step, with the sources that matter most first."""
     data, steps = sensitivity.data, by_effect(sensitivity)
     sources = list(dict.fromkeys(step.source for step in steps))
-    whole = Line.of_posterior("as stated", sensitivity.result.mu, BLUE)
+    whole = Line.of_posterior(f"as stated, {_model(sensitivity)}", sensitivity.result.mu, BLUE)
     lines = [whole]
     for step in sorted(steps, key=lambda step: (sources.index(step.source), step.rho)):
         if step.source not in sources[:_MOST_SOURCES] or (step.shift == 0 and step.sd == sensitivity.result.mu.sd):

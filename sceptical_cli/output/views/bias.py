@@ -5,16 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from sceptical_cli.answers.bias import WithBias
-from sceptical_cli.output.numbers import Style, with_unit
-from sceptical_cli.output.page import Cell, pieces
+from sceptical_cli.output.numbers import with_unit
 from sceptical_cli.output.views import ratios, shared
 
 TITLE = "with a shared bias"
-
-
-def cells(biased: WithBias, unit: str | None, style: Style) -> list[Cell]:
-    value = shared.in_unit(shared.mean_and_sd(biased, style), unit)
-    return [(*pieces(value), " (68%)"), shared.interval(biased, style)]
 
 
 def size(biased: WithBias, unit: str | None) -> str:
