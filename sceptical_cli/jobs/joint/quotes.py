@@ -60,9 +60,9 @@ def _credible_errors(design: Design, watched: list[Posterior], cloud: Cloud) -> 
     problem = design.problem
     errors, left = problem.s.copy(), np.ones(problem.n, bool)
     for mu, readout in zip(watched, design.readout, strict=True):
-        for sign in 1, -1:
-            rows = (problem.design == sign * readout).all(1)
-            errors[rows], left[rows] = credible_errors(mu.scaled, sign * problem.d[rows], problem.s[rows]), False
+        signs = 1.0 * (problem.design == readout).all(1) - (problem.design == -readout).all(1)
+        if (rows := signs != 0).any():
+            errors[rows], left[rows] = credible_errors(mu.scaled, (signs * problem.d)[rows], problem.s[rows]), False
     from_watched = problem.design @ np.linalg.pinv(design.readout)
     for k in np.flatnonzero(left):
         errors[k] = credible_errors_of_draws(cloud.mu @ from_watched[k], cloud.weights, problem.d[k], problem.s[k])

@@ -308,7 +308,8 @@ def _by_source(answer: Joint, style: Style, count: int) -> Table:
     shown = shared.most_telling([max(abs(own[j].share) for own in fit.sources) for j in range(len(names))], count)
     groups = [(names[j], [j]) for j in shown]
     groups += [(f"{len(rest)} others", rest)] if (rest := sorted(set(range(len(names))) - set(shown))) else []
-    rows: list[list[Cell]] = [*([title] for title, _ in groups), ["total"]]
+    rows: list[list[Cell]] = [[title] for title, _ in groups]
+    rows.append(["total"])
     for own, sd in zip(fit.sources, fit.sds, strict=True):
         for row, (title, members) in zip(rows, groups, strict=False):
             row.append(budget.size(Contribution.of(title, sum(own[j].share for j in members), sd), sd, style))
