@@ -38,7 +38,7 @@ def credible_errors(mu: Distribution, d: np.ndarray, s: np.ndarray) -> np.ndarra
         errors[short] = solve(lambda t: (excess(centres, t), None), s[short], most, tolerance=1e-9 * s[short])
     rivals = np.sort(errors)[:_RIVALS, None]
     shares = np.clip(1 - excess(d, rivals) / _FADE, 0, 1)
-    return np.maximum(errors, (rivals * shares).max(0))
+    return np.maximum(errors, (rivals * shares).max(0, initial=0))
 
 
 def credible_errors_of_draws(draws: np.ndarray, weights: np.ndarray, d: float, s: float) -> float:
