@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from sceptical_cli.answers.shown import Shown as _Shown
 from sceptical_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ _MODULES = {
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = list(_HOMES)
+_Shown.presenter = staticmethod(lambda: importlib.import_module(".output.notebook", __name__))
 
 
 def __getattr__(name: str) -> Any:

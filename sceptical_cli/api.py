@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar, Unpack, overload
 
 from sceptical_cli import reading
@@ -16,37 +16,34 @@ from sceptical_cli.jobs import joint as joint_fit
 from sceptical_cli.jobs.comparison import Comparison, Comparisons
 from sceptical_cli.jobs.equivalence import Equivalence
 from sceptical_cli.jobs.groups import Combinations, combine_each
-from sceptical_cli.jobs.loading import load, load_groups, settings_from
+from sceptical_cli.jobs.loading import load, load_groups, settings_for_groups
 from sceptical_cli.jobs.sensitivity import Sensitivity
 from sceptical_cli.jobs.tension import with_tension
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
-from sceptical_cli.question.keywords import Column, Keywords, Predicted, spelt_out
+from sceptical_cli.question.keywords import ForCheck, ForCombine, ForCompare, ForEquivalence, ForGroups, ForJoint
+from sceptical_cli.question.signatures import spelt_out
 
 Answer = TypeVar("Answer", Result, Comparison, Sensitivity, Equivalence, Joint)
 
 
 @spelt_out
 @usual_arithmetic()
-def combine(
-    values: Any,
-    uncertainties: Any = None,
-    *,
-    between: Column | None = None,
-    against: Predicted | None = None,
-    **options: Unpack[Keywords],
-) -> Result:
-    """Combine the results in a file or a DataFrame, or those given as arrays.
+def combine(values: Any, uncertainties: Any = None, **options: Unpack[ForCombine]) -> Result:
+    """Combine results into one answer, the `quote` of the Result. Nothing is written: see `save`.
 
-    Arrays take `uncertainties`, or `plus` and `minus`, and `labels`. `correlation` and `covariance` take a file, an
-    array or a DataFrame. Nothing is written: see `save`. Bad input raises UserError.
+    Bad input raises UserError.
 
-    `between` names a column of groups to compare, and `against` is a prediction (value, u).
-
-    >>> round(combine([1.0, 3.0], [1.0, 1.0], model="weighted", engine="exact").mu.mean, 9)
+    >>> round(combine([1.0, 3.0], [1.0, 1.0], model="weighted", engine="exact").quote.value, 9)
     2.0
+
+    Parameters
+    ----------
+    values
+        A path or a table that holds the results; or their values, as an array.
+    uncertainties
+        With an array of values, their standard uncertainties.
     """
-    data, settings = load(values, uncertainties, between=between, against=against, **options)
-    return _checked(combination.combine(data, settings, then=with_tension))
+    return _checked(combination.combine(*load(values, uncertainties, **options), then=with_tension))
 
 
 @overload
@@ -56,11 +53,11 @@ def compare(
     *,
     group: str | Sequence[str] | None = None,
     method: str | Iterable[str] | None = None,
-    **options: Unpack[Keywords],
+    **options: Unpack[ForCompare],
 ) -> Comparison: ...
 @overload
 def compare(
-    values: Any, *, by: str | Sequence[str], method: str | Iterable[str] | None = None, **options: Unpack[Keywords]
+    values: Any, *, by: str | Sequence[str], method: str | Iterable[str] | None = None, **options: Unpack[ForCompare]
 ) -> Comparisons: ...
 @spelt_out
 @usual_arithmetic()
@@ -71,11 +68,22 @@ def compare(
     group: str | Sequence[str] | None = None,
     by: str | Sequence[str] | None = None,
     method: str | Iterable[str] | None = None,
-    **options: Unpack[Keywords],
+    **options: Unpack[ForCompare],
 ) -> Comparison | Comparisons:
-    """The usual methods beside the sceptical one, or those that `method` names. The input is that of `combine`.
+    """The usual methods beside the sceptical one.
 
-    With `by`, a column or several, the answer is a dict: each group's comparison, or else its error.
+    Parameters
+    ----------
+    values
+        A path or a table that holds the results; or their values, as an array.
+    uncertainties
+        With an array of values, their standard uncertainties.
+    group
+        A column of groups, to show what averaging each group first would do.
+    by
+        A column, or several. The answer is then a dict of each group's comparison, or else its error.
+    method
+        The names of the methods wanted; by default all.
     """
     chosen = [method] if isinstance(method, str) else () if method is None else method
     if by is None:
@@ -91,43 +99,54 @@ def compare(
 
 @spelt_out
 @usual_arithmetic()
-def check(
-    values: Any,
-    uncertainties: Any = None,
-    *,
-    between: Column | None = None,
-    against: Predicted | None = None,
-    **options: Unpack[Keywords],
-) -> Sensitivity:
-    """The combination without each result in turn, and under other priors. The input is that of `combine`."""
-    return _checked(sensitivity.check(*load(values, uncertainties, between=between, against=against, **options)))
+def check(values: Any, uncertainties: Any = None, **options: Unpack[ForCheck]) -> Sensitivity:
+    """The combination without each result in turn, under other priors, and with other correlations.
+
+    Parameters
+    ----------
+    values
+        A path or a table that holds the results; or their values, as an array.
+    uncertainties
+        With an array of values, their standard uncertainties.
+    """
+    return _checked(sensitivity.check(*load(values, uncertainties, **options)))
 
 
 @spelt_out
 @usual_arithmetic()
 def equivalence(
-    values: Any, uncertainties: Any = None, *, method: str = "dark", **options: Unpack[Keywords]
+    values: Any, uncertainties: Any = None, *, method: str = "dark", **options: Unpack[ForEquivalence]
 ) -> Equivalence:
-    """A key comparison's reference value and degrees of equivalence. The input is that of `combine`.
-
-    `method` is "dark", "weighted", "power-moderated" or "sceptical".
+    """A key comparison's reference value and degrees of equivalence.
 
     >>> [round(degree.En, 3) for degree in equivalence([0.0, 5.0], [3.0, 4.0], method="weighted").unilateral]
     [-0.5, 0.5]
+
+    Parameters
+    ----------
+    values
+        A path or a table that holds the results; or their values, as an array.
+    uncertainties
+        With an array of values, their standard uncertainties.
+    method
+        Of the reference value: "dark", "weighted", "power-moderated" or "sceptical".
     """
     return _checked(key_comparison.equivalence(*load(values, uncertainties, **options), method))
 
 
 @spelt_out
 @usual_arithmetic()
-def combine_groups(
-    table: Any, by: str | Sequence[str], *, against: Predicted | None = None, **options: Unpack[Keywords]
-) -> Combinations:
-    """One combination for each value of the column or columns `by`.
+def combine_groups(table: Any, by: str | Sequence[str], **options: Unpack[ForGroups]) -> Combinations:
+    """One combination for each group, in a dict. A group that cannot be combined has its error instead.
 
-    A group that cannot be combined has its error instead.
+    Parameters
+    ----------
+    table
+        A path or a table that holds the results.
+    by
+        The column whose values name the groups, or several.
     """
-    settings = settings_from(against=against, **options)
+    settings = settings_for_groups(**options)
     groups = load_groups(table, by, settings)
     results = Combinations(by, settings, dict(groups))
     results.update(combine_each(groups, settings, lambda _, name, result: (name, result)))
@@ -139,21 +158,22 @@ def combine_groups(
 
 @spelt_out
 @usual_arithmetic()
-def joint(
-    table: Any, quantity: str | int, *, against: Mapping[str, Predicted] | None = None, **options: Unpack[Keywords]
-) -> Joint:
-    """Fit several quantities at once, from a file or a DataFrame.
+def joint(table: Any, quantity: str | int, **options: Unpack[ForJoint]) -> Joint:
+    """Fit several quantities at once.
 
-    The column `quantity` says what each row measures: a name, or a sum such as "2 * a - b". `model` is "sceptical" or
-    "weighted". Bounds, a prior of mu, thresholds and `external` are for one quantity, and are refused.
-    `against` holds predictions, as {name: (value, u)}.
+    Parameters
+    ----------
+    table
+        A path or a table that holds the results.
+    quantity
+        The column that says what each row measures: a name, or a sum such as "2 * a - b".
     """
-    return _checked(joint_fit.joint(*joint_fit.load(table, quantity, against=against, **options), quantity))
+    return _checked(joint_fit.joint(*joint_fit.load(table, quantity, **options), quantity))
 
 
 def _checked(answer: Answer) -> Answer:
     for text in answer.data.source.warnings:
-        warnings.warn(text, stacklevel=4)
+        warnings.warn(text, stacklevel=5)
     if not answer.ok:
-        warnings.warn("The sampler failed its checks; see `.sampler.failures`.", SamplerWarning, stacklevel=4)
+        warnings.warn("The sampler failed its checks; see `.sampler.failures`.", SamplerWarning, stacklevel=5)
     return answer

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sceptical_cli.answers import propagation
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.budget import Contribution, Part, contributions, parts_of
 from sceptical_cli.answers.factors import SharedFactors
@@ -194,6 +195,16 @@ class Joint(SharedFactors, Shown):
         from sceptical_cli.engines.nuts.arviz_bridge import inference_data
 
         return inference_data(self.draws, self.data, self.design)
+
+    def to_ufloats(self) -> dict[str, Any]:
+        """Each quoted value ± u, as correlated numbers of the `uncertainties` library; under `log`, of the ratios."""
+        return dict(
+            zip(self.quotes, propagation.ufloats([*self.quotes.values()], self.correlation_matrix), strict=True)
+        )
+
+    def to_gvars(self) -> dict[str, Any]:
+        """The same as `gvar` numbers."""
+        return dict(zip(self.quotes, propagation.gvars([*self.quotes.values()], self.correlation_matrix), strict=True))
 
     def __repr__(self) -> str:
         return f"Joint(model={self.settings.model!r}, engine={self.engine!r}, {self.quantities}, ok={self.ok})"

@@ -12,7 +12,7 @@ from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.budget import InParts
 from sceptical_cli.answers.posterior import ONE_SIGMA, Posterior
 from sceptical_cli.answers.ratio import Ratio
-from sceptical_cli.answers.shown import presenter
+from sceptical_cli.answers.shown import Shown
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.question.measurements import Measurements
@@ -104,7 +104,7 @@ class Quote:
     @property
     def sentence(self) -> str:
         """Words for a paper, with the method, the prior and the unit."""
-        return presenter().sentence(self)
+        return Shown.presenter().sentence(self)
 
     def __repr__(self) -> str:
         safe = self.safe and self.safe.interval

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from sceptical_cli import defaults
+from sceptical_cli.answers import propagation
 from sceptical_cli.answers.averages import PdgAverage, Prediction, WeightedAverage
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.answers.budget import Blue, Contribution, Part, parts_of
@@ -280,6 +281,14 @@ class Result(SharedFactors, Shown):
         from sceptical_cli.engines.nuts.arviz_bridge import inference_data
 
         return inference_data(self.draws, self.data)
+
+    def to_ufloat(self) -> Any:
+        """The quoted value ± u as a number of the `uncertainties` library; under `log`, that of the ratio."""
+        return propagation.ufloats([self.quote], np.ones((1, 1)))[0]
+
+    def to_gvar(self) -> Any:
+        """The same as a `gvar`."""
+        return propagation.gvars([self.quote], np.ones((1, 1)))[0]
 
     def __repr__(self) -> str:
         return f"Result(model={self.settings.model!r}, engine={self.engine!r}, mu={self.mu}, ok={self.ok})"

@@ -12,7 +12,7 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.commands.delivery import Delivery
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.groups import columns_of, combine_each
-from sceptical_cli.jobs.loading import load_groups, settings_from
+from sceptical_cli.jobs.loading import load_groups, settings_for_groups
 from sceptical_cli.output import files
 from sceptical_cli.output.files.folder import Folder
 from sceptical_cli.output.formats import render
@@ -26,15 +26,9 @@ _GROUPS_WORTH_A_WORKER = 30
 def combine_groups(
     file: str, columns: str | Sequence[str], group_folders: bool, delivery: Delivery, given: dict[str, Any]
 ) -> None:
-    for name in ("correlation", "covariance"):
-        if given.pop(name) is not None:
-            raise UserError(
-                f"--by and --{name} contradict each other: --by combines each group alone. To fit correlated "
-                f"quantities together, use sceptical joint FILE --quantity COL --{name} FILE."
-            )
     if group_folders and delivery.no_files:
         raise UserError("--group-folders and --no-files contradict each other. Give one of them.")
-    settings = settings_from(**given)
+    settings = settings_for_groups(**given)
     by, groups = columns_of(columns), load_groups(file, columns, settings)
     style, plot_format = Style(delivery.digits, settings.expand), delivery.plot_format or "png"
     readable = {name: data for name, data in groups if isinstance(data, Measurements)}

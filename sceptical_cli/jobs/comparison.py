@@ -16,7 +16,7 @@ from sceptical_cli.answers.budget import Blue, Contribution
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.errors import UserError, check_choice
 from sceptical_cli.jobs.groups import columns_of
-from sceptical_cli.jobs.loading import load_groups, settings_from
+from sceptical_cli.jobs.loading import load_groups, settings_for_groups
 from sceptical_cli.jobs.methods import METHODS, Case, Estimate, usual_methods
 from sceptical_cli.methods import weighted
 from sceptical_cli.numerics.arithmetic import usual_arithmetic
@@ -71,10 +71,9 @@ def compare_groups(
     table: Any, by: str | Sequence[str], chosen: Iterable[str], reporter: Reporter = SILENT, **options: Any
 ) -> Comparisons:
     """One comparison for each value of the column or columns `by`."""
-    for name in "group", "correlation", "covariance":
-        if options.pop(name, None) is not None:
-            raise UserError(f"--by and --{name} contradict each other: --by takes each group alone. Give one of them.")
-    settings, columns = settings_from(**options), columns_of(by)
+    if options.pop("group", None) is not None:
+        raise UserError("--by and --group contradict each other: --by takes each group alone. Give one of them.")
+    settings, columns = settings_for_groups(**options), columns_of(by)
     chosen, groups = _checked_names(chosen, settings), load_groups(table, by, settings)
     found = Comparisons(columns if columns[1:] else columns[0], settings)
     with reporter.task("Comparing", len(groups)) as advance:

@@ -120,6 +120,20 @@ def _read(table: Any, settings: Settings, group: Any, quantity: str | int | None
         raise UserError(str(error).replace("--group ", "--between ")) from None
 
 
+def settings_for_groups(
+    *, correlation: Any = None, covariance: Any = None, labels: Any = None, **options: Any
+) -> Settings:
+    for name, matrix in ("correlation", correlation), ("covariance", covariance):
+        if matrix is not None:
+            raise UserError(
+                f"--by and --{name} contradict each other: --by takes each group alone. To fit correlated "
+                f"quantities together, use sceptical joint FILE --quantity COL --{name} FILE."
+            )
+    if labels is not None:
+        raise UserError("A table holds its own labels. Name their column with label=.")
+    return settings_from(**options)
+
+
 def load_groups(table: Any, by: str | Sequence[str], settings: Settings) -> list[tuple[str, Measurements | UserError]]:
     """The results of each group, or the error that it met."""
     if settings.between is not None:

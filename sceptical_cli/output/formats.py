@@ -16,7 +16,17 @@ from sceptical_cli.output.page import as_text
 
 @usual_arithmetic()
 def render(answer: Answer | Combinations, format: str = "text", *, digits: int | str = 2) -> str:
-    """What the command prints with this --format and --digits."""
+    """What the command prints.
+
+    Parameters
+    ----------
+    answer
+        What `combine`, or another of the functions, returned.
+    format
+        "text", "json", "csv" or "latex".
+    digits
+        Significant digits of a printed uncertainty, or "pdg" for the PDG's rule.
+    """
     style = style_of(answer, digits)
     answer = viewable(answer, style, json=format == "json")
     view = kind_of(type(answer)).view

@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sceptical_cli.question.keywords import BY_COMMAND, TOLERATED
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import NAMED
 from sceptical_cli.question.settings import Settings
@@ -87,7 +88,10 @@ def _command(job: str, data: Measurements, settings: Settings, changed: dict[str
     if settings.matrix:
         changed[settings.matrix] = data.source.matrix_name
     words = ["sceptical", job, "-" if data.source.name == "standard input" else data.source.name]
+    foreign = TOLERATED - BY_COMMAND[job].__annotations__.keys()  # Python took them, and ignored them
     for name, value in changed.items():
+        if name in foreign:
+            continue
         option = name.replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{option}" if value else f"--no-{option}")

@@ -163,7 +163,17 @@ def _numbers(row: sqlite3.Row) -> tuple[Any, ...] | None:
 
 @usual_arithmetic()
 def pdg(*ids: str, all: bool = False, column: str | None = None) -> pd.DataFrame:
-    """The table that `sceptical pdg` prints, ready for `combine`. With no ID: every listing that has an average."""
+    """The table that `sceptical pdg` prints, ready for `combine`.
+
+    Parameters
+    ----------
+    *ids
+        The PDG's identifiers, such as "S017T". With none: every listing that has an average.
+    all
+        Add the results that the PDG does not average, flagged as left out.
+    column
+        Which quantity, where a listing has several.
+    """
     import pandas as pd
 
     records, doubts = listings(ids or None, all=all, column=column)

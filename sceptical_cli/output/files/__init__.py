@@ -28,8 +28,20 @@ def save(
 ) -> Path:
     """Write the files that the command writes, and return the folder that they went to.
 
-    That is `folder`/failed if the sampler failed its checks and `folder` holds an earlier result. No file in
-    `inputs` is ever replaced or removed.
+    That is `folder`/failed if the sampler failed its checks and `folder` holds an earlier result.
+
+    Parameters
+    ----------
+    answer
+        What `combine`, or another of the functions, returned.
+    folder
+        Where to write. It is made if need be.
+    plot_format
+        "png", "pdf" or "svg".
+    digits
+        Significant digits of a printed uncertainty, or "pdg" for the PDG's rule.
+    inputs
+        Files that must never be replaced or removed.
     """
     check_choice("--plot-format", plot_format, defaults.PLOT_FORMATS)
     style = style_of(answer, digits)
