@@ -3,6 +3,7 @@
 Each folder of stored/ was written by a released version, and is never regenerated.
 """
 
+import shlex
 import shutil
 from pathlib import Path
 
@@ -50,3 +51,21 @@ def test_a_rerun_knows_the_stored_files_as_its_own():
     shutil.copytree(STORED, "out")
     run("combine", "out/input.csv", "--engine", "exact", "--out", "out")
     assert "posterior.nc" not in contents("out") and contents("out")["input.csv"] == contents(STORED)["input.csv"]
+
+
+@pytest.mark.parametrize(("name", "mcse"), [("equivalence.json", 0), ("joint.json", 5)])
+def test_what_release_1_2_wrote_opens_and_is_still_written(name, mcse):
+    """The stored command is run again, into the stored folder. `mcse` is the tolerance in Monte Carlo errors."""
+    shutil.copytree(STORED.with_name("release_1.2"), ".", dirs_exist_ok=True)
+    stored = strict_json(Path(name).read_text())
+    run(*shlex.split(stored["command"])[1:], "--out", ".")
+    now = dict(leaves(strict_json(Path(name).read_text())))
+    before = {path: value for path, value in leaves(stored) if "remarks" not in path}
+    assert before.keys() <= now.keys() and now["versions", "sceptical"] != before["versions", "sceptical"]
+
+    numbers = {path: x for path, x in before.items() if isinstance(x, float)}
+    sampled = {path: x for path, x in numbers.items() if mcse and path[0] == "quantities" and path[2] in ("mean", "sd")}
+    exact = {path: x for path, x in numbers.items() if not mcse or path[0] == "weighted"}
+    error = max([x for path, x in numbers.items() if path[-1] == "quoted_mcse"], default=0)
+    assert len(exact) > 8 and {path: now[path] for path in exact} == approx(exact, rel=1e-7, abs=1e-7)
+    assert {path: now[path] for path in sampled} == approx(sampled, abs=mcse * error)
