@@ -9,7 +9,11 @@ class SamplerWarning(UserWarning):
     """The sampler failed its checks."""
 
 
-class FontWarning(UserWarning):
+class PlotWarning(UserWarning):
+    """A plot is missing, or is not as it should be."""
+
+
+class FontWarning(PlotWarning):
     """A plot has characters that no installed font can draw."""
 
 

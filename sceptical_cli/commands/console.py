@@ -15,7 +15,7 @@ from typing import Any, TextIO
 
 import click
 
-from sceptical_cli.errors import FontWarning, UserError
+from sceptical_cli.errors import PlotWarning, UserError
 from sceptical_cli.process import interrupts
 from sceptical_cli.process.progress import Advance, Reporter
 
@@ -32,13 +32,13 @@ def set_up() -> None:
     usual = warnings.showwarning
 
     def show(message: Warning | str, *place: Any, **more: Any) -> None:
-        if isinstance(message, FontWarning):
+        if isinstance(message, PlotWarning):
             Console(click.get_current_context().params.get("quiet", False)).note(f"Warning: {message}")
         else:
             usual(message, *place, **more)
 
     warnings.showwarning = show
-    warnings.simplefilter("always", FontWarning)
+    warnings.simplefilter("always", PlotWarning)
 
 
 def _in_plain_letters(error: Any) -> tuple[str, int]:

@@ -273,7 +273,7 @@ def test_the_command_checks_the_hyperons_by_nuts_and_writes_its_folder():
     }
     assert re.search(r"How to quote it.*Sigma\+ = 1189\.34\d ± 0\.03\d MeV", Path("out/report.html").read_text("utf-8"))
     before = Path("out/posterior.nc").read_bytes(), Path("out/report.html").read_bytes()
-    with pytest.raises(UserError, match=r"forest\.png belongs to a run of sceptical joint"):
+    with pytest.warns(UserWarning, match=r"forest\.png belongs to a run of sceptical joint"):
         save(combine_groups(example("kaon"), "label", engine="exact"), "out")
     assert (Path("out/posterior.nc").read_bytes(), Path("out/report.html").read_bytes()) == before
     tree = xr.open_datatree("out/posterior.nc")

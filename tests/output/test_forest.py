@@ -172,6 +172,6 @@ def test_one_command_does_not_replace_the_figure_of_the_other(format):
     fit = sceptical_cli.joint(data.iloc[:1], "q", engine="exact", **options)
     for _ in range(2):  # but it replaces its own
         figure = (sceptical_cli.save(fit, "out", plot_format=format) / f"forest.{format}").read_bytes()
-    with pytest.raises(UserError, match=rf"forest\.{format} belongs to a run of sceptical joint"):
+    with pytest.warns(UserWarning, match=rf"forest\.{format} belongs to a run of sceptical joint"):
         sceptical_cli.save(sceptical_cli.combine_groups(data, "q", **options), "out", plot_format=format)
     assert Path(f"out/forest.{format}").read_bytes() == figure

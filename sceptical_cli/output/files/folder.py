@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sceptical_cli import defaults
-from sceptical_cli.errors import UserError
+from sceptical_cli.errors import PlotWarning, UserError
 from sceptical_cli.output.kinds import Kind
 from sceptical_cli.output.ownership import is_ours, written_by
 from sceptical_cli.process import interrupts, notices
@@ -21,6 +21,8 @@ from sceptical_cli.process.swap import held_open, swap
 
 _STAGE = ".sceptical-partial"
 _FAILED = "failed"
+# These plots give way to another's file of their name, as a run that can do without them should not stop for it.
+_GIVE_WAY = ("forest", "tension", "correlation_scan")
 _EARLIER = "earlier"  # in the stage: copies of the files that are being replaced
 
 
@@ -34,7 +36,7 @@ class Folder:
         with self._explained():
             nearest = next(path for path in (self.path, *self.path.absolute().parents) if os.path.lexists(path))
             os.rmdir(tempfile.mkdtemp(dir=nearest, prefix=f"{_STAGE}-"))
-            self._refuse_others(self.path / name for name in names)
+            self._refuse_others(self.path / name for name in names if Path(name).stem not in _GIVE_WAY)
 
     def _objection(self, path: Path) -> str | None:
         """Why this run may neither replace nor remove the file."""
@@ -52,6 +54,12 @@ class Folder:
                 raise UserError(
                     f"{path} {objection}, and this run would replace it. Move it, or choose another folder with --out."
                 )
+
+    def _gives_way(self, path: Path) -> bool:
+        if path.stem in _GIVE_WAY and os.path.lexists(path) and (objection := self._objection(path)):
+            notices.keep(PlotWarning(f"{path} {objection}. It is kept, and this run's plot was not written."))
+            return True
+        return False
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -91,6 +99,7 @@ class Folder:
 
     def install(self, source: Path, top: Path) -> None:
         new = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
+        new = [path for path in new if not self._gives_way(top / path)]
         new.sort(key=lambda path: path == Path(self.kind.main))
         self._refuse_others(top / path for path in new)
         stale = sorted(set(self.own_files(top)) - {top / path for path in new})
