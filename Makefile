@@ -34,6 +34,9 @@ coverage: $(VENV)/installed-test
 hindcast: $(VENV)/installed-test
 	$(BIN)/python benchmarks/hindcast.py $(if $(HISTORY),--history $(HISTORY) --plot docs/images/coverage.png) $(if $(CORES),--cores $(CORES))
 
+tension: $(VENV)/installed-test
+	$(BIN)/python benchmarks/split_tension.py $(HISTORY) $(if $(CORES),--cores $(CORES))
+
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable .
@@ -47,4 +50,4 @@ $(VENV)/installed-notebook: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable '.[notebook]'
 	touch $@
 
-.PHONY: demo test lint notebook paper bench false-alarms coverage hindcast
+.PHONY: demo test lint notebook paper bench false-alarms coverage hindcast tension

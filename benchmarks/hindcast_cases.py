@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -104,15 +105,21 @@ def pdg_cases() -> tuple[list[Case], list[Case]]:
     return cases(averaged), cases(everything)
 
 
+def history_sets(folder: Path) -> Iterator[tuple[Path, dict[str, list[Row]]]]:
+    """Each NAME.csv, with the results of each of its quantities."""
+    for path in sorted(folder.glob("*.csv")):
+        if not path.stem.endswith("_truth"):
+            quantities = defaultdict(list)
+            for quantity, *numbers in _read(path, ["year", "value", "plus", "minus"]):
+                quantities[quantity].append(Row(*numbers))
+            yield path, quantities
+
+
 def history_cases(folder: Path) -> list[Case]:
     """One case at most for each quantity of each NAME.csv. NAME_truth.csv, if there is one, gives true values."""
     cases = []
-    for path in sorted(folder.glob("*.csv")):
-        if path.stem.endswith("_truth"):
-            continue
-        quantities, truths = defaultdict(list), {}
-        for quantity, *numbers in _read(path, ["year", "value", "plus", "minus"]):
-            quantities[quantity].append(Row(*numbers))
+    for path, quantities in history_sets(folder):
+        truths = {}
         if (truth_path := path.with_stem(f"{path.stem}_truth")).exists():
             truths = {name: Row(np.nan, value, u, u) for name, value, u in _read(truth_path, ["value", "uncertainty"])}
         for quantity, rows in quantities.items():

@@ -59,7 +59,7 @@ def _plain(settings: Settings) -> Settings:
     return replace(settings, engine=engine, lower=None, upper=None, mu_prior=None, external=None, above=(), below=())
 
 
-def _sides(result: Result) -> tuple[float, float]:
+def stated_errors(result: Result) -> tuple[float, float]:
     """The errors of the weighted average, up and down."""
     pdg, sd = result.pdg, result.weighted.sd
     return (pdg.plus / pdg.scale, pdg.minus / pdg.scale) if result.problem.asymmetric else (sd, sd)
@@ -73,7 +73,7 @@ def _against(result: Result) -> Against:
     if settings.constrains_mu or external or better_engine:
         result = combine_group(result.data, _plain(settings))
     size = external.size if external else 0.0
-    return against(settings.against[0], result.quote, result.weighted.mean, _sides(result), size)
+    return against(settings.against[0], result.quote, result.weighted.mean, stated_errors(result), size)
 
 
 def _between(whole: Result) -> Tension:
@@ -127,7 +127,7 @@ def _each_alone(whole: Result, settings: Settings, members: Members) -> tuple[Te
     for name, places in members.items():
         own = combine_group(with_relative_sources(_select(data, places), settings), settings)
         groups.append(_group(name, data, places, own.quote, own.weighted.mean, own.weighted.sd))
-        sides.append(_sides(own))
+        sides.append(stated_errors(own))
         cautions += [f"{name}: {text}" for text in own.quote.cautions or own.cautions]
         failures += [f'in the group "{name}", {text}' for text in (own.sampler.failures if own.sampler else ())]
     stated = {}

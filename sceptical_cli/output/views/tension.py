@@ -44,11 +44,13 @@ def p_value(p: float, digits: int = 2) -> Figure:
 
 def _sigma_and_p(found: Significance) -> Cell:
     p = p_value(found.p, 1 if found.sampled else 2)
-    return (*pieces(sigma(found)), " sigma, p ", "< " if found.more_than else "" if found.p < _LEAST_P else "= ", p)
+    return (*pieces(sigma(found)), " (< " if found.more_than else " (", p, ")")
 
 
 def _difference(found: Significance, quote: Quote, style: Style) -> Cell:
     figure = ratios.average(found.difference, found.u, None, quote.data, style)
+    if found.u is None and found.sides:
+        figure = ratios.place(quote.mu, found.difference, max(side.width for side in found.sides), style)
     return shared.in_unit(figure, None if quote.data.log else quote.unit)
 
 
@@ -81,6 +83,9 @@ def _between_sentences(found: Tension, style: Style) -> list[str]:
     gap = cell_text(_difference(pair.weighted, quotes[0], style))
     three = _three(pair, quotes, "each group may have a bias")
     said = [f"{pair_title(pair, quotes[0].data.log)} is {gap}, or {three}"]
+    stated, quoted = pair.weighted, pair.posterior
+    if abs(quoted.difference - stated.difference) > (stated.u or 0):
+        said.append(f"Between the quoted answers it is {cell_text(_difference(quoted, quotes[0], style))}.")
     if count > 2:
         tried, worked = count * (count - 1) // 2, len(found.pairs)
         which = f"the {worked:,} pairs, among {tried:,}, that differ most as stated" if worked < tried else ""
@@ -118,7 +123,7 @@ def sentences(result: Result, style: Style) -> list[str]:
 
 def significances(rows: Sequence[tuple[str, ThreeWays, Quote]], said: list[str], style: Style) -> Table:
     """The screen has sentences in its place."""
-    header = ["", "difference, as stated", "as stated", "as quoted", "with a bias"]
+    header = ["", "as stated", "sigma (p), as stated", "as quoted", "with a bias"]
     cells = [
         [
             title,
