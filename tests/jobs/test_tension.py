@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from quadrature import Quadrature
 from scipy import integrate, special, stats
-from support import QUICK, exact, run, run_json, strict_json
+from support import QUICK, ROOT, exact, run, run_json, strict_json
 
 import sceptical_cli
 from sceptical_cli import UserError
@@ -250,3 +250,9 @@ def test_the_plot_of_the_difference_has_the_tail_that_is_quoted():
     x, f = result.plot("tension").axes[1].lines[1].get_data()
     assert np.trapezoid(f, x) == approx(1, abs=0.01)
     assert 2 * np.trapezoid(f * (x > 0), x) == approx(result.tension.worst.posterior.p, abs=0.015)
+
+
+def test_the_manual_shows_what_its_example_prints(tmp_path):
+    page = (ROOT / "docs/tension.md").read_text(encoding="utf-8")
+    (path := tmp_path / "neutron.csv").write_text(page.partition("<<END\n")[2].partition("END")[0])
+    assert page.partition("it prints:\n\n```\n")[2].partition("```")[0] in str(exact(path, between="method"))
