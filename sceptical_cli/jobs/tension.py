@@ -121,6 +121,12 @@ def _most_apart(stated: dict[tuple[int, int], Significance], most: int) -> list[
     return sorted(sorted(stated, key=lambda pair: -stated[pair].sigma)[:most])
 
 
+def _said_once(cautions: list[tuple[str, str]]) -> tuple[str, ...]:
+    """Each text, after the groups that it concerns."""
+    texts = dict.fromkeys(text for _, text in cautions)
+    return tuple(f"{', '.join(name for name, own in cautions if own == text)}: {text}" for text in texts)
+
+
 def _each_alone(whole: Result, settings: Settings, members: Members) -> tuple[Tension, float]:
     """Also gives the chi² within the groups."""
     data, groups, sides, cautions, failures = whole.data, [], [], [], []
@@ -128,7 +134,7 @@ def _each_alone(whole: Result, settings: Settings, members: Members) -> tuple[Te
         own = combine_group(with_relative_sources(_select(data, places), settings), settings)
         groups.append(_group(name, data, places, own.quote, own.weighted.mean, own.weighted.sd))
         sides.append(stated_errors(own))
-        cautions += [f"{name}: {text}" for text in own.quote.cautions or own.cautions]
+        cautions += [(name, text) for text in own.quote.cautions or own.cautions]
         failures += [f'in the group "{name}", {text}' for text in (own.sampler.failures if own.sampler else ())]
     stated = {}
     for i, j in combinations(range(len(groups)), 2):
@@ -136,7 +142,7 @@ def _each_alone(whole: Result, settings: Settings, members: Members) -> tuple[Te
         stated[i, j] = as_stated(gap, math.hypot(sides[i][gap > 0], sides[j][gap <= 0]))
     pairs = tuple(_pair(stated[i, j], groups[i], groups[j]) for i, j in _most_apart(stated, _MOST_PAIRS))
     within = sum(weighted(whole.problem.select(places)).chi2 for places in members.values())
-    return Tension(tuple(groups), pairs, False, tuple(cautions), tuple(failures)), within
+    return Tension(tuple(groups), pairs, False, _said_once(cautions), tuple(failures)), within
 
 
 def _pair(stated: Significance, first: Group, second: Group) -> Pair:
@@ -166,18 +172,17 @@ def _jointly(whole: Result, settings: Settings, members: Members) -> tuple[Tensi
     fit = joint(data, settings, design, "")
     own = _at_own_values(data, settings, names) if data.as_stated else fit
     groups, cautions = [], []
-    for (key, quote), name, mean, sd in zip(
-        own.quotes.items(), names, own.weighted.means, own.weighted.sds, strict=True
-    ):
+    for k, (key, quote) in enumerate(own.quotes.items()):
+        name, mean, sd = names[k], own.weighted.means[k], own.weighted.sds[k]
         groups.append(_group(name, data, members[name], replace(quote, quantity=name, unit=data.unit), mean, sd))
         if quote.line in (DARK, SCHMELLING):
-            cautions.append(f"{name}: {_NOT_JOINT}")
+            cautions.append((name, _NOT_JOINT))
         elif key in own.scattered:
-            cautions.append(f"{name}: {_SCATTER}")
+            cautions.append((name, _SCATTER))
     gaps = zip(chosen, fit.watched[len(names) :], strict=True)
     pairs = tuple(_linked_pair(stated[i, j], gap, groups[i], groups[j]) for (i, j), gap in gaps)
     failed = (f"in the fit of the groups, {text}" for x in (fit, own) if x.sampler for text in x.sampler.failures)
-    return Tension(tuple(groups), pairs, True, tuple(cautions), tuple(dict.fromkeys(failed))), plain.chi2
+    return Tension(tuple(groups), pairs, True, _said_once(cautions), tuple(dict.fromkeys(failed))), plain.chi2
 
 
 def _check_joint(whole: Result, groups: int) -> None:
