@@ -15,6 +15,7 @@ from sceptical_cli.commands.example import example
 from sceptical_cli.commands.joint import joint
 from sceptical_cli.commands.pdg import pdg
 from sceptical_cli.commands.prior import prior
+from sceptical_cli.commands.read import read
 from sceptical_cli.errors import UserError
 from sceptical_cli.process import memory
 from sceptical_cli.version import __version__
@@ -39,7 +40,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[combine, compare, check, joint, equivalence, prior, example, pdg],
+    commands=[combine, compare, check, read, joint, equivalence, prior, example, pdg],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="sceptical")

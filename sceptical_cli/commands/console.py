@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 import click
 
+from sceptical_cli.commands.reading_options import completed
 from sceptical_cli.errors import PlotWarning, UserError
 from sceptical_cli.process import interrupts
 from sceptical_cli.process.progress import Advance, Reporter
@@ -84,7 +85,7 @@ class Console(Reporter):
 
     def note(self, text: str) -> None:
         if not self.quiet:
-            say(text)
+            say(completed(text))
 
     @contextmanager
     def task(self, title: str, total: int) -> Iterator[Advance]:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import re
+import shlex
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
+from sceptical_cli.errors import UserError
 from sceptical_cli.question.read_options import UNCERTAINTY_FORMS
 
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -14,6 +19,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--uncertainty": {"metavar": "COL", "multiple": True, "help": "A column of uncertainties; repeat for components."},
     "--label": {"metavar": "COL", "help": "The column that names the results."},
     "--exclude": {"metavar": "LABEL", "multiple": True, "help": "Leave out the rows with this label; repeatable."},
+    "--where": {
+        "metavar": "COL=VALUE",
+        "multiple": True,
+        "help": "Keep only the rows with this cell; with COL!=VALUE, all but those. Repeatable.",
+    },
     "--lines": {"metavar": "FIRST-LAST", "help": "Take only these lines of the file, or rows of the sheet, as data."},
     "--skip-incomplete": {"is_flag": True, "help": "Leave out the rows that lack a value or an uncertainty above 0."},
     "--log/--no-log": {
@@ -56,6 +66,42 @@ NAMES = tuple(name.partition("/")[0] for name in _OPTIONS)
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(command)
+    def with_whole_remedies(*arguments: Any, **given: Any) -> Any:
+        try:
+            return command(*arguments, **given)
+        except UserError as error:
+            raise UserError(completed(str(error))) from None
+
     for name, settings in reversed(_OPTIONS.items()):
-        command = click.option(name, **settings)(command)
-    return command
+        with_whole_remedies = click.option(name, **settings)(with_whole_remedies)
+    return with_whole_remedies
+
+
+def completed(message: str) -> str:
+    """The reader's remedies hold the options that it knows. Add the others that were given, such as --prior."""
+    ctx = click.get_current_context(silent=True)
+    if ctx is None or not isinstance(group := ctx.find_root().command, click.Group):
+        return message
+
+    def complete(remedy: re.Match[str]) -> str:
+        _, job, *words = shlex.split(remedy[0])
+        job = str(ctx.command.name) if "--group" in words else job
+        accepted = {option.name for option in group.commands[job].params}
+        for option in ctx.command.params:
+            name, value = option.name or "", ctx.params.get(option.name or "")
+            is_given = ctx.get_parameter_source(name) is ParameterSource.COMMANDLINE and isinstance(
+                option, click.Option
+            )
+            if is_given and name in accepted and {*option.opts, *option.secondary_opts}.isdisjoint(words):
+                words += _as_given(option, value)
+        return shlex.join(["sceptical", job, *words])
+
+    return re.sub(r"(?m)^sceptical (?:combine|joint) [^\n]*$", complete, message)
+
+
+def _as_given(option: click.Parameter, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [(option.opts if value else option.secondary_opts)[0]]
+    values = [one if option.nargs > 1 else [one] for one in (value if option.multiple else [value])]
+    return [str(word) for one in values for word in (option.opts[0], *one)]

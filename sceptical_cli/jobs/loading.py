@@ -95,7 +95,7 @@ def load(
             raise UserError(
                 "A table holds its own uncertainties and labels. Name its columns with uncertainty= and label=."
             )
-        data = _read(values, settings, group, quantity, pairs)
+        data = _read(values, settings, group, quantity, pairs=pairs, matrix=matrix, covariance=covariance is not None)
     elif group is not None or settings.between is not None:
         keyword = "between" if group is None else "group"
         raise UserError(f"{keyword}= names a column, so it needs a file or a DataFrame.")
@@ -105,17 +105,17 @@ def load(
         data = reading.from_arrays(
             values, uncertainties, plus=plus, minus=minus, labels=labels, options=settings.reading
         )
-    if matrix is not None:
+    if matrix is not None and not is_table:
         data = reading.with_matrix(data, matrix, covariance=covariance is not None, options=settings.reading)
     return (with_relative_sources(data, settings) if quantity is None else data), settings
 
 
-def _read(table: Any, settings: Settings, group: Any, quantity: str | int | None, pairs: Any) -> Measurements:
+def _read(table: Any, settings: Settings, group: Any, quantity: str | int | None, **correlations: Any) -> Measurements:
     """The column of --between is read as that of --group is."""
     if settings.between is None:
-        return reading.read(table, settings.reading, group=group, quantity=quantity, pairs=pairs)
+        return reading.read(table, settings.reading, group=group, quantity=quantity, **correlations)
     try:
-        return reading.read(table, settings.reading, group=settings.between, pairs=pairs)
+        return reading.read(table, settings.reading, group=settings.between, **correlations)
     except UserError as error:
         raise UserError(str(error).replace("--group ", "--between ")) from None
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Annotated, Any, TypedDict
 
 from sceptical_cli.question.prior import Prior
-from sceptical_cli.question.read_options import Sources
+from sceptical_cli.question.read_options import Conditions, Sources
 
 Number = float | Decimal | str
 Column = str | int  # its title, or its number from 1
@@ -26,6 +26,7 @@ class _Reading(TypedDict, total=False):
     label: Annotated[Column | None, "The column that names the results."]
     exclude: Annotated[Columns, "The labels of rows to leave out."]
     include: Annotated[Column | None, 'The yes/no column of rows to use, or "all" to heed no such column.']
+    where: Annotated[Conditions, 'The rows to keep: "COL=VALUE", "COL!=VALUE", a list of those, or {column: value}.']
     lines: Annotated[str | Sequence[int] | None, "The first and the last line of the file to take as data."]
     skip_incomplete: Annotated[bool, "Leave out the rows that lack a value or an uncertainty above 0."]
     coverage_factor: Annotated[Number | None, "Divide the uncertainties by this: 2 if they are quoted at 2σ."]

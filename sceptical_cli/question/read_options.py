@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
 from decimal import Decimal
+from typing import Any
 
 from sceptical_cli.errors import UserError
 
@@ -14,6 +15,7 @@ ALL = "all"  # in place of a source's name
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 Sources = str | int | Iterable[str | int] | Mapping[str, Decimal | float | str | None] | None
+Conditions = str | Iterable[str] | Mapping[str | int, Any] | None  # a mapping gives each column's value, or values
 
 
 @dataclass(frozen=True, init=False)
@@ -45,6 +47,7 @@ class ReadOptions:
     log: bool | None  # None where neither --log nor --no-log is given
     lines: str | None  # FIRST-LAST, or FIRST- to the end
     skip_incomplete: bool
+    where: tuple[str, ...]  # each COL=VALUE or COL!=VALUE
 
     def __init__(
         self,
@@ -74,6 +77,7 @@ class ReadOptions:
         log: bool | None = None,
         lines: str | Sequence[int] | None = None,
         skip_incomplete: bool = False,
+        where: Conditions = (),
     ) -> None:
         names = {"value": value, "label": label, "unit": unit, "sheet": sheet, "include": include, "encoding": encoding}
         lists = {"uncertainty": uncertainty, "exclude": exclude, "plus": plus, "minus": minus, "interval": interval}
@@ -92,6 +96,7 @@ class ReadOptions:
             log=log,
             lines=None if lines is None else "-".join(_texts(lines)).replace(" ", ""),
             skip_incomplete=skip_incomplete,
+            where=_condition_texts(where),
             uncertainty_as=uncertainty_as,
             delimiter=None if delimiter is None else _DELIMITER_NAMES.get(delimiter, delimiter),
         )
@@ -117,7 +122,28 @@ class ReadOptions:
         """Whether the lines and the columns are all given by number, so that nothing else in the file counts."""
         return bool(self.lines) and all(name.isdecimal() for name in (self.value or "", *self.error_columns))
 
+    def conditions(self, titles: Collection[str]) -> list[tuple[str, bool, str]]:
+        """Of each --where: the column, whether its value is wanted, and that value. A title may hold a = too.
+
+        >>> ReadOptions(where=["gas!=CO", "U (k=2)=a=b"]).conditions(["U (k=2)"])
+        [('gas', False, 'CO'), ('U (k=2)', True, 'a=b')]
+        """
+        found = []
+        for text in self.where:
+            signs = list(re.finditer("!?==?", text))
+            sign = next((sign for sign in signs if text[: sign.start()].strip() in titles), signs[0])
+            found.append((text[: sign.start()].strip(), sign[0][0] != "!", text[sign.end() :].strip()))
+        return found
+
+    def given(self) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in own.items() if value != getattr(DEFAULTS, name)}
+
     def _check(self) -> None:
+        for text in self.where:
+            if not re.match(r"\s*[^!=\s].*=", text, re.DOTALL):
+                raise UserError(f'--where is "{text}". Give a column and a value: COL=VALUE, or COL!=VALUE.')
         for name in ("budget", "symmetrise", "skip_incomplete", "log"):
             if not isinstance(switch := getattr(self, name), bool | None if name == "log" else bool):
                 raise UserError(f"{name} is {switch!r}. It must be True or False.")
@@ -143,6 +169,30 @@ def _texts(given: object) -> tuple[str, ...]:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return tuple(map(str, given))
     return (str(given),)
+
+
+def _condition_texts(given: Conditions) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        return tuple(f"{column}={value}" for column, values in given.items() for value in _texts(values))
+    return _texts(given)
+
+
+def as_words(options: Mapping[str, Any]) -> list[str]:
+    """Keywords as the command line has them.
+
+    >>> as_words({"uncertainty": ("a", "b"), "log": False, "delimiter": "\\t", "interval": (3, 4)})
+    ['--uncertainty', 'a', '--uncertainty', 'b', '--no-log', '--delimiter', 'tab', '--interval', '3', '4']
+    """
+    words = []
+    for name, value in options.items():
+        option = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{option}" if value else f"--no-{option}")
+        elif name == "interval":
+            words += [f"--{option}", *_texts(value)]
+        else:
+            words += [word for text in _texts(value) for word in (f"--{option}", "tab" if text == "\t" else text)]
+    return words
 
 
 def _source_texts(given: Sources) -> tuple[str, ...]:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import groupby
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.assembly import Request
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of, number_before_words
 from sceptical_cli.reading.cells.numbers import HOLDS_INTERVAL, INTERVAL
-from sceptical_cli.reading.columns.titles import Role, parse_title
-from sceptical_cli.reading.rows.summaries import HINT
-from sceptical_cli.reading.table import SAMPLE, NoReadingError, Row, Table, quote, shorten
+from sceptical_cli.reading.guess.column import Column
+from sceptical_cli.reading.guess.columns.hints import choices_of_error
+from sceptical_cli.reading.guess.lines.header_signs import number_columns
+from sceptical_cli.reading.guess.titles import Role, parse_title
+from sceptical_cli.reading.objections import NoReading, Remedy
+from sceptical_cli.reading.table import SAMPLE, Row, Table, quote, shorten
 
 _KEY = r"""["']?[^\s:,"'][^:,"']*["']?:"""
 _YAML = re.compile(rf"(?:- )?{_KEY}(?: .*)?|- .*")
@@ -20,26 +23,28 @@ _NESTED = re.compile(rf"{_KEY}(?: [\[{{].*)?|- \{{?{_KEY}.*")
 _MOST_COLUMNS = 20
 
 
-@contextmanager
-def explained(table: Table) -> Iterator[Table]:
+def other_problem(request: Request, grid: Table, error: UserError) -> str | None:
+    """What the file seems to be, if that explains the error better."""
+    if message := _other_format(grid):
+        return message
+    whole = isinstance(error, NoReading) and _reopened(request, None)
+    return _other_layout(whole) if whole else None
+
+
+def _reopened(request: Request, lines: str | None) -> Table | None:
+    """As it is split under this --lines. None if it has no lines, or those outside the user's are not readable."""
     try:
-        yield table
-    except UserError as error:
-        if table.reopen is None:
-            raise
-        message = _other_format(table)
-        if isinstance(error, NoReadingError) and not message:
-            with suppress(UserError):  # what is outside --lines may not be readable
-                whole = table.reopen(None)
-                message = _other_layout(whole) or f"{error}{_way_out(whole)}"
-        raise UserError(message or str(error)) from None
+        table = request.open(replace(request.options, lines=lines, value=None if lines else request.options.value))
+    except UserError:
+        return None
+    return None if table.row_word == "entry" else table
 
 
 def _other_format(table: Table) -> str | None:
     lines = [line for line in map(str.strip, table.first_lines) if line and not line.startswith(("#", "---"))]
     keyed, is_nested = sum(bool(_YAML.fullmatch(line)) for line in lines), any(map(_NESTED.fullmatch, lines))
-    if lines and re.match(r'\[?\s*\{\s*"|\[\s*\[', " ".join(lines[:3])):
-        kind = "JSON, but not a HEPData table"
+    if lines and lines[0].startswith("[["):
+        kind = "JSON, but not a list of records"
     elif keyed > (0.3 if table.name.endswith((".yaml", ".yml")) else 0.8 if is_nested else 1) * len(lines):
         kind = "YAML, but not a HEPData table"
     elif lines and all(re.fullmatch(r"<.*>", line) for line in (lines[0], lines[-1])):
@@ -79,20 +84,46 @@ def _other_layout(table: Table) -> str | None:
     return None
 
 
-def _way_out(table: Table) -> str:
-    """The lines are split as they will be under the --lines that is offered: the longest run of rows of numbers."""
+def _runs(table: Table) -> list[tuple[int, str]]:
+    """Each run of rows of numbers, the longest first: its first line, and the --lines that takes it."""
     live = table.live_rows(100 * SAMPLE)
-    runs = [list(run) for is_data, run in groupby(live, lambda row: holds_measurement(row.cells)) if is_data]
-    rows, lines, start = table.rows, "FIRST-LAST", 0
-    if runs and table.reopen:
-        run = max(runs, key=len)
-        sums_up = [bool(HINT.search(" ".join(row.cells))) for row in run]
-        run = run[: sums_up.index(True)] if sums_up[-1] and sums_up == sorted(sums_up) and not sums_up[0] else run
-        start, last = run[0].line, "" if table.rows[100 * SAMPLE :] else run[-1].line
-        lines = f"{start}-{last}"
-        with suppress(UserError):
-            rows = table.reopen(lines).rows
-            rows += [row for row in table.rows if row.line > rows[-1].line]
+    runs = [
+        list(run)
+        for is_data, run in groupby(live, lambda row: holds_measurement(row.cells) and bool(number_columns(row)))
+        if is_data
+    ]
+    is_cut = len(live) == 100 * SAMPLE
+    return [
+        (run[0].line, f"{run[0].line}-{'' if is_cut and run[-1] is live[-1] else run[-1].line}")
+        for run in sorted(runs, key=len, reverse=True)
+    ]
+
+
+def by_place(request: Request) -> list[Remedy]:
+    """Each block under its own header; and by number, each column of values with what may be its uncertainty."""
+    options, whole = request.options, _reopened(request, request.options.lines)
+    spans = [options.lines] if options.lines else [lines for _, lines in _runs(whole)[:3]] if whole else []
+    remedies: list[Remedy] = []
+    for lines in spans:
+        table = _reopened(request, lines)
+        if len(spans) > 1 or options.error_columns or table is None:
+            remedies.append({"lines": lines})
+            continue
+        table.rows = [row for row in table.live_rows() if row.line in replace(options, lines=lines).line_range]
+        table.header = None
+        columns = [Column(table, i) for i in range(max((len(row.cells) for row in table.rows[:SAMPLE]), default=0))]
+        for value in (column for column in columns if options.value in (None, column.option)):
+            remedies += [{"lines": lines, "value": value.option} | error for error in choices_of_error(value, columns)]
+    return remedies
+
+
+def way_out(request: Request) -> str:
+    """The first lines, split as they will be under the --lines that takes the longest run of rows of numbers."""
+    if (table := _reopened(request, None)) is None:
+        return ""
+    (start, lines), rows = [*_runs(table), (0, "FIRST-LAST")][0], table.rows
+    if start and (split := _reopened(request, lines)):
+        rows = split.rows + [row for row in rows if row.line > split.rows[-1].line]
     shown = [row for row in rows if row.line < start][-6:] + [row for row in rows if row.line >= start][:5]
     if not shown:
         return ""

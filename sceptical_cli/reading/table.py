@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
-
-from sceptical_cli.errors import UserError
 
 SAMPLE = 100  # the layout is judged from this many rows; every row is then held to it
 _HEPDATA_KEY = re.compile(r": ?(?:name|description|table_doi|data_file|keyword [a-z]+):")
 UNCALCULATED = "=0?"  # a formula without its result: it holds the place of a number, but cannot be read as one
-
-
-class NoReadingError(UserError):
-    """The table, or its columns, could not be made out. The message gains the first lines, and the way out."""
 
 
 class Stored(str):
@@ -35,7 +29,7 @@ class Row(NamedTuple):
 
 
 class Table:
-    """Rows of cells. `header`, `remarks` and the first notes are filled in when the layout is found."""
+    """Rows of cells. Some formats know their `header`; for the others, a copy gets it from the plan."""
 
     def __init__(self, name: str, rows: list[Row], *, delimiter: str | None = None, row_word: str = "line") -> None:
         self.name = name
@@ -50,7 +44,6 @@ class Table:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.sha256: str | None = None
-        self.reopen: Callable[[str | None], Table] | None = None  # a file's table afresh, as under this --lines
         self.first_lines: list[str] = []  # of plain text
         # What some containers state beside the cells. Columns count from 0.
         self.units: dict[int, str] = {}

@@ -323,7 +323,7 @@ def test_each_quantity_has_its_budget(save):
         (with_column("CR rel", "0.1,0.2,0.1"), SHARED, r"relative.*JES \(%\)"),
         ("# uncertainties in MeV\n" + TABLE.replace("value", "m (GeV)"), SHARED, "line 1.*not the unit"),
         (TABLE.replace("1.2,0.3", "0.3"), SHARED, "line 3.*shifted"),
-        (TABLE + "Combined,41.5,0.3,0.8,0.4", SHARED, 'line 5.*--exclude "Combined"'),
+        (TABLE + "Combined,41.5,0.3,0.8,0.4", SHARED, "(?s)line 5.*--exclude Combined"),
         ("value,JES,PDF\n1 ± 0.4 ± 1.03,0.9,0.5\n2 ± 0.6 ± 1.24,1.2,0.3\n", SHARED, "count twice"),
         (ACROSS, {}, "line 3.*--budget"),
         (ACROSS.replace("mass,41.2,40.6,42.1\n", ""), SHARED, "across the page"),

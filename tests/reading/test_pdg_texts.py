@@ -7,8 +7,8 @@ from contextlib import closing
 from importlib.resources import files
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading.apply.arithmetic import in_quadrature
 from sceptical_cli.reading.cells.notation import parse_cell
-from sceptical_cli.reading.rows.error_arithmetic import in_quadrature
 
 QUERY = """select value_text, value, error_positive, error_negative from pdgmeasurement_values
     where used_in_average and value is not null and error_positive > 0 and error_negative > 0"""

@@ -17,15 +17,15 @@ def table(rows, header="lab,x,u"):
 def test_two_subtotals_are_refused_together(read_text, rows):
     with pytest.raises(UserError, match="sum up") as refusal:
         read_text(table(rows))
-    assert '--exclude "Europe"' in str(refusal.value) and '--exclude "Asia"' in str(refusal.value)
+    assert "--exclude Europe" in str(refusal.value) and "--exclude Asia" in str(refusal.value)
     assert not read_text(table(rows), exclude=["Europe", "Asia"]).source.warnings
     assert len(read_text(table(rows), include="all").included) == 7
 
 
 def test_one_subtotal_may_be_chance_unless_it_has_many_digits(read_text):
     [warning] = read_text(table(EUROPE + ASIA[:2])).source.warnings
-    assert '--exclude "Europe"' in warning
-    with pytest.raises(UserError, match='--exclude "Europe"'):
+    assert "--exclude Europe" in warning
+    with pytest.raises(UserError, match="--exclude Europe"):
         read_text(table([*EUROPE[:3], "Europe,10.109,0.142", *ASIA[:2]]))
 
 

@@ -1,5 +1,7 @@
 """Tables that would give a wrong number without a word, and ordinary ones that look like them."""
 
+import shlex
+
 import pytest
 from support import INPUTS
 
@@ -27,7 +29,7 @@ def with_row(row, place):
 def test_a_row_that_sums_up_the_others(read_text, row, place):
     with pytest.raises(UserError, match=f"line {place + 2}: .*--exclude") as refusal:
         read_text(with_row(row, place))
-    label = str(refusal.value).split('"')[1]
+    label = shlex.split(str(refusal.value).splitlines()[1])[-1]
     assert len(read_text(with_row(row, place), exclude=label).included) == 3
 
 
@@ -126,7 +128,7 @@ JOINT = "lab,what,value,u,unit\nA,m,100.0,0.1,MeV\nA,tau,2.0,0.1,ps\nB,m,100.2,0
 
 def test_several_quantities_in_one_set(save):
     data = read(save(JOINT), quantity="what")
-    assert [(row.label, row.group, row.unit) for row in data.rows[1:3]] == [("A", "tau", "ps"), ("B", "m", "MeV")]
+    assert [(row.label, row.group, row.unit) for row in data.rows[1:3]] == [("A tau", "tau", "ps"), ("B", "m", "MeV")]
     assert data.rows[1].place.endswith('line 3, column "what"') and data.unit is None and not data.source.warnings
     for row, words in (
         ("C,m,0.1,0.1,GeV", "line 6: the unit"),

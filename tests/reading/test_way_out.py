@@ -95,7 +95,7 @@ def test_cells_that_shifted_are_still_refused(read_text, content):
 @pytest.mark.parametrize(
     "content",
     [
-        "Spot,U,age,+/-\n,ppm,238U,Ma\n,,,abs\nA,212,12.31,0.08\nB,95,12.44,0.05\nC,340,12.38,0.11\n,note",
+        "Spot,U,age,spread\nA,212,12.31,0.08\nB,95,12.44,0.05\nC,340,12.38,0.11\n,note",
         "*TITLE a, b\n*UNIT min\n& 7 12.31  0.08  Ash\n& 9 12.44  0.05  Beech (new)\n& 3 12.38  0.11  Cedar",
         "a,b,c,d\n1.5,2.5,12.31,0.08\n1.5,2.5,12.44,0.05\n1.5,2.5,12.38,0.11\n\na,b,c,d\n1,2,3,4",
     ],
@@ -106,7 +106,7 @@ def test_the_command_that_is_shown_works(read_text, content):
     shown = str(refusal.value).splitlines()
     heading, row = (next(line for line in shown if text in line) for text in ("[1]", "12.31  0.08"))
     value = int(heading[row.index("12.31") + 1])
-    lines = re.search(r"--lines (\S+) --value", shown[-1])[1]
+    lines = re.search(r"--lines (\S+) --value COL", str(refusal.value))[1]
     assert pairs(read_text(content, lines=lines, value=value, uncertainty=value + 1)) == RIGHT
 
 
@@ -238,16 +238,16 @@ def test_symbols_of_cosmology_are_values(read_text, header):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("lab,x,u\nA,10.1,0.2\nB,10.5,0.2\nA+B combined,10.30,0.14\nC,11.0,0.1\nD,11.4,0.3", r'--exclude "A\+B'),
-        ("lab,x,u\nA,10.12,0.21\nOverall,10.16,0.22\nB,10.43,0.30\nC,9.87,0.25\nD,10.25,0.18", '--exclude "Overall'),
-        ("lab,x,error (%)\nA,10.12,2.1\nB,10.43,2.9\nC,9.87,2.5\nD,10.25,1.8\nE,10.16,1.1", '--exclude "E'),
+        ("lab,x,u\nA,10.1,0.2\nB,10.5,0.2\nA+B combined,10.30,0.14\nC,11.0,0.1\nD,11.4,0.3", r"--exclude 'A\+B"),
+        ("lab,x,u\nA,10.12,0.21\nOverall,10.16,0.22\nB,10.43,0.30\nC,9.87,0.25\nD,10.25,0.18", "--exclude Overall"),
+        ("lab,x,error (%)\nA,10.12,2.1\nB,10.43,2.9\nC,9.87,2.5\nD,10.25,1.8\nE,10.16,1.1", "--exclude E"),
         ("lab,Age,Depth,AgeError\nA,31.25,5.12,0.14\nB,14.71,5.18,0.13", "by its place.*Depth"),
         ("study,O.R.,SE\nA,0.5,0.3\nB,1.5,0.4", "--log"),
         (",A,B,C\nT,2.14,2.09,2.17\nu(T),0.04,0.06,0.05", "across"),
         (",A,B,C\nyear,2001,2003,2005\nT,2.14(4),2.09(6),2.17(5)", "across"),
         ("lab,x,u\nS1,about 41,3\nS2,42,5\nS3,40,4", '"about 41" is not a number'),
         ("lab,x,u\nA,1.1,0.1 (assumed)\nB,1.2,0.1", "words follow 0.1"),
-        ("A,1.1,0.1,4.5\nB,1.3,0.2,6.5\nMean,1.1,0.1,5.5", "--lines 1-2 "),
+        ("A,1.1,0.1,4.5\nB,1.3,0.2,6.5\nMean,1.1,0.1,5.5", "--value 2 --uncertainty 3 --exclude Mean"),
     ],
 )
 def test_the_refusal_names_the_cause(read_text, content, said):

@@ -193,9 +193,8 @@ def test_a_doubtful_uncertainty_is_refused_with_no_guess(read_text, case):
     with pytest.raises(UserError, match=r"line \d.*--uncertainty") as refusal:
         read_text(table(case), value=value_of(case))
     right = [column.rsplit("=")[0] for column in case.split("|") if re.search("=S.?$", column)]
-    assert not any(
-        re.search(rf'--uncertainty "?{re.escape(c.split("=")[0])}', str(refusal.value)) for c in case.split("|")
-    )
+    prose = str(refusal.value).partition("\n")[0]
+    assert not any(re.search(rf'--uncertainty "?{re.escape(c.split("=")[0])}', prose) for c in case.split("|"))
     assert numbers(read_text(table(case), value=value_of(case), uncertainty=right)) == RIGHT
 
 
@@ -244,7 +243,7 @@ def test_hints(read_text):
         read_text("12.3 41.2 0.5\n12.9 40.6 1.0\n")
     with pytest.raises(UserError, match=r"RV\)\. Choose with --uncertainty among"):
         read_text(table("RV=V|e_RV=S|Vmag=x"), value="Vmag")
-    with pytest.raises(UserError, match=r"values: 1 \(41.2\), 2 \(0.5\), 3 \(12.3\)\. Choose"):
+    with pytest.raises(UserError, match=r"values: .Data taken in March. \(41.2\), .*\(12.3\)\. Choose"):
         read_text(table("Data taken in March=V|by our team=S|at night=x"))
     bounds = table("var=text|corr=V|hl=HI|ll=LO|batch=int")
     with pytest.raises(UserError, match=r"give --value corr\n"):

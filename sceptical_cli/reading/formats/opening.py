@@ -10,7 +10,6 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from dataclasses import replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
@@ -112,11 +111,6 @@ def _open_file(name: str, data: bytes, options: ReadOptions) -> Table:
         raise UserError(f"{name} does not give each result a line. Leave out --lines, and use --exclude.")
     table.notes += file.notes
     table.sha256 = hashlib.sha256(data).hexdigest()
-
-    def reopen(lines: str | None) -> Table:
-        return _open_file(name, data, replace(options, lines=lines, value=None if lines else options.value))
-
-    table.reopen = None if table.row_word == "entry" else reopen
     return table
 
 

@@ -13,13 +13,14 @@ import numpy as np
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurement, Measurements
 from sceptical_cli.question.read_options import ReadOptions
+from sceptical_cli.reading.apply.arithmetic import ROUNDED
 from sceptical_cli.reading.cells.notation import parse_cell
 from sceptical_cli.reading.cells.numbers import CellError, find_marks, last_place
 from sceptical_cli.reading.formats.opening import open_table
 from sceptical_cli.reading.limits import MAX_COLUMNS
 from sceptical_cli.reading.matrices.matrix_layout import Entry, find_entries
 from sceptical_cli.reading.matrices.objects import object_table
-from sceptical_cli.reading.rows.error_arithmetic import ROUNDED
+from sceptical_cli.reading.objections import Refusal
 from sceptical_cli.reading.table import Table, listing, quote
 
 _TOLERANCE = 1e-6  # on a correlation: what single precision leaves
@@ -153,7 +154,8 @@ def _half_digit(number: Decimal) -> float:
 
 def asymmetry_refusal(name: str, measurements: Measurements) -> UserError:
     labels = listing(row.label for row in measurements.included if row.plus != row.minus)
-    return UserError(
+    return Refusal(
         f"{name}: asymmetric errors ({labels}) cannot be combined with correlations. "
-        "Give --symmetrise to take the mean of each upward and downward error, or leave them out with --exclude."
+        "Give --symmetrise to take the mean of each upward and downward error, or leave them out with --exclude.",
+        {"symmetrise": True},
     )

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sceptical_cli.errors import UserError
-from sceptical_cli.question.measurements import Measurements, Source
+from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.reading.account import ReadSource
 from sceptical_cli.reading.cells.appearance import Kind, kind_of
 from sceptical_cli.reading.formats.objects.cells import cell_text, is_pandas
 from sceptical_cli.reading.formats.objects.columns import column_cells
 from sceptical_cli.reading.formats.objects.frames import is_frame, named_columns
 from sceptical_cli.reading.table import Row, Table
-
-
-@dataclass(frozen=True)
-class IndexedSource(Source):
-    """The source of results that came with a pandas index."""
-
-    index: tuple[str, ...] = ()  # of the included rows
-    labelled: bool = False  # whether a column gave the labels
 
 
 def object_table(name: str, matrix: Any, data: Measurements) -> Table:
@@ -51,7 +43,7 @@ def _from_pandas(name: str, frame: Any, data: Measurements) -> tuple[list[str], 
     across, down = list(map(cell_text, frame.columns)), list(map(cell_text, frame.index))
     counted = [str(i) for i in range(max(frame.shape))]
     source = data.source
-    if isinstance(source, IndexedSource) and len(across) == len(down) == len(set(down)):
+    if isinstance(source, ReadSource) and source.index and len(across) == len(down) == len(set(down)):
         keys = source.index
         if across == down == counted:
             _refuse_resorted(name, keys)

@@ -34,8 +34,6 @@ def frame_table(frame: Any, name: str = "the data frame") -> Table:
         description = getattr(column.info, "description", None) if "astropy" in library(column) else None
         fields.append(Field(title.strip(), unit_text(unit), description or ""))
         columns.append(cells)
-    if "astropy" in library(frame):
-        _mark_limits(fields, columns)
     rows = [make_row(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True), 1) if any(cells)]
     table = described_table(name, fields, rows)
     table.carries_errors = any(Uncertain in map(type, cells) for cells in columns)
@@ -61,12 +59,3 @@ def named_columns(frame: Any) -> list[tuple[str, Any]]:
         f"Cannot read a {type(frame).__name__}. Give a path, or a DataFrame or Table of pandas, polars, pyarrow or "
         "astropy; collect a lazy one first."
     )
-
-
-def _mark_limits(fields: list[Field], columns: list[list[str]]) -> None:
-    """In astronomical catalogues, a < or > in the column l_X makes that row's X a limit."""
-    by_name = {field.name: cells for field, cells in zip(fields, columns, strict=True)}
-    for name, cells in by_name.items():
-        for i, flag in enumerate(by_name.get(f"l_{name}", ())):
-            if flag.startswith(("<", ">")):
-                cells[i] = flag[0] + cells[i]

@@ -1,0 +1,1 @@
+"""A grid and a plan give Measurements. Nothing here reads a title."""

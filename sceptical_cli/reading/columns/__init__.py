@@ -1,1 +1,0 @@
-"""From rows of cells to a plan: where the header is, and which column is what."""

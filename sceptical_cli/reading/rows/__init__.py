@@ -1,1 +1,0 @@
-"""From the plan and the rows to Measurements."""
