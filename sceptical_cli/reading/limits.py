@@ -11,6 +11,7 @@ MAX_LINE = 100_000  # characters
 MAX_CELL = 10_000  # characters of any cell
 MAX_NUMBER = 300  # characters of a cell that is read as a number
 MAX_EXPONENT = 150  # of a value or an uncertainty; twice this for a variance
+SMALLEST_EIGENVALUE = 1e-10  # of a correlation matrix
 MAX_YAML_BYTES = 5_000_000
 MAX_YAML_DEPTH = 20
 MAX_YAML_NODES = 500_000  # with every alias written out

@@ -128,7 +128,7 @@ JOINT = "lab,what,value,u,unit\nA,m,100.0,0.1,MeV\nA,tau,2.0,0.1,ps\nB,m,100.2,0
 
 def test_several_quantities_in_one_set(save):
     data = read(save(JOINT), quantity="what")
-    assert [(row.label, row.group, row.unit) for row in data.rows[1:3]] == [("A tau", "tau", "ps"), ("B", "m", "MeV")]
+    assert [(row.label, row.group, row.unit) for row in data.rows[1:3]] == [("A tau", "tau", "ps"), ("B m", "m", "MeV")]
     assert data.rows[1].place.endswith('line 3, column "what"') and data.unit is None and not data.source.warnings
     for row, words in (
         ("C,m,0.1,0.1,GeV", "line 6: the unit"),

@@ -14,8 +14,7 @@ from sceptical_cli.reading.apply.arithmetic import ROUNDED, Sides, in_quadrature
 from sceptical_cli.reading.apply.results import Collector, Found
 from sceptical_cli.reading.apply.rho import Correlations, parse_rho, same_team, state_pairs, state_rows
 from sceptical_cli.reading.apply.shifts import read_shifts
-from sceptical_cli.reading.limits import MAX_BUDGET, MAX_COLUMNS
-from sceptical_cli.reading.matrices.matrix import SMALLEST_EIGENVALUE
+from sceptical_cli.reading.limits import MAX_BUDGET, MAX_COLUMNS, SMALLEST_EIGENVALUE
 from sceptical_cli.reading.objections import Refusal
 from sceptical_cli.reading.plan import Budget
 from sceptical_cli.reading.table import count, listing

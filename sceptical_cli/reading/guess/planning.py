@@ -15,11 +15,11 @@ from sceptical_cli.reading.guess.columns import ratios, warning_signs
 from sceptical_cli.reading.guess.columns.choice import choose_dof, choose_label, choose_units, stated_unit
 from sceptical_cli.reading.guess.columns.error_meaning import Term
 from sceptical_cli.reading.guess.columns.marks import flag_of, limits_of
-from sceptical_cli.reading.guess.columns.roles import Roles, find_roles
 from sceptical_cli.reading.guess.columns.unused import hint_of
 from sceptical_cli.reading.guess.lines.layout import find_layout
 from sceptical_cli.reading.guess.lines.line_range import keep_lines
 from sceptical_cli.reading.guess.lines.where import keep_where
+from sceptical_cli.reading.guess.roles import Roles, find_roles
 from sceptical_cli.reading.guess.titles import Role
 from sceptical_cli.reading.plan import Budget, Error, Grouping, Hint, Lines, Pairs, Plan
 from sceptical_cli.reading.table import Row, Table, listing

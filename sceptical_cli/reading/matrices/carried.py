@@ -12,8 +12,8 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.formats.objects.cells import Uncertain
-from sceptical_cli.reading.limits import MAX_COLUMNS
-from sceptical_cli.reading.matrices.matrix import SMALLEST_EIGENVALUE, asymmetry_refusal
+from sceptical_cli.reading.limits import MAX_COLUMNS, SMALLEST_EIGENVALUE
+from sceptical_cli.reading.matrices.matrix import asymmetry_refusal
 
 
 def with_own_correlations(data: Measurements, cells: list[str], options: ReadOptions) -> Measurements:

@@ -17,14 +17,13 @@ from sceptical_cli.reading.apply.arithmetic import ROUNDED
 from sceptical_cli.reading.cells.notation import parse_cell
 from sceptical_cli.reading.cells.numbers import CellError, find_marks, last_place
 from sceptical_cli.reading.formats.opening import open_table
-from sceptical_cli.reading.limits import MAX_COLUMNS
+from sceptical_cli.reading.limits import MAX_COLUMNS, SMALLEST_EIGENVALUE
 from sceptical_cli.reading.matrices.matrix_layout import Entry, find_entries
 from sceptical_cli.reading.matrices.objects import object_table
 from sceptical_cli.reading.objections import Refusal
 from sceptical_cli.reading.table import Table, listing, quote
 
 _TOLERANCE = 1e-6  # on a correlation: what single precision leaves
-SMALLEST_EIGENVALUE = 1e-10
 
 
 def attach(measurements: Measurements, matrix: Any, covariance: bool, options: ReadOptions) -> Measurements:

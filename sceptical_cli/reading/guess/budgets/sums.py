@@ -13,7 +13,7 @@ from sceptical_cli.reading.apply.row import RowReader
 from sceptical_cli.reading.cells.numbers import last_place
 from sceptical_cli.reading.guess import vocabulary as v
 from sceptical_cli.reading.guess.columns.error_meaning import Term
-from sceptical_cli.reading.guess.columns.roles import Roles
+from sceptical_cli.reading.guess.roles import Roles
 from sceptical_cli.reading.plan import Plan
 from sceptical_cli.reading.table import SAMPLE, listing
 

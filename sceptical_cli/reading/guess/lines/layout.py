@@ -141,9 +141,10 @@ def _align_titles(table: Table, first: int, shape: frozenset[int], options: Read
         if table.delimiter == "|":  # a bar at the start may be the frame, or follow an empty title
             has_gap = texts[rows[i].line].lstrip()[0] == "|" != texts.get(rows[first].line, "|").lstrip()[0]
             rows[i] = rows[i]._replace(cells=[""] * has_gap + rows[i].cells)
-        elif is_aligned and (cells := by_position(texts[rows[i].line], spans)):
-            if len(rows[i].cells) != width or (len(cells) < width and all(cells)):
-                rows[i] = rows[i]._replace(cells=cells + [""] * (width - len(cells)))
+            continue
+        cells = by_position(texts[rows[i].line], spans) if is_aligned else None
+        if cells and (len(rows[i].cells) != width or (len(cells) < width and all(cells))):
+            rows[i] = rows[i]._replace(cells=cells + [""] * (width - len(cells)))
 
 
 def _spans(row: Row, text: str) -> list[tuple[int, int]]:
