@@ -34,6 +34,7 @@ from sceptical_cli.output.views import (
     sensitivity,
     tension,
 )
+from sceptical_cli.output.views.reading import account
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 
@@ -83,6 +84,7 @@ def render(template: str, answer: Result | Joint, images: dict[str, bytes], **fi
         checks=checks,
         images={name: base64.b64encode(image).decode() for name, image in images.items()},
         read=heading(answer.data),
+        account=account(answer.data),
         **findings,
     )
 

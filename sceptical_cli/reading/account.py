@@ -21,6 +21,7 @@ class ReadSource(Source):
     kept: dict[str, tuple[str, ...]] = field(
         default_factory=dict, compare=False
     )  # each row's cell in the columns of groups
+    is_ratio: bool = False
     index: tuple[str, ...] = ()  # of the included rows, if they came with a pandas index
     labelled: bool = False  # whether a column gave the labels
 

@@ -110,7 +110,12 @@ class _Reading:
         kept = {table.column_name(i): tuple(one.row.cell(i) for one in found) for i in (*plan.groups, *teams)}
         index = tuple(str.__str__(table.index[one.row.line - 1]) for one in included) if table.index else ()
         source = ReadSource(
-            **vars(data.source), account=self.account, kept=kept, index=index, labelled=plan.label is not None
+            **vars(data.source),
+            account=self.account,
+            kept=kept,
+            is_ratio=plan.is_ratio,
+            index=index,
+            labelled=plan.label is not None,
         )
         data = replace(data, source=replace(source, warnings=tuple(dict.fromkeys(warnings))))
         if plan.budget:

@@ -139,6 +139,7 @@ class Plan:
     open_coverage: bool = False  # no title or option says how many sigma the uncertainties are
     open_form: bool = False  # nor whether they are relative
     quantity: str | None = None
+    is_ratio: bool = False  # under --log; else the answer is a geometric mean
     columns: str = ""
     brief_columns: str = ""  # without those whose titles say what they are
     notes: tuple[str, ...] = ()

@@ -1,4 +1,7 @@
-"""Under --log, mu is a logarithm, and people are shown the ratio. Every argument here is on the scale of mu."""
+"""Under --log, mu is a logarithm, and people are shown exp(mu): a ratio, or a geometric mean.
+
+Every argument here is on the scale of mu.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +14,9 @@ from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output.numbers import NONE, Figure, Number, Style, plain
 from sceptical_cli.output.page import Cell
 from sceptical_cli.question.measurements import Measurements
+from sceptical_cli.reading.account import ReadSource
 
-MU = "mu = ln(ratio)"
+MU = "mu, the logarithm"
 _WIDEST = math.log(1e4)  # ratios farther apart than this cannot share their last digit
 
 
@@ -21,10 +25,17 @@ def unit_of_mu(data: Measurements) -> str | None:
     return None if data.log else data.unit
 
 
+def noun(data: Measurements) -> str:
+    """What exp(mu) is called."""
+    return "ratio" if isinstance(data.source, ReadSource) and data.source.is_ratio else "geometric mean"
+
+
 def note(data: Measurements) -> list[str]:
     if not data.log:
         return []
-    return [f"The logarithms were combined, {MU}. Each ratio is a median, with its central 68%."]
+    return [
+        f"The logarithms were combined, mu = ln({noun(data)}). Each {noun(data)} is a median, with its central 68%."
+    ]
 
 
 def average(mean: Number | None, plus: Number | None, minus: Number | None, data: Measurements, style: Style) -> Figure:

@@ -48,7 +48,7 @@ def make_plan(grid: Table, options: ReadOptions, grouping: Grouping, pairs: Pair
         from sceptical_cli.reading.guess.budgets.scopes import with_scopes
         from sceptical_cli.reading.guess.budgets.sums import without_sums
 
-        kept = without_sums(plan, roles, claimed)
+        kept = without_sums(plan, roles.value, roles.terms, claimed)
         sums = {column.index: Hint.OTHER for term in roles.terms if term not in kept for column in term.columns}
         roles.wholes = [tuple(kept)] if kept else []
         budget = with_scopes(table, correlations, roles.value, kept)._replace(pairs=pairs)
@@ -152,6 +152,7 @@ def _numbers(lines: Lines, roles: Roles, options: ReadOptions, is_budget: bool) 
         ends=ends and (ends[0].index, ends[1].index),
         open_coverage=open_coverage and not has_rival,
         open_form=open_form and not has_rival,
+        is_ratio=bool(options.log) and ratios.is_ratio(value, roles.free, roles.terms),
         quantity=None if is_generic else title.name,
     )
 

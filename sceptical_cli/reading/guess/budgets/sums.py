@@ -12,8 +12,8 @@ from sceptical_cli.errors import UserError
 from sceptical_cli.reading.apply.row import RowReader
 from sceptical_cli.reading.cells.numbers import last_place
 from sceptical_cli.reading.guess import vocabulary as v
+from sceptical_cli.reading.guess.column import Column
 from sceptical_cli.reading.guess.columns.error_meaning import Term
-from sceptical_cli.reading.guess.roles import Roles
 from sceptical_cli.reading.plan import Plan
 from sceptical_cli.reading.table import SAMPLE, listing
 
@@ -23,12 +23,12 @@ _CHANCE_OF_ALL, _CHANCE_OF_SOME = 1e-2, 1e-5  # below these, agreement under an 
 _MOST_COLUMNS = 200  # searched for sums under any title
 
 
-def without_sums(plan: Plan, roles: Roles, claimed: Collection[int]) -> list[Term]:
+def without_sums(plan: Plan, value: Column, terms: list[Term], claimed: Collection[int]) -> list[Term]:
     """Leave out a sum that is titled as one. Refuse a sum that is not, and a total that is no sum.
 
     This takes the sizes of the sources, so some rows are read by the plan as it stands.
     """
-    terms, table = roles.terms, roles.value.table
+    table = value.table
     if len(terms) < 2 or plan.options.uncertainty:
         return terms
     sizes, digits = _sizes(RowReader(table, plan), len(terms))
@@ -37,7 +37,7 @@ def without_sums(plan: Plan, roles: Roles, claimed: Collection[int]) -> list[Ter
         return terms
     for k in np.argsort(-sizes.sum(0), kind="stable").tolist():  # a total before its subtotals
         column = terms[k].plus
-        words = set(column.title.words) - _WHOLE - set(roles.value.title.words)
+        words = set(column.title.words) - _WHOLE - set(value.title.words)
         is_total = bool(words & _TOTAL)
         titled = is_total or words <= v.SYSTEMATIC
         if not titled and (column.index in claimed or len(terms) > _MOST_COLUMNS):

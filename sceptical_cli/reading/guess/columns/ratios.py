@@ -51,6 +51,14 @@ def check_titles(value: Column, others: list[Column], named: list[Column], optio
         value.title = value.title._replace(unit=None)
 
 
+def is_ratio(value: Column, others: list[Column], terms: list[Term]) -> bool:
+    """The table says so; or a nameless effect comes with an interval, or with the uncertainty of its logarithm."""
+    if RATIO.search(value.text) or "ratio" in value.title.words or _other_mention(value, others):
+        return True
+    is_nameless = _SOME_EFFECT.issuperset(value.title.words) and not value.title.unit
+    return is_nameless and any(term.form == "ends" or term.form.startswith("log") for term in terms)
+
+
 def _other_mention(value: Column, others: list[Column]) -> str | None:
     """Where a caption, or a column of the kinds of measure, says what a column titled "estimate" holds."""
     table = value.table
