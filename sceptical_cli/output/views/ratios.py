@@ -16,7 +16,7 @@ from sceptical_cli.output.page import Cell
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.reading.account import ReadSource
 
-MU = "mu, the logarithm"
+MU = "mu = its logarithm"
 _WIDEST = math.log(1e4)  # ratios farther apart than this cannot share their last digit
 
 
