@@ -52,7 +52,8 @@ class Sampler:
         moves: list[MoveMaker] = [partial(Jump, target, problem, centre, tune, redrawn=redrawn) for centre in centres]
         if not problem.independent and (family.factors or problem.doubted):
             modes = Centres(LinearModel.of(problem, parts, prior, family.factors))
-            moves.append(partial(ModeJump, target, self.bounds, modes))
+            if len(modes.log_omega) > 1:  # else there is nowhere to jump to
+                moves.append(partial(ModeJump, target, self.bounds, modes))
         steps = StepSizes.of(problem, prior) if family.factors in ("each", "own") else StepSizes()
         return moves, steps, centres[0]
 
