@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from sceptical_cli.commands import options
-from sceptical_cli.commands.reading_options import reading_options
+from sceptical_cli.commands.options.reading import reading_options
 
 
 @click.command(cls=options.Sectioned, short_help="Which result drives it, and does the prior matter?")

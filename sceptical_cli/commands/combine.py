@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from sceptical_cli.commands import options
-from sceptical_cli.commands.reading_options import reading_options
+from sceptical_cli.commands.options.reading import reading_options
 from sceptical_cli.errors import UserError
 
 

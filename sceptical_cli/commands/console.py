@@ -15,7 +15,7 @@ from typing import Any, TextIO
 
 import click
 
-from sceptical_cli.commands.reading_options import completed
+from sceptical_cli.commands.options.reading import completed
 from sceptical_cli.errors import PlotWarning, UserError
 from sceptical_cli.process import interrupts
 from sceptical_cli.process.progress import Advance, Reporter

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from sceptical_cli.commands import options
-from sceptical_cli.commands.reading_options import reading_options
+from sceptical_cli.commands.options.reading import reading_options
 
 METHODS = ("dark", "weighted", "power-moderated", "sceptical")  # those of jobs/references.py, which loads NumPy
 

@@ -9,9 +9,9 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.combination import bare, combine
 from sceptical_cli.jobs.comparison import Comparison
-from sceptical_cli.jobs.correlation_scan import planned, scan
 from sceptical_cli.jobs.methods import Case, usual_methods
 from sceptical_cli.jobs.sensitivity import Sensitivity, leave_one_out
+from sceptical_cli.jobs.sensitivity.correlation_scan import planned, scan
 from sceptical_cli.process.progress import SILENT
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings

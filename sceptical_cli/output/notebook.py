@@ -11,7 +11,7 @@ from sceptical_cli.numerics.arithmetic import usual_arithmetic
 from sceptical_cli.output.kinds import kind_of, style_of, viewable
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import as_text, cell_text
-from sceptical_cli.output.views import quotation
+from sceptical_cli.output.views.pieces import quotation
 from sceptical_cli.process import notices
 
 if TYPE_CHECKING:

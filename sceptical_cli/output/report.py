@@ -24,16 +24,8 @@ from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.ownership import CREATOR
 from sceptical_cli.output.page import Table, cell_text, shorten
 from sceptical_cli.output.provenance import footer, heading
-from sceptical_cli.output.views import (
-    combination,
-    comparison,
-    engines,
-    headline,
-    parts,
-    quotation,
-    sensitivity,
-    tension,
-)
+from sceptical_cli.output.views import combination, comparison, headline, sensitivity, tension
+from sceptical_cli.output.views.pieces import engines, parts, quotation
 from sceptical_cli.output.views.reading import account
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
@@ -75,7 +67,7 @@ def render(template: str, answer: Result | Joint, images: dict[str, bytes], **fi
     environment.filters["cell"] = cell_text
     checks = None
     if answer.draws:
-        from sceptical_cli.output.views import sampler
+        from sceptical_cli.output.views.pieces import sampler
 
         checks = sampler.checks(answer)
     return environment.get_template(template).render(

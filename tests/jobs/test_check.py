@@ -9,7 +9,7 @@ from quadrature import Quadrature
 from support import INPUTS, arrays, exact, example, run, run_json
 
 from sceptical_cli import check, combine, render
-from sceptical_cli.jobs.correlation_scan import planned, scan
+from sceptical_cli.jobs.sensitivity.correlation_scan import planned, scan
 
 
 def test_the_command(tmp_path):

@@ -13,7 +13,7 @@ from support import INPUTS, exact, run_json, strict_json
 
 from sceptical_cli import UserError, check, equivalence, render, save
 from sceptical_cli.commands import equivalence as command
-from sceptical_cli.jobs.references import REFERENCES
+from sceptical_cli.jobs.equivalence.references import REFERENCES
 
 LABS = ["IRMM", "KRISS", "NARL", "NIST", "NMIJ", "NRC"]
 

@@ -13,7 +13,7 @@ from pytest import approx
 from support import exact
 
 from sceptical_cli import equivalence
-from sceptical_cli.jobs.references import REFERENCES
+from sceptical_cli.jobs.equivalence.references import REFERENCES
 
 
 class Lab(NamedTuple):

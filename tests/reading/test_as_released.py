@@ -7,7 +7,7 @@ import click
 import pytest
 from support import INPUTS
 
-from sceptical_cli.commands.reading_options import reading_options
+from sceptical_cli.commands.options.reading import reading_options
 from sceptical_cli.reading import ReadOptions, read
 
 RELEASED = json.loads((INPUTS.parent / "stored" / "read_by_1.2.json").read_text(encoding="utf-8"))

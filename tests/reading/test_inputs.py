@@ -12,7 +12,7 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from sceptical_cli.commands.reading_options import reading_options
+from sceptical_cli.commands.options.reading import reading_options
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.loading import settings_from
 from sceptical_cli.reading import ReadOptions, read, read_groups

@@ -11,7 +11,7 @@ from sceptical_cli.output import plots, report
 from sceptical_cli.output.kinds import Contents, Parts
 from sceptical_cli.output.machine import as_csv, rows_as_csv
 from sceptical_cli.output.numbers import Style
-from sceptical_cli.output.views.budget import source_records
+from sceptical_cli.output.views.pieces.budget import source_records
 from sceptical_cli.process.workers import parallel_map
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
@@ -53,7 +53,7 @@ def _tables(result: Result) -> Contents:
         files["correlation.csv"] = rows_as_csv([["variable", *labels], *rows])
     if result.draws:
         from sceptical_cli.engines.nuts.arviz_bridge import netcdf
-        from sceptical_cli.output.views.sampler import arviz_summary
+        from sceptical_cli.output.views.pieces.sampler import arviz_summary
 
         files["arviz_summary.csv"] = as_csv(arviz_summary(result))
         files["posterior.nc"] = netcdf(result.draws, result.data)

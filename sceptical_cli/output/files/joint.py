@@ -10,7 +10,7 @@ from sceptical_cli.output.kinds import Contents, Parts
 from sceptical_cli.output.machine import as_csv, rows_as_csv
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.views import joint as view
-from sceptical_cli.output.views import parts
+from sceptical_cli.output.views.pieces import parts
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 

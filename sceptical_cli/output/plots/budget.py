@@ -9,9 +9,9 @@ from sceptical_cli.output.numbers import Style, with_unit
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, RED, ROW, Figure, figure
-from sceptical_cli.output.views.budget import share, size
-from sceptical_cli.output.views.ratios import unit_of_mu
-from sceptical_cli.output.views.shared import most_telling
+from sceptical_cli.output.views.pieces.budget import share, size
+from sceptical_cli.output.views.pieces.ratios import unit_of_mu
+from sceptical_cli.output.views.pieces.shared import most_telling
 from sceptical_cli.question.measurements import Measurements
 
 

@@ -13,7 +13,7 @@ from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, ROW, Figure, figure
 from sceptical_cli.output.plots.forest import Line, band, forest
 from sceptical_cli.output.views.comparison import TITLES, by_family, cells
-from sceptical_cli.output.views.shared import most_telling
+from sceptical_cli.output.views.pieces.shared import most_telling
 
 _WIDEST = 6  # times the median uncertainty
 

@@ -7,7 +7,7 @@ import numpy as np
 from sceptical_cli.answers.result import Result
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.canvas import INK, Figure, figure
-from sceptical_cli.output.views.shared import most_telling
+from sceptical_cli.output.views.pieces.shared import most_telling
 
 _MOST_WITH_NUMBERS = 13
 

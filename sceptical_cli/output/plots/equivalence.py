@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sceptical_cli.jobs.equivalence import Degree, Equivalence
-from sceptical_cli.jobs.references import REFERENCES
+from sceptical_cli.jobs.equivalence.references import REFERENCES
 from sceptical_cli.output.numbers import Style, percent, with_unit
 from sceptical_cli.output.page import cell_text, shorten
 from sceptical_cli.output.plots.axis import Axis

@@ -18,8 +18,8 @@ from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, Axes
-from sceptical_cli.output.views import quotation
-from sceptical_cli.output.views.bars import Bar, quoted, safe
+from sceptical_cli.output.views.pieces import quotation
+from sceptical_cli.output.views.pieces.bars import Bar, quoted, safe
 from sceptical_cli.question.measurements import Measurement
 
 BAND = 0.17  # how opaque it is

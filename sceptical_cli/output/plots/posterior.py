@@ -14,7 +14,8 @@ from sceptical_cli.output.page import cell_text, shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, ROW, Axes, Figure, figure
 from sceptical_cli.output.plots.forest import Line, answer_lines, forest, near
-from sceptical_cli.output.views import combination, doubts, quotation, shared
+from sceptical_cli.output.views import combination
+from sceptical_cli.output.views.pieces import doubts, quotation, shared
 from sceptical_cli.question.measurements import Measurements
 
 _FARTHEST = 2  # a result this many widths of the posterior's own range away is off the axis

@@ -9,8 +9,8 @@ from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.canvas import BLUE, GREY, RED, ROW, Axes, Figure, figure
 from sceptical_cli.output.plots.forest import Line
-from sceptical_cli.output.views import blocks
 from sceptical_cli.output.views.combination import shown_rows
+from sceptical_cli.output.views.pieces import blocks
 
 
 def _lines(result: Result) -> list[tuple[str, Summary | None, str]]:

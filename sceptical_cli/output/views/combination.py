@@ -14,19 +14,8 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import Style, plain
 from sceptical_cli.output.page import Cell, Page, Table, as_text
-from sceptical_cli.output.views import (
-    bias,
-    blocks,
-    budget,
-    doubts,
-    engines,
-    headline,
-    parts,
-    quotation,
-    ratios,
-    shared,
-    tension,
-)
+from sceptical_cli.output.views import headline, tension
+from sceptical_cli.output.views.pieces import bias, blocks, budget, doubts, engines, parts, quotation, ratios, shared
 
 _SCREEN = 27  # lines, before the closing ones on the engines
 _FEWEST_SHOWN = 4  # results

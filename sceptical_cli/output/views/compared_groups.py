@@ -10,8 +10,9 @@ from sceptical_cli.jobs.groups import columns_of, heading_of
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import comparison, shared
+from sceptical_cli.output.views import comparison
 from sceptical_cli.output.views.groups import Groups
+from sceptical_cli.output.views.pieces import shared
 
 
 def page(groups: Comparisons, style: Style) -> Page:

@@ -16,7 +16,7 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, NONE, Figure, Style, percent, plain, with_unit
 from sceptical_cli.output.page import Cell, Page, Piece, Table
-from sceptical_cli.output.views import bias, budget, doubts, ratios, shared
+from sceptical_cli.output.views.pieces import bias, budget, doubts, ratios, shared
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import CALIBRATED, CAUTIOUS
 

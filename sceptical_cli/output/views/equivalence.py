@@ -10,13 +10,13 @@ from sceptical_cli.answers.ratio import Ratio, exp_of
 from sceptical_cli.engines.families.dark.prior import informative
 from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.jobs.equivalence import MAX_BILATERAL, Degree, Equivalence, may_share_errors
-from sceptical_cli.jobs.references import LEAVE_ONE_OUT, REFERENCES
+from sceptical_cli.jobs.equivalence.references import LEAVE_ONE_OUT, REFERENCES
 from sceptical_cli.methods.equivalence import coverage_factor
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import CHI2, NONE, Figure, Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table, cell_text, shorten
-from sceptical_cli.output.views import ratios, remarks, shared
+from sceptical_cli.output.views.pieces import ratios, remarks, shared
 from sceptical_cli.question.prior import PAPER
 
 _MOST_IN_TEXT = 30  # results in the bilateral table of the text and LaTeX

@@ -12,8 +12,9 @@ from sceptical_cli.jobs.groups import Combinations, columns_of, heading_of
 from sceptical_cli.output.machine import Record, Verbatim, as_json
 from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table, shorten
-from sceptical_cli.output.views import combination, doubts, parts, quotation, ratios, remarks, shared, tension
-from sceptical_cli.output.views.bars import Bar, quoted, safe
+from sceptical_cli.output.views import combination, tension
+from sceptical_cli.output.views.pieces import doubts, parts, quotation, ratios, remarks, shared
+from sceptical_cli.output.views.pieces.bars import Bar, quoted, safe
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings
 

@@ -12,7 +12,7 @@ from sceptical_cli.answers.quote import DARK, SCHMELLING
 from sceptical_cli.answers.result import Result
 from sceptical_cli.output.numbers import CHI2, Style, percent, plain
 from sceptical_cli.output.page import Cell, Table
-from sceptical_cli.output.views import doubts, quotation, ratios, remarks, shared
+from sceptical_cli.output.views.pieces import doubts, quotation, ratios, remarks, shared
 
 
 def table(result: Result, style: Style) -> Table:

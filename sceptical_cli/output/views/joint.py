@@ -19,7 +19,8 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table, cell_text, shorten
-from sceptical_cli.output.views import (
+from sceptical_cli.output.views import tension
+from sceptical_cli.output.views.pieces import (
     bias,
     blocks,
     budget,
@@ -30,7 +31,6 @@ from sceptical_cli.output.views import (
     ratios,
     remarks,
     shared,
-    tension,
 )
 from sceptical_cli.question.prior import PAPER
 

@@ -10,7 +10,7 @@ from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import Style, percent, plain
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import shared
+from sceptical_cli.output.views.pieces import shared
 from sceptical_cli.question.prior import Prior
 
 

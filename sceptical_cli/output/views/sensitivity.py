@@ -11,14 +11,15 @@ import numpy as np
 from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.report import SamplerReport
-from sceptical_cli.jobs.correlation_scan import Step
 from sceptical_cli.jobs.sensitivity import LeftOut, Sensitivity, UnderPrior
+from sceptical_cli.jobs.sensitivity.correlation_scan import Step
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output import provenance
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import NONE, Style, plain, with_unit
 from sceptical_cli.output.page import Cell, Page, Table
-from sceptical_cli.output.views import budget, doubts, ratios, remarks, shared, tension
+from sceptical_cli.output.views import tension
+from sceptical_cli.output.views.pieces import budget, doubts, ratios, remarks, shared
 from sceptical_cli.question.read_options import ALL
 
 _MOST_STEPS = 8  # on the screen

@@ -10,7 +10,7 @@ from sceptical_cli.answers.ratio import exp_of
 from sceptical_cli.answers.result import Result
 from sceptical_cli.output.numbers import CHI2, Figure, Style, plain, probability
 from sceptical_cli.output.page import Cell, Table, cell_text, pieces
-from sceptical_cli.output.views import quotation, ratios, shared
+from sceptical_cli.output.views.pieces import quotation, ratios, shared
 
 if TYPE_CHECKING:
     from sceptical_cli.answers.tension import Against, JointAgainst, Pair, Significance, Tension, ThreeWays

@@ -18,7 +18,7 @@ from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Axes, Figure, figure
-from sceptical_cli.output.views import bars, doubts
+from sceptical_cli.output.views.pieces import bars, doubts
 
 _CELLS = 160
 _SMOOTHING = 0.3  # in units of the posterior's width

@@ -20,8 +20,9 @@ from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Figure
 from sceptical_cli.output.plots.forest import STAR, Line, answer_lines
 from sceptical_cli.output.plots.summary.layout import Panel, draw
-from sceptical_cli.output.views import bars, combination, joint, shared
+from sceptical_cli.output.views import combination, joint
 from sceptical_cli.output.views.groups import Groups
+from sceptical_cli.output.views.pieces import bars, shared
 from sceptical_cli.question.measurements import Measurement, Measurements
 
 _GROUP_LOOKS = list(zip((RED, GREEN, PURPLE, SKY) * 3, "^vPXpd" * 2, strict=True))  # markers tell them apart in grey

@@ -8,7 +8,7 @@ from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.result import Result
 from sceptical_cli.output.numbers import Style, percent
 from sceptical_cli.output.page import Cell, Table
-from sceptical_cli.output.views import shared
+from sceptical_cli.output.views.pieces import shared
 from sceptical_cli.question.doubts import Doubted, doubted
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.settings import Settings

@@ -12,7 +12,7 @@ from sceptical_cli.numerics.precise import WIDE
 from sceptical_cli.output.machine import Record
 from sceptical_cli.output.numbers import Figure, Style
 from sceptical_cli.output.page import Cell, Table, cell_text
-from sceptical_cli.output.views import ratios, shared
+from sceptical_cli.output.views.pieces import ratios, shared
 from sceptical_cli.question.measurements import Measurement, Measurements
 
 NEGATIVE = "A minus sign marks a negative variance, which indefinite correlations allow: it subtracts in quadrature."

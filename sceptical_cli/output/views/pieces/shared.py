@@ -15,7 +15,7 @@ from sceptical_cli.numerics.precise import difference
 from sceptical_cli.numerics.summary import Summary
 from sceptical_cli.output.numbers import NONE, Style, percent, probability, with_unit
 from sceptical_cli.output.page import Cell, Piece, cell_text, pieces
-from sceptical_cli.output.views import ratios
+from sceptical_cli.output.views.pieces import ratios
 from sceptical_cli.question.measurements import Measurement, Measurements
 from sceptical_cli.question.prior import Prior
 from sceptical_cli.question.settings import Settings

@@ -12,7 +12,7 @@ from sceptical_cli.answers.result import Result
 from sceptical_cli.answers.shown import Shown
 from sceptical_cli.errors import UserError, check_choice
 from sceptical_cli.jobs.combination import combine
-from sceptical_cli.jobs.references import ASYMMETRY, CORRELATIONS, LIMITS, REFERENCES, Reference
+from sceptical_cli.jobs.equivalence.references import ASYMMETRY, CORRELATIONS, LIMITS, REFERENCES, Reference
 from sceptical_cli.methods.equivalence import has_uncertainty, with_left_out
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.process.progress import SILENT, Reporter

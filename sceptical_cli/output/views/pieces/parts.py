@@ -10,7 +10,7 @@ from sceptical_cli.answers.budget import Part
 from sceptical_cli.answers.quote import Quote
 from sceptical_cli.output.numbers import PLUS_MINUS, Style
 from sceptical_cli.output.page import Cell, Piece, Table, pieces
-from sceptical_cli.output.views import shared
+from sceptical_cli.output.views.pieces import shared
 
 
 def _negative(quote: Quote) -> list[str]:

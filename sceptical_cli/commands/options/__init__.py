@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from sceptical_cli import bundled, defaults
-from sceptical_cli.commands.reading_options import NAMES as NAMES_OF_READING
+from sceptical_cli.commands.options.reading import NAMES as NAMES_OF_READING
 from sceptical_cli.process.workers import all_cores
 
 Decorator = Callable[[Any], Any]

@@ -14,7 +14,7 @@ from sceptical_cli.answers.result import chances
 from sceptical_cli.engines.families import family_of
 from sceptical_cli.output.numbers import Style, percent, with_unit
 from sceptical_cli.output.page import Cell, Piece, Table, cell_text, joined, pieces
-from sceptical_cli.output.views import bias, doubts, parts, ratios, shared
+from sceptical_cli.output.views.pieces import bias, doubts, parts, ratios, shared
 from sceptical_cli.question.doubts import doubted
 
 SAFE = "safe range"

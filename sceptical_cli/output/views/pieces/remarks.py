@@ -14,7 +14,7 @@ from sceptical_cli.engines.family import IGNORES_DOF
 from sceptical_cli.numerics.precise import difference
 from sceptical_cli.output.numbers import Style, percent
 from sceptical_cli.output.page import cell_text
-from sceptical_cli.output.views import quotation, ratios, shared
+from sceptical_cli.output.views.pieces import quotation, ratios, shared
 from sceptical_cli.question.prior import PAPER
 
 _SKEWED = 1.5  # one side of the central 95% is this many times the other

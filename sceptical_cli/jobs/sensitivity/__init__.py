@@ -20,8 +20,8 @@ from sceptical_cli.engines.gibbs.reweighting import Reweighting
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.jobs.combination import bare, combine
-from sceptical_cli.jobs.correlation_scan import Step, planned, scan
 from sceptical_cli.jobs.sampled import gibbs_report
+from sceptical_cli.jobs.sensitivity.correlation_scan import Step, planned, scan
 from sceptical_cli.jobs.tension import with_tension
 from sceptical_cli.methods.relative import with_relative_sources
 from sceptical_cli.methods.weighted import weighted

@@ -12,7 +12,7 @@ from sceptical_cli.answers.ratio import exp_of
 from sceptical_cli.numerics.precise import WIDE, as_decimal, difference
 from sceptical_cli.output.numbers import Number, Style, percent
 from sceptical_cli.output.page import cell_text, shorten
-from sceptical_cli.output.views import quotation, ratios, shared
+from sceptical_cli.output.views.pieces import quotation, ratios, shared
 from sceptical_cli.question.measurements import Measurement, Measurements
 
 _WIDEST_LOG = 4  # of a bar or a value whose ratio is rounded like the others

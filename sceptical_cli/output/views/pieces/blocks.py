@@ -8,8 +8,8 @@ from sceptical_cli.answers.factors import SharedFactors
 from sceptical_cli.answers.result import Result
 from sceptical_cli.output.numbers import Style
 from sceptical_cli.output.page import Cell, Table, shorten
-from sceptical_cli.output.views import shared
-from sceptical_cli.output.views.budget import Factors
+from sceptical_cli.output.views.pieces import shared
+from sceptical_cli.output.views.pieces.budget import Factors
 
 _STRAINED = 1.5  # a median r, in units of the prior's
 _HEADER = ["rescaling r", "95% of r"]

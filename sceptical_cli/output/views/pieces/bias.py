@@ -6,7 +6,7 @@ from typing import Any
 
 from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.output.numbers import with_unit
-from sceptical_cli.output.views import ratios, shared
+from sceptical_cli.output.views.pieces import ratios, shared
 
 TITLE = "with a shared bias"
 
