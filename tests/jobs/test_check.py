@@ -140,7 +140,6 @@ def test_independent_results_have_no_scan():
     assert check([1, 2, 3], [1, 1, 1], model="weighted").correlations == ()
 
 
-@pytest.mark.xfail(reason="The reader does not yet set ErrorSource.signs.", raises=AssertionError)
 def test_a_step_keeps_the_signs_of_a_sources_shifts():
     table, options = BUDGET.assign(model=[0.4, -0.3, 0.2]), {"budget": True, "model": "weighted"}
     step, mu = check(table, **options).correlations[5], exact(table, shared="model", **options).mu
