@@ -28,6 +28,9 @@ bench: $(VENV)/installed-test
 false-alarms: $(VENV)/installed-test
 	$(BIN)/python benchmarks/false_alarms.py
 
+reading-alarms: $(VENV)/installed-test
+	$(BIN)/python benchmarks/reading_alarms.py $(if $(HISTORY),--history $(HISTORY))
+
 coverage: $(VENV)/installed-test
 	$(BIN)/python benchmarks/correlated_coverage.py $(if $(BUDGETS),--budgets "$(BUDGETS)")
 
@@ -50,4 +53,4 @@ $(VENV)/installed-notebook: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable '.[notebook]'
 	touch $@
 
-.PHONY: demo test lint notebook paper bench false-alarms coverage hindcast tension
+.PHONY: demo test lint notebook paper bench false-alarms reading-alarms coverage hindcast tension

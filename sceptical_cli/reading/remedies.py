@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 from sceptical_cli.errors import UserError
 from sceptical_cli.question.measurements import Measurements
@@ -86,7 +87,9 @@ class _Trials:
         option, names = request.grouping
         given = request.options.given() | ({option[2:]: names} if names else {})
         if not self.is_file:
-            return "With " + ", ".join(f"{name}={value!r}" for name, value in given.items())
+            return "With " + ", ".join(
+                f"{name}={str(value) if isinstance(value, Decimal) else value!r}" for name, value in given.items()
+            )
         matrix = request.pairs or request.matrix
         given |= {"covariance" if request.covariance else "correlation": getattr(matrix, "name", None)}
         path = "-" if self.name == "standard input" else f"./{self.name}" if self.name.startswith("-") else self.name

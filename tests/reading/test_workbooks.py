@@ -9,6 +9,7 @@ import xlsxwriter
 import xlwt
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.reading import read
 
 ROWS = [["lab", "mass (MeV)", "error"], ["A", 493.691, 0.04], ["B", 494, "0,5"]]
 
@@ -164,3 +165,16 @@ def test_xls_is_read_as_shown(read_text):
             read_text(xls(rows[:2], edit))
     with pytest.raises(UserError, match="not a readable workbook"):
         read_text(xls(rows)[:3000])
+
+
+@pytest.mark.parametrize(("title", "formats"), [("mass", ("General", '0.0" g"')), ("mass (grams)", ('0.0" g"',) * 2)])
+def test_a_unit_that_only_a_number_format_gives_is_taken_with_a_warning(tmp_path, title, formats):
+    book = openpyxl.Workbook()
+    for row in [[title, "error"], [10.1, 0.2], [10.4, 0.3]]:
+        book.active.append(row)
+    for row in book.active.iter_rows(min_row=2):
+        row[0].number_format, row[1].number_format = formats
+    book.save(tmp_path / "a.xlsx")
+    data = read(tmp_path / "a.xlsx")
+    assert [(float(row.value), float(row.plus)) for row in data.rows] == [(10.1, 0.2), (10.4, 0.3)]
+    assert data.unit == "g" and "number format" in data.source.warnings[0]

@@ -19,7 +19,7 @@ from sceptical_cli.reading.table import Row, count, listing
 # The chances that count as too small, before they are shared among all the groupings that are tried.
 _BY_THE_ERRORS = 1e-3
 _BY_THE_SCATTER = 2e-3
-_IF_CONSISTENT = 0.1  # by the scatter, where that is no more than the errors allow
+_IF_CONSISTENT = 0.04  # by the scatter, where that is no more than the errors allow
 _MOST_PAIRED = 5  # columns, of which every two are also tried together
 
 

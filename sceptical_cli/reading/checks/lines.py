@@ -110,7 +110,11 @@ def _with_numbers_beside(plan: Plan, rows: list[Row]) -> list[Row]:
         for k in (-2, -1, 1, 2)
         if far and min(value, error) + k >= 0 and not abs(usual(value + k) - centre) < 3 * spread
     ]
-    beside = ((row, rough_numbers([row.cell(value + k), row.cell(error + k)])) for row in far for k in steps)
+    beside = (
+        (row, rough_numbers([row.cell(value + k), row.cell(error + k), row.cell(max(plan.used) + k)]))
+        for row in far
+        for k in steps
+    )
     return [
-        row for row, x in beside if len(x) == 2 and abs(x[0] - centre) < 3 * spread and size / 10 < x[1] < 10 * size
+        row for row, x in beside if len(x) == 3 and abs(x[0] - centre) < 3 * spread and size / 10 < x[1] < 10 * size
     ]

@@ -14,6 +14,7 @@ from sceptical_cli.reading.checks.groups import check_groups
 from sceptical_cli.reading.checks.lines import check_shifts
 from sceptical_cli.reading.checks.summaries import as_floats, check_summary, weighted_mean
 from sceptical_cli.reading.objections import Refusal, ask_for_log, option_for
+from sceptical_cli.reading.plan import Plan
 from sceptical_cli.reading.table import Row, Stored, Table, listing, quote
 
 _FLOAT_DIGITS = 15
@@ -37,7 +38,7 @@ def check_quantity(
         may_be_mixed = plan.grouped_by == "--by" or not plan.groups
         mixed = list(check_groups(collector, included, blocks, quantities)) if may_be_mixed else []
         yield from mixed or _check_agreement(collector, included)
-    if twins := _duplicates(included, plan.label is not None):
+    if twins := _duplicates(included, plan):
         yield f"{table.name} has duplicate rows, and each is counted: {table.row_word} {listing(twins)}."
     row, result, unit = min(included, key=lambda found: found.result.plus)
     is_float = isinstance(row.cells[plan.value], Stored) and len(result.value.as_tuple().digits) <= 17
@@ -114,14 +115,16 @@ def _check_intervals(table: Table, columns: tuple[int, int, int], rows: list[Row
         )
 
 
-def _duplicates(included: list[Found], labelled: bool) -> list[str]:
-    if labelled and len({result.label for _, result, _ in included}) == len(included):
+def _duplicates(included: list[Found], plan: Plan) -> list[str]:
+    """Equal numbers under one label; or, where there are no labels, beside the same year and the like."""
+    if plan.label is not None and len({found.result.label for found in included}) == len(included):
         return []
+    names = [i for i in plan.unused if i] if plan.label is None else [plan.label]  # the first may number the rows
     first: dict[str, int] = {}
     twins = []
     for row, result, _ in included:
         numbers = map(EXACT.normalize, (result.value, result.plus, result.minus))
-        key = " ".join(map(str, numbers)) + (f" {result.label}" if labelled else "")  # text hashes faster than Decimals
+        key = " ".join([*map(str, numbers), *map(row.cell, names)])  # text hashes faster than Decimals
         if first.setdefault(key, row.line) != row.line:
             twins.append(f"{row.line} repeats {first[key]}")
     return twins

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import Kind, holds_measurement, kind_of
-from sceptical_cli.reading.cells.units import is_unit
 from sceptical_cli.reading.guess import vocabulary as v
 from sceptical_cli.reading.guess.budgets import rho_rows, sources
 from sceptical_cli.reading.guess.column import Column
 from sceptical_cli.reading.guess.columns import ratios, warning_signs
-from sceptical_cli.reading.guess.columns.choice import choose_dof, choose_label, choose_units, stated_unit
+from sceptical_cli.reading.guess.columns.choice import choose_dof, choose_label, choose_units, stated_unit, title_units
 from sceptical_cli.reading.guess.columns.error_meaning import Term
 from sceptical_cli.reading.guess.columns.marks import flag_of, limits_of
 from sceptical_cli.reading.guess.columns.unused import hint_of
@@ -129,7 +128,7 @@ def _numbers(lines: Lines, roles: Roles, options: ReadOptions, is_budget: bool) 
     ends = ratios.find_ends(value, terms, [column for column in roles.free if column.numeric])
     if options.log and not options.uncertainty_as:
         roles.wholes = [tuple(ratios.on_log_scale(term, value, ends) for term in whole) for whole in roles.wholes]
-    units = (term.plus.title.unit for term in roles.terms if term.form == "absolute" and not options.uncertainty_as)
+    unit, error_unit = title_units(value, roles.terms, options)
     components = is_budget or all(term.plus.title.has(v.COMPONENT) for term in terms)
     statistical = any(term.plus.title.has(v.STATISTICAL) for term in terms)
     signed = is_budget or bool(options.sources)
@@ -145,8 +144,8 @@ def _numbers(lines: Lines, roles: Roles, options: ReadOptions, is_budget: bool) 
         or (components and not statistical),
         concise=not (title.has(v.DEVIATION | {"se", "sem"}) and "(" in title.name),
         signed=signed,
-        unit=title.unit,
-        error_unit=next((unit for unit in units if unit and is_unit(unit)), None),
+        unit=unit,
+        error_unit=error_unit,
         stated_unit=stated_unit(value, roles.terms),
         options=options,
         ends=ends and (ends[0].index, ends[1].index),

@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 
 from sceptical_cli.errors import UserError
+from sceptical_cli.question.read_options import ReadOptions
 from sceptical_cli.reading.cells.appearance import DATE, Kind, are_years, kind_of
-from sceptical_cli.reading.cells.units import is_unit, same_unit
+from sceptical_cli.reading.cells.units import RELATIVE, is_unit, same_unit
 from sceptical_cli.reading.guess import vocabulary as v
 from sceptical_cli.reading.guess.column import Column
 from sceptical_cli.reading.guess.columns.error_meaning import Term
 from sceptical_cli.reading.guess.columns.hints import interval_around, no_value, several_values, with_samples
 from sceptical_cli.reading.guess.columns.pairing import Pairing
 from sceptical_cli.reading.guess.titles import Role, words_of
-from sceptical_cli.reading.table import Table, listing, quote
+from sceptical_cli.reading.table import Stored, Table, listing, quote
 
 
 def find_column(table: Table, columns: list[Column], name: str, option: str) -> Column:
@@ -135,6 +136,26 @@ def choose_units(free: list[Column], value: Column, pairing: Pairing) -> list[Co
     if len(units) == 1 and not units[0].stem(v.UNIT) and len(set(units[0].filled)) > 1:
         return units  # wherever it stands, it may be for the whole row, and units must never be mixed
     return pairing.companions(value, units, v.UNIT)
+
+
+def title_units(value: Column, terms: list[Term], options: ReadOptions) -> tuple[str | None, str | None]:
+    """Those of the value and of its errors. A spreadsheet's number format may show a unit where no title has one."""
+
+    def shown(column: Column) -> str | None:
+        unit = column.filled[0].partition(" ")[2] if column.filled and isinstance(column.filled[0], Stored) else ""
+        return unit if is_unit(unit) and unit not in RELATIVE else None
+
+    errors = [term.plus for term in terms if term.form == "absolute"]
+    titled = (column.title.unit for column in errors if not options.uncertainty_as)
+    unit, error_unit = value.title.unit, next((unit for unit in titled if unit and is_unit(unit)), None)
+    formatted = next((column for column in (value, *errors) if shown(column)), None)
+    if formatted and not is_unit(unit or "") and (unit or not (formatted is value or error_unit)):
+        value.table.warnings.append(
+            f"{formatted.place}: the number format shows {shown(formatted)}, which is taken for the unit of the "
+            f"values{f' ({unit})' if unit else ''} and of their uncertainties alike."
+        )
+        return shown(formatted), error_unit
+    return unit, error_unit
 
 
 def stated_unit(value: Column, terms: list[Term]) -> str | None:
