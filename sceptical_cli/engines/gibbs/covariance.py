@@ -156,7 +156,19 @@ def _cholesky(matrix: np.ndarray, diagonal: np.ndarray | float) -> np.ndarray:
     """Of matrix + diag(diagonal). The matrix is overwritten."""
     k = np.arange(matrix.shape[1])
     matrix[:, k, k] = (matrix[:, k, k] + diagonal) * (1 + _ROUNDING)
-    return np.linalg.cholesky(matrix)
+    return np.linalg.cholesky(matrix) if len(k) <= _MANY_ROWS else _cholesky_of_each(matrix)
+
+
+def _cholesky_of_each(matrices: np.ndarray) -> np.ndarray:
+    """The same for large matrices, in place. One that is not positive definite gives NaN, and its move is rejected."""
+    from scipy.linalg.lapack import dpotrf
+
+    with one_blas_thread():
+        for matrix in matrices:
+            matrix.T[:], failed = dpotrf(matrix.T, overwrite_a=True)
+            if failed:
+                matrix[:] = np.nan
+    return matrices
 
 
 def _solve(root: np.ndarray, x: np.ndarray, *, half: bool = False) -> np.ndarray:
