@@ -129,3 +129,9 @@ def test_the_first_row_is_read_as_it_is_meant(read_text, content, options, first
 def test_every_mark_of_a_missing_number_is_skipped_alike(read_text, rows, mark):
     rest = "\nA,12.3,0.1,0.1\nB,12.4,0.1,0.1" if "syst" in rows else "\nA,12.3,0.1\nB,12.4,0.1"
     assert [row.label for row in read_text(rows.format(mark) + rest, skip_incomplete=True).included] == ["A", "B"]
+
+
+@pytest.mark.parametrize("units", [("mg", "g", "g"), ("1e-13 s", "1e-12 s", "1e-13 s"), ("E-3", "E-4", "E-3")])
+def test_units_that_differ_are_still_refused(read_text, units):
+    with pytest.raises(UserError, match="--by unit"):
+        read_text(with_column("unit", *units))

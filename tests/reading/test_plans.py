@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from sceptical_cli.output.views.ratios import noun
 from support import INPUTS
 
 from sceptical_cli.commands.cli import cli
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.loading import load
-from sceptical_cli.output.views.ratios import noun
 from sceptical_cli.reading import ReadOptions, read
 from sceptical_cli.reading.apply.results import Collector
 from sceptical_cli.reading.formats.opening import open_table
@@ -182,7 +182,7 @@ def test_each_reading_is_offered_with_its_first_row_and_all_that_was_stated(save
 
 
 def test_a_remedy_goes_on_until_the_file_is_read(save):
-    command, *_ = offered(sceptical_read(save("study,OR,ci_low,ci_95_up\nA,2,1,4\nB,0.5,0.25,1\nC,?,1,2"))[2])
+    command, *_ = offered(sceptical_read(save("study,OR,lower 95%,upper 95%\nA,2,1,4\nB,0.5,0.25,1\nC,?,1,2"))[2])
     assert {"--log", "--interval", "1.96", "--skip-incomplete"} <= set(command)
 
 

@@ -20,6 +20,7 @@ from sceptical_cli.reading import read_text
 from sceptical_cli.reading.account import ReadSource
 from sceptical_cli.reading.apply.arithmetic import ROUNDED, Sides
 from sceptical_cli.reading.apply.budget import StatedSource
+from sceptical_cli.reading.guess.titles import parse_title
 
 Column = tuple[str, list[str]]  # its title, and a cell for each row
 
@@ -92,7 +93,11 @@ def _text(tables: Sequence[Measurements], names: list[str], has_rho_rows: bool) 
         cells = [cell for data in tables for cell in _kept(data)[title]]
         is_own = title not in ("label", "unit")  # else its cells are written all the same
         columns += [("group" if has_rho_rows else _as_text(title), list(map(_as_text, cells)))] * is_own
-    columns.append(("ln(value)" if tables[0].log else "value", [str(row.value) for row in rows]))
+    unit, *other_units = {None if data.log else data.unit for data in tables}
+    in_title = bool(unit and not other_units and parse_title(f"value ({unit})")[1:3] == (("value",), unit))
+    columns.append(
+        ("ln(value)" if tables[0].log else f"value ({unit})" if in_title else "value", [str(row.value) for row in rows])
+    )
     first_error = len(columns)
     for k, name in enumerate(names):
         is_per_cent = _sources(tables[0])[k].relative and all(row.value for row in rows)
@@ -104,7 +109,7 @@ def _text(tables: Sequence[Measurements], names: list[str], has_rho_rows: bool) 
         columns.append(("uncertainty", [str(row.plus) for row in rows]))
     if any(row.dof for row in rows):
         columns.append(("dof", [f"{row.dof:.17g}" if row.dof else "" for row in rows]))
-    if any(data.unit for data in tables) and not tables[0].log:
+    if (unit or other_units) and not in_title:
         columns.append(("unit", [_as_text(data.unit or "") for data in tables for _ in data.rows]))
     lines = [[title for title, _ in columns]]
     for row, own in zip(rows, zip(*(cells for _, cells in columns), strict=True), strict=True):

@@ -39,6 +39,8 @@ def check_groups(
         block = {id(row): k for k, some in enumerate(blocks) for row in some}
         tried[()] = [block.get(id(row)) for row in rows]
     points = as_floats([one.result for one in included], included[0].result.value) if tried else []
+    if not tried or weighted_mean(points)[2] < max(10, len(points)):  # there is no scatter to explain
+        return
     found = []
     for key, cells in tried.items():
         are_marks = not key or (key[0] != plan.label and len(set(cells)) == 2 and not are_numbers(columns[key[0]]))

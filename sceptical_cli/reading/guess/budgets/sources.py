@@ -64,7 +64,9 @@ def _is_rival(column: Column, first: Column, numeric: list[Column]) -> bool:
     sizes, values = column.sizes, first.sizes
     largest = max((x for other in later for x in other.sizes), default=0)
     if column is numeric[numeric.index(first) + 1]:
-        settings = first.is_whole and not column.is_whole and (len(set(values)) < len(values) or max(values) < 20)
+        settings = (
+            first.is_whole and not column.is_whole and (len(set(values)) < len(values) or max(values, default=0) < 20)
+        )
         if settings or later[0].title.has(v.STATISTICAL):
             return True
     return bool(sizes) and min(sizes) > 5 * largest

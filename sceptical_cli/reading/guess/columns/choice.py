@@ -128,7 +128,7 @@ def choose_units(free: list[Column], value: Column, pairing: Pairing) -> list[Co
     def holds_units(column: Column) -> bool:
         if any(is_unit(cell) and (len(cell) > 1 or not cell.isupper()) for cell in column.filled):
             return True
-        are_signs = any(re.search(r"[/^°%]", cell) for cell in column.filled)
+        are_signs = any(re.search(r"[/^°%]|(?<![A-Za-z])[eE][-+]?[0-9]|[0-9] ", cell) for cell in column.filled)
         is_same = len(set(column.filled)) == 1 and (not value.title.unit or is_unit(column.filled[0]))
         return are_signs or (not column.numeric and (is_same or all(map(is_unit, column.filled))))
 

@@ -73,23 +73,17 @@ def _is_centred(rows: list[list[float]]) -> bool:
 def missing_uncertainty(value: Column, others: list[Column], pairing: Pairing) -> NoReading:
     nearest = min(pairing.errors, key=lambda error: abs(error.index - value.index), default=None)
     whose = f" ({nearest} seems to belong to {pairing.owner(nearest)})" if nearest else ""
-    advice, remedies = (
-        "Choose",
-        choices_of_error(value, [c for c in others if c not in pairing.errors + pairing.owners()]),
-    )
+    advice, unclaimed = "Choose", [column for column in others if column not in pairing.errors + pairing.owners()]
     if ends := interval_around(value, others):
         low, high = (column.key for column in ends)
-        advice, remedies = (
-            (
-                f"{low} and {high} lie on either side of it: if they are the bounds of an interval, give "
-                f"--interval {low} {high} (with --coverage-factor: 1.96 for 95%, 1 for ±1σ). Else choose"
-            ),
-            as_interval(*ends),
+        advice = (
+            f"{low} and {high} lie on either side of it: if they are the bounds of an interval, give "
+            f"--interval {low} {high} (with --coverage-factor: 1.96 for 95%, 1 for ±1σ). Else choose"
         )
     return NoReading(
         f"{value.table.place(value.table.header)}: no column is clearly the uncertainty of {value}{whose}. "
         f"{advice} with --uncertainty among: {with_samples(others)}.",
-        *remedies,
+        *choices_of_error(value, unclaimed),
     )
 
 
@@ -98,7 +92,9 @@ def as_interval(low: Column, high: Column) -> list[Remedy]:
 
 
 def choices_of_error(value: Column, others: list[Column]) -> list[Remedy]:
-    """Each column that may be the uncertainty, and then all of them added."""
+    """An interval around the value; or each column that may be the uncertainty, and then all of them added."""
+    if ends := interval_around(value, [column for column in others if column is not value]):
+        return as_interval(*ends)
     names = [column.option for column in likely_errors(value, others)]
     return [{"uncertainty": some} for some in [[name] for name in names[:2]] + [names] * (len(names) > 1)]
 
