@@ -112,8 +112,11 @@ def by_place(request: Request) -> list[Remedy]:
         table.rows = [row for row in table.live_rows() if row.line in replace(options, lines=lines).line_range]
         table.header = None
         columns = [Column(table, i) for i in range(max((len(row.cells) for row in table.rows[:SAMPLE]), default=0))]
+        errors: set[str] = set()  # of an earlier column, and so no values
         for value in (column for column in columns if options.value in (None, column.option)):
-            remedies += [{"lines": lines, "value": value.option} | error for error in choices_of_error(value, columns)]
+            for choice in choices_of_error(value, columns) if value.option not in errors else ():
+                remedies.append({"lines": lines, "value": value.option} | choice)
+                errors.update(choice.get("uncertainty") or choice["interval"])
     return remedies
 
 

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from sceptical_cli.output.views.ratios import noun
 from support import INPUTS
 
 from sceptical_cli.commands.cli import cli
 from sceptical_cli.errors import UserError
 from sceptical_cli.jobs.loading import load
+from sceptical_cli.output.views.pieces.ratios import noun
 from sceptical_cli.reading import ReadOptions, read
 from sceptical_cli.reading.apply.results import Collector
 from sceptical_cli.reading.formats.opening import open_table

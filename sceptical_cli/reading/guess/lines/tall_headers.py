@@ -139,7 +139,7 @@ def by_position(text: str, results: list[list[tuple[int, int]]]) -> list[str] | 
         if any(len(columns) > 1 for columns in under):
             return None
         crowded += max(len({i for columns in under for i in columns}) - 1, 0)
-        if any(under) or phrase.start() <= spans[-1][1] + 2:
+        if any(under) or phrase.start() < spans[-1][1] + (0 if cells[-1] else 3):  # else its column is empty
             nearest = min(range(width), key=lambda i: max(spans[i][0] - phrase.end(), phrase.start() - spans[i][1]))
             column = next((columns[0] for columns in under if columns), nearest)
             for (word, _, _), columns in zip(words, under, strict=True):
