@@ -97,6 +97,6 @@ def distinct(model: LinearModel, points: np.ndarray) -> np.ndarray:
     """Without those that lie within a kernel's width of an earlier one."""
     kept, shape = [], kernel_shape(model)
     while len(points):
-        kept.append(points[0])
+        kept.append(points[0].copy())  # a view would keep all of `points` in memory
         points = points[(points - points[0]) ** 2 @ shape > 0.5]
     return np.reshape(kept, (-1, len(shape)))
