@@ -116,10 +116,13 @@ def _check_intervals(table: Table, columns: tuple[int, int, int], rows: list[Row
 
 
 def _duplicates(included: list[Found], plan: Plan) -> list[str]:
-    """Equal numbers under one label; or, where there are no labels, beside the same year and the like."""
-    if plan.label is not None and len({found.result.label for found in included}) == len(included):
+    """Equal numbers under one label; or, where no labels tell the rows apart, beside the same year and the like."""
+    labels = set() if plan.label is None else {found.result.label for found in included}
+    if len(labels) == len(included):
         return []
-    names = [i for i in plan.unused if i] if plan.label is None else [plan.label]  # the first may number the rows
+    names = [i for i in plan.unused if i]  # the first column may number the rows
+    if plan.label is not None and len(labels) > 1:
+        names = [plan.label]
     first: dict[str, int] = {}
     twins = []
     for row, result, _ in included:

@@ -93,7 +93,8 @@ def as_interval(low: Column, high: Column) -> list[Remedy]:
 
 def choices_of_error(value: Column, others: list[Column]) -> list[Remedy]:
     """An interval around the value; or each column that may be the uncertainty, and then all of them added."""
-    if ends := interval_around(value, [column for column in others if column is not value]):
+    ends = interval_around(value, [column for column in others if column is not value])
+    if ends and max(ends[0].sizes) > min(value.sizes) / 4:  # a far smaller number is sooner an uncertainty
         return as_interval(*ends)
     names = [column.option for column in likely_errors(value, others)]
     return [{"uncertainty": some} for some in [[name] for name in names[:2]] + [names] * (len(names) > 1)]
