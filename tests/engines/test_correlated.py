@@ -155,9 +155,16 @@ def test_lifetimes_against_importance_sampling(known):
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_two_correlated_results_do_not_outweigh_two_independent_ones(seed):
-    """A mode of 0.4% makes most of the variance."""
-    mu = without_nuts([0, 0.4, 15, 15.3], [1, 1.1, 1, 1.2], seed=seed, **RARE_MODE)
-    assert (mu.mean, mu.sd) == approx((14.90, 1.24), abs=0.03) and len(mu.modes) == 2
+    """A rare mode near 0 makes much of the variance. The pair's shared error, levelled, is integrated out on a grid."""
+    d, s, t = np.array([0, 0.4, 15, 15.3]), np.array([1, 1.1, 1, 1.2]), stats.t(2.6, scale=(0.6 / 1.3) ** 0.5)
+    own, shared = np.sqrt(0.2 * s[:2] ** 2 + 0.8 * 0.05**2), 0.8**0.5 * 1.05
+    x, shift = np.arange(-15, 30, 0.1)[:, None], np.arange(-60, 60, 0.05)
+    pair = t.pdf((d[:2] - (x + shared * shift)[..., None]) / own).prod(2) @ t.pdf(shift)
+    weights = pair * t.pdf((d[2:] - x) / s[2:]).prod(1)
+    mean, sd = np.average(x[:, 0], weights=weights), np.cov(x[:, 0], aweights=weights, ddof=0) ** 0.5
+    mu = without_nuts(d, s, seed=seed, **RARE_MODE)
+    assert (mu.mean, mu.sd) == approx((mean, sd), abs=NOISE * sd)
+    assert mu.below(7) == approx(weights[x[:, 0] < 7].sum() / weights.sum(), rel=0.15)
 
 
 def test_clusters_at_0999_pass_the_checks():
