@@ -104,7 +104,7 @@ def _read(
     from sceptical_cli.reading.remedies import read_as_asked
 
     request = Request(opener(source), options, Grouping.of(*grouping), *correlations)
-    return read_as_asked(request, is_file=isinstance(source, str | os.PathLike))
+    return read_as_asked(request, os.fsdecode(source) if isinstance(source, str | os.PathLike) else None)
 
 
 def read_text(text: str, options: ReadOptions = DEFAULTS) -> Measurements:

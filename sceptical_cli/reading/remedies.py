@@ -15,7 +15,7 @@ from sceptical_cli.reading.apply.arithmetic import ROUNDED
 from sceptical_cli.reading.assembly import Groups, Request, read_grid
 from sceptical_cli.reading.objections import Caution, NoReading, Refusal, Remedy
 from sceptical_cli.reading.plan import Grouping
-from sceptical_cli.reading.table import Table, count, shorten
+from sceptical_cli.reading.table import count, shorten
 
 _MOST_OFFERED = 6
 _MOST_STEPS = 4  # a remedy may meet another refusal, which has remedies of its own
@@ -23,15 +23,20 @@ _MOST_TRIALS = 60
 _MOST_ROWS_TRIED = 200_000  # in all trials together, once there have been three
 
 
-def read_as_asked(request: Request, is_file: bool) -> Groups:
-    grid = request.open(request.options)
-    trials = _Trials(request, grid, is_file)
+def read_as_asked(request: Request, path: str | None) -> Groups:
+    """`path` is None for a Python object."""
+    try:
+        grid = request.open(request.options)
+    except Refusal as error:  # such as for the choice of a sheet
+        trials = _Trials(request, path, _MOST_OFFERED * _MOST_STEPS)
+        raise UserError(f"{error}{trials.offers(trials.follow(request, error.remedies, 2))}") from None
+    trials = _Trials(request, path, max(3, min(_MOST_TRIALS, _MOST_ROWS_TRIED // max(len(grid.rows), 1))))
     try:
         groups = read_grid(grid, request)
     except UserError as error:
-        if is_file and (message := dead_ends.other_problem(request, grid, error)):
+        if path and (message := dead_ends.other_problem(request, grid, error)):
             raise UserError(message) from None
-        way_out = dead_ends.way_out(request) if is_file and isinstance(error, NoReading) else ""
+        way_out = dead_ends.way_out(request) if path and isinstance(error, NoReading) else ""
         offers = trials.offers(trials.after(request, error, 1))
         raise UserError(f"{error}{way_out}" + (f"\n{offers}" if offers and way_out else offers)) from None
     return [
@@ -41,9 +46,8 @@ def read_as_asked(request: Request, is_file: bool) -> Groups:
 
 
 class _Trials:
-    def __init__(self, request: Request, grid: Table, is_file: bool) -> None:
-        self.request, self.name, self.is_file = request, grid.name, is_file
-        self.left = max(3, min(_MOST_TRIALS, _MOST_ROWS_TRIED // max(len(grid.rows), 1)))
+    def __init__(self, request: Request, path: str | None, most: int) -> None:
+        self.request, self.path, self.left = request, path, most
         self.worded: dict[str, str] = {}  # the groups of --by share some warnings
 
     def with_offers(self, data: Measurements) -> Measurements:
@@ -61,7 +65,7 @@ class _Trials:
     def after(self, request: Request, error: UserError, step: int) -> list[tuple[Request, Groups]]:
         """The readings that the error's remedies lead to; if there are none, those that take the numbers by place."""
         found = self.follow(request, error.remedies if isinstance(error, Refusal) else (), step)
-        if not found and isinstance(error, NoReading) and self.is_file and step == 1:
+        if not found and isinstance(error, NoReading) and self.path and step == 1:
             return self.follow(request, dead_ends.by_place(request), step)
         return found
 
@@ -86,13 +90,13 @@ class _Trials:
     def _command(self, request: Request) -> str:
         option, names = request.grouping
         given = request.options.given() | ({option[2:]: names} if names else {})
-        if not self.is_file:
+        if self.path is None:
             return "With " + ", ".join(
                 f"{name}={str(value) if isinstance(value, Decimal) else value!r}" for name, value in given.items()
             )
         matrix = request.pairs or request.matrix
         given |= {"covariance" if request.covariance else "correlation": getattr(matrix, "name", None)}
-        path = "-" if self.name == "standard input" else f"./{self.name}" if self.name.startswith("-") else self.name
+        path = f"./{self.path}" if self.path.startswith("-") and self.path != "-" else self.path
         return shlex.join(["sceptical", "joint" if option == "--quantity" else "combine", path, *as_words(given)])
 
 

@@ -137,9 +137,10 @@ def test_each_workbook_is_read_as_shown(read_text, book):
     for error, code in (0.05, "0%"), (5, '0"%"'), (10, "General"):
         found = read_text(book(200, error, code))
         assert (pairs(found), found.source.warnings) == ([(200, 10)], ())
-    for code, words in ('0" mg"', "row 2.*mg"), ('"<"0', "row 2.*limit"):
-        with pytest.raises(UserError, match=words):
-            read_text(book(200, 5, code))
+    found = read_text(book(200, 5, '0" mg"'))
+    assert pairs(found) == [(200, 5)] and "mg" in found.source.warnings[0]
+    with pytest.raises(UserError, match=r"row 2.*limit"):
+        read_text(book(200, 5, '"<"0'))
     assert "row 2, column 2" in read_text(book(200, 5, '0" (2σ)"')).source.warnings[0]
 
 

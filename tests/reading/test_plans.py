@@ -191,6 +191,12 @@ def test_a_remedy_that_fails_is_not_offered(save):
     assert status == 2 and "--coverage-factor" in said and not offered(said)
 
 
+def test_each_table_of_a_file_is_offered(save):
+    table = "| x | u |\n|---|---|\n| {} | 0.1 |\n\n"
+    said = sceptical_read(save(table.format(1.5) + table.format(2.5), "two.md"))[2]
+    assert [float(loaded(command).rows[0].value) for command in offered(said)] == [1.5, 2.5]
+
+
 def test_a_frame_is_offered_keywords():
     with pytest.raises(UserError, match="With coverage_factor='2'"):
         read(pd.DataFrame({"x": [1.0, 1.1], "Uc": [0.1, 0.2]}))

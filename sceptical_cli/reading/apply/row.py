@@ -130,11 +130,13 @@ class RowReader:
         if inline and found and self.plan.adds_to_inline:
             inline = in_quadrature([inline, found[0][1]])
         elif inline and found and not agree(inline, found[0][1]):
+            choices = [[error[:2] for error in found[0][0]], [self.plan.inline[:2]]]
             raise Refusal(
                 "the value's cell has another uncertainty. To add the two, name this column with --uncertainty; to "
                 "take only the cell's, name the value's column with it.",
-                naming(self.table, [error[:2] for error in found[0][0]]),
-                naming(self.table, [self.plan.inline[:2]]),
+                *(
+                    naming(self.table, errors) for errors in choices if not self.options.uncertainty_as
+                ),  # or it is wrong
             )
         if not inline and not found:
             raise self._missing(cells)

@@ -23,7 +23,7 @@ from sceptical_cli.reading.table import SAMPLE, Row, listing, quote
 _FAILED = re.compile(
     r"(?i)(?<![a-z])(?<!no )(?<!not )(?:fail|bad\b|reje[ct]|invalid|outlier|discard|withdrawn|retracted|supersed"
     r"|l[ií]mite?\b|lo[dq]\b|no[nt].?detect|fehlgeschl|ungültig|verworfen|[eé]ch(?:ec|ou)|fall?i[dt]|rechaz|scartat"
-    r"|mislukt)|grenze\b|[✗✘❌]"
+    r"|mislukt|(?-i:UL)\b)|grenze\b|[✗✘❌]"
 )
 _FINE = re.compile(r"(?i)ok(?:ay)?|pass(?:ed)?|good|valid|[✓✔✅]")
 _FORMULAS: tuple[Callable[[float, float], float], ...] = (  # of a value and its uncertainty
@@ -115,7 +115,7 @@ def _is_sized_as_error(collector: Collector, points: list[_Point], numbers: dict
     own_digit, value = min(x.digit for x in numbers.values()), median(abs(point.value) for point in points)
     if min(sizes) < 0 < max(sizes) or own_digit < min(digits) / 30 or (own_digit >= 1 > min(digits)):
         return False
-    is_sorted = len(sizes) > 3 and len(set(sizes)) == len(sizes) and sizes in (sorted(sizes), sorted(sizes)[::-1])
+    is_sorted = len(sizes) > 5 and len(set(sizes)) == len(sizes) and sizes in (sorted(sizes), sorted(sizes)[::-1])
     is_fine = own_digit <= 1.01 * min(digits) < 0.1 and max(map(abs, sizes)) < value / 5
     return ratio < (1 if is_sorted else 50 if is_fine else 10)
 

@@ -19,7 +19,7 @@ from sceptical_cli.reading.table import Row, count, listing
 # The chances that count as too small, before they are shared among all the groupings that are tried.
 _BY_THE_ERRORS = 1e-3
 _BY_THE_SCATTER = 2e-3
-_IF_CONSISTENT = 0.04  # by the scatter, where that is no more than the errors allow
+_IF_LITTLE_REMAINS = 0.04  # by the scatter, where that is no more than the errors allow, or a tenth of the whole
 _MOST_PAIRED = 5  # columns, of which every two are also tried together
 
 
@@ -43,7 +43,8 @@ def check_groups(
         return
     found = []
     for key, cells in tried.items():
-        are_marks = not key or (key[0] != plan.label and len(set(cells)) == 2 and not are_numbers(columns[key[0]]))
+        is_lopsided = len(set(cells)) == 2 or 2 * max(Counter(cells).values()) > len(cells)
+        are_marks = not key or (len(key) == 1 and is_lopsided and not are_numbers(columns[key[0]]))
         if verdict := _explains(points, cells, are_marks, len(tried) * quantities):
             found.append((verdict[0] * 100 ** (len(key) != 1), key, verdict[1]))
     if not found:
@@ -72,7 +73,7 @@ def _explains(
 ) -> tuple[float, str] | None:
     """The chance by the scatter, and the figures in words.
 
-    A group of one row shows nothing but an outlier, unless the column only marks some rows.
+    A group of one row shows nothing but an outlier, unless it is a word that marks a few rows apart from the rest.
     """
     times = Counter(cells)
     groups: dict[Hashable, list[tuple[float, float]]] = {}
@@ -90,7 +91,7 @@ def _explains(
     from scipy.special import chdtrc, fdtrc  # only now, since it takes longer to load than a table to read
 
     by_scatter = float(fdtrc(k - 1, n - k, between / (k - 1) / max(within / (n - k), 1e-9)))
-    limit = _IF_CONSISTENT if chdtrc(n - k, within) > 0.1 else _BY_THE_SCATTER
+    limit = _IF_LITTLE_REMAINS if chdtrc(n - k, within) > 0.1 or within < total / 10 else _BY_THE_SCATTER
     if chdtrc(k - 1, between) * trials > _BY_THE_ERRORS or by_scatter * trials > limit:
         return None
     return by_scatter, f" (chi² is {total:.3g} for {count(n, 'row')}, and {within:.3g} within the {k:,} groups)"

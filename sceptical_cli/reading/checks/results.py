@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -13,7 +14,7 @@ from sceptical_cli.reading.checks.columns import check_marks
 from sceptical_cli.reading.checks.groups import check_groups
 from sceptical_cli.reading.checks.lines import check_shifts
 from sceptical_cli.reading.checks.summaries import as_floats, check_summary, weighted_mean
-from sceptical_cli.reading.objections import Refusal, ask_for_log, option_for
+from sceptical_cli.reading.objections import Caution, Refusal, ask_for_log, option_for
 from sceptical_cli.reading.plan import Plan
 from sceptical_cli.reading.table import Row, Stored, Table, listing, quote
 
@@ -33,6 +34,7 @@ def check_quantity(
             _refuse_stray_mark(collector, included)
         yield from check_shifts(collector, rows)
         yield from check_marks(collector, rows)
+        yield from _check_nines(collector, rows)
         if plan.ends and (options.log is None or (options.log and options.interval)):
             yield from _check_intervals(table, (plan.ends[0], plan.value, plan.ends[1]), rows, options.log)
         may_be_mixed = plan.grouped_by == "--by" or not plan.groups
@@ -73,6 +75,19 @@ def _check_agreement(collector: Collector, included: list[Found]) -> Iterator[st
         f"{table.name}: chi² is {chi2:.3g} for {dof} d.o.f. {cause} ({plan.columns}). "
         "`sceptical read` shows the numbers; if they are the wrong ones, choose with --value and --uncertainty."
     )
+
+
+def _check_nines(collector: Collector, rows: list[Row]) -> Iterator[Caution]:
+    """Among positive values, -99 or -9999.0 stands for none."""
+    column = collector.plan.value
+    negative = [row for row in rows if row.cells[column][0] == "-"]
+    if 0 < len(negative) < len(rows) and all(re.fullmatch(r"-99+(?:\.[09]*)?", row.cells[column]) for row in negative):
+        problem = f"{negative[0].cells[column]} may stand for a missing value, but is counted"
+        yield Caution(
+            f"{collector.table.place(negative[0], column)}: {problem}.",
+            *collector.leaving_out(negative, [column]),
+            grave=True,
+        )
 
 
 def _refuse_stray_mark(collector: Collector, included: list[Found]) -> None:

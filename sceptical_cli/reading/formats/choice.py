@@ -8,6 +8,7 @@ from itertools import islice
 from sceptical_cli.errors import UserError
 from sceptical_cli.reading.cells.appearance import holds_measurement
 from sceptical_cli.reading.formats.file import File
+from sceptical_cli.reading.objections import Refusal
 from sceptical_cli.reading.table import SAMPLE, Table, listing, quote
 
 
@@ -21,7 +22,10 @@ def choose(file: File, titles: list[str], make: Callable[[int], Table], noun: st
     filled = [i for i, table in tables.items() if _has_numbers(table, file.options.line_range)]
     if len(filled) > 1:
         names = listing(titles[i] for i in filled)
-        raise UserError(f"{file.name} has numbers in several {noun}s ({names}). Choose one with --sheet.")
+        raise Refusal(
+            f"{file.name} has numbers in several {noun}s ({names}). Choose one with --sheet.",
+            *({"sheet": titles[i]} for i in filled),
+        )
     chosen = (filled or list(tables))[0]
     if len(titles) > 1:
         tables[chosen].notes.append(f"Read the {noun} {quote(titles[chosen])}.")

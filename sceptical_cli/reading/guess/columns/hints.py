@@ -30,7 +30,11 @@ def with_samples(columns: Iterable[Column]) -> str:
 def no_value(table: Table, free: list[Column]) -> NoReading:
     return NoReading(
         f"{table.place(table.header)}: no column of values was found among {with_samples(free)}. Name it with --value.",
-        *({"value": column.option} for column in free if likely_errors(column, free)),
+        *(
+            {"value": column.option}
+            for column, after in pairwise(free)
+            if after.role is Role.UNCERTAINTY or likely_errors(column, free)
+        ),
     )
 
 

@@ -59,6 +59,13 @@ def find_flags(table: Table, free: list[Column]) -> list[Column]:
                 f"{column.place}: this may say which rows to use. To use the rows marked yes or 1, give --include "
                 f"{column.key}; to use every row, give --include all; or choose with --where.",
                 {"include": column.option},
+                {
+                    "where": [
+                        f"{column.option}!={cell}"
+                        for cell in sorted(column.cells)
+                        if _answer(cell) in v.YES | v.EXCLUDE
+                    ]
+                },
                 {"include": "all"},
             )
         elif answers and mixed and column.role is Role.UNKNOWN and column.index:
