@@ -18,7 +18,7 @@ class SharedFactors:
 
     data: Measurements
     settings: Settings
-    parts: Parts | None
+    split: Parts | None
 
     if TYPE_CHECKING:  # an answer may hold these, or work them out
 
@@ -31,14 +31,14 @@ class SharedFactors:
     @cached_property
     def blocks(self) -> dict[str, list[int]]:
         """The name of each shared error's r, and the places in the table of the results that share it."""
-        blocks = enumerate(self.parts.blocks if self.parts else (), 1)
+        blocks = enumerate(self.split.blocks if self.split else (), 1)
         named = {f"r_shared[{b}]": [self.data.numbers[k] for k in rows] for b, rows in blocks}
         return {name: numbers for name, numbers in named.items() if name in self.variables}
 
     @cached_property
     def block_sources(self) -> dict[str, tuple[str, ...]]:
         """For each of `blocks`, its source in the budget, or the sources that had to be pooled."""
-        sources = enumerate(self.parts.sources if self.parts else (), 1)
+        sources = enumerate(self.split.sources if self.split else (), 1)
         return {name: names for b, names in sources if (name := f"r_shared[{b}]") in self.blocks}
 
     def block_source(self, name: str) -> str | None:

@@ -89,7 +89,7 @@ class Joint(SharedFactors, Shown):
     settings: Settings
     column: str | int  # of the quantities
     design: Design
-    parts: Parts
+    split: Parts
     weighted: LeastSquares
     engine: str  # where the numbers come from: "exact", "gibbs" or "nuts"
     watched: list[Posterior]  # as in Design
@@ -130,7 +130,7 @@ class Joint(SharedFactors, Shown):
         return dict(zip(self.design.names, self.weighted.sources, strict=True))
 
     @cached_property
-    def blue_parts(self) -> dict[str, tuple[Part, ...]]:
+    def parts(self) -> dict[str, tuple[Part, ...]]:
         """The same, as --part groups them."""
         named, fit = named_parts(self.data, self.settings.reading.part), self.weighted
         return {name: parts_of(fit.sources[k], fit.sds[k], named) for k, name in enumerate(self.design.names)}

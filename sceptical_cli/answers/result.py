@@ -69,7 +69,7 @@ class Result(SharedFactors, Shown):
     pdg: PdgAverage
     nuisance: Nuisance | Draws | None  # the source of everything but mu
     cautions: tuple[str, ...]  # what limits the numbers, such as a moment that does not exist
-    parts: Parts | None = None  # own and shared errors, where a sampler gives the numbers
+    split: Parts | None = None  # own and shared errors, where a sampler gives the numbers
     sampler: SamplerReport | None = None  # of NUTS if it ran, or else of the Gibbs engine
     gibbs: SamplerReport | None = None  # of the Gibbs engine, where it gives the numbers
     draws: Draws | None = None  # of NUTS
@@ -151,7 +151,7 @@ class Result(SharedFactors, Shown):
         return external.size(self.weighted.mean, self.data.log) if external else None
 
     @property
-    def blue_parts(self) -> tuple[Part, ...]:
+    def parts(self) -> tuple[Part, ...]:
         """Of BLUE's uncertainty, as --part groups its sources."""
         named = named_parts(self.data, self.settings.reading.part)
         return parts_of(self.sources, self.blue.sd, named) if named else ()
@@ -207,9 +207,9 @@ class Result(SharedFactors, Shown):
     @cached_property
     def _source_moments(self) -> dict[str, int]:
         """How many of its mean and variance the r of each doubted source has."""
-        if not (self.parts and self.doubted):
+        if not (self.split and self.doubted):
             return {}
-        model = LinearModel.of(self.mu.problem, self.parts, self.settings.prior, factors=None)
+        model = LinearModel.of(self.mu.problem, self.split, self.settings.prior, factors=None)
         return {name: moments.of_factor(model, k) for k, name in enumerate(self.doubted)}
 
     def has_sd(self, variable: str) -> bool:
@@ -231,7 +231,7 @@ class Result(SharedFactors, Shown):
     def own_shares(self) -> list[float] | None:
         """Of each included result's variance, where r scales only that."""
         each_has_r = "r" in self.draws.per_result if self.draws else self.model.factors == "each"
-        return self.parts.own_shares.tolist() if self.parts and self.parts.loadings.size and each_has_r else None
+        return self.split.own_shares.tolist() if self.split and self.split.loadings.size and each_has_r else None
 
     @cached_property
     def labels(self) -> dict[str, str]:

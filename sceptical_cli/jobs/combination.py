@@ -173,7 +173,7 @@ class _Run:
             PdgAverage.of(self.problem),
             nuisance=nuisance,
             cautions=(*missing_moments(mu), *family.cautions(mu.problem, settings.prior), *cautions),
-            parts=None if engine == "exact" else self.parts,
+            split=None if engine == "exact" else self.parts,
             lazy_cautious=cautious,
         )
         return self._flagged(result) if self.flagged else result

@@ -51,7 +51,7 @@ _USUAL = "The results neither scatter as a group nor put the answer beyond them 
 
 def quote(result: Result, fit: Fit) -> Quote:
     """`fit` runs another model on the same results."""
-    found, parts = replace(_first_that_applies(result, fit), flags=tuple(result.flags)), result.blue_parts
+    found, parts = replace(_first_that_applies(result, fit), flags=tuple(result.flags)), result.parts
     if not parts:
         return found
     if size := result.blue_external:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import base64
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
 
 from sceptical_cli.answers.joint import Joint
+from sceptical_cli.answers.quote import DARK, SCHMELLING
 from sceptical_cli.answers.result import Result
 from sceptical_cli.jobs.cross_checks import (
     MOST_COMPARED,
@@ -47,11 +49,15 @@ class CrossChecks(NamedTuple):
 def cross_checks(data: Measurements, settings: Settings, known: Result | None, style: Style) -> CrossChecks:
     """`known` is the combination itself, unless its numbers come from NUTS."""
     verdict, images, scan = [], {}, []
-    if rests := without_each(data, settings, known):
+    line = known.quote.line if known else None
+    dark = replace(settings, model=DARK, doubt=())
+    if rests := without_each(data, dark, None) if line == DARK else without_each(data, settings, known):
         varied = other_correlations(rests.result)
         drawings = plots.of(rests, style) | plots.of(varied, style)
         images = {name: plots.draw(drawings[name], ["png"])["png"] for name in _OF_CHECK if name in drawings}
         verdict, scan = sensitivity.verdict(rests, style), list(sensitivity.scan_verdict(varied, style))
+        if line == SCHMELLING:
+            verdict.insert(0, "This is of the sceptical line, which is not the one quoted.")
         if varied.result is not rests.result:
             scan.insert(0, "This section is of BLUE, the weighted average; sceptical check gives it for the model.")
     if not (others := other_methods(data, settings, known)):

@@ -47,7 +47,7 @@ def test_the_split_is_exact_and_no_own_share_could_grow(n, seed):
     rng = np.random.default_rng(seed)
     correlation = np.corrcoef(rng.normal(size=(n, n + 2)))
     factors = factors_of(rng.normal(size=n), rng.uniform(0.5, 2, n), correlation=correlation)
-    parts, s = factors.parts, factors.problem.s
+    parts, s = factors.split, factors.problem.s
     assert np.diag(parts.own) + parts.loadings @ parts.loadings.T == approx(correlation * np.outer(s, s), abs=1e-5)
     shares = parts.own_shares
     for change in rng.normal(size=(20, n)):  # any other split, made as large as it can be, has a smaller product
@@ -67,7 +67,7 @@ def test_with_every_r_at_1_it_is_blue():
     fit = factors.fit(np.zeros((1, 5)))
     mean, sd = fit.mean.item(), fit.sd.item()
     assert (factors.problem.frame.position(mean), factors.problem.frame.width(sd)) == approx((blue.mean, blue.sd))
-    assert factors.parts.own_shares == approx([0.533, 0.341, 0.676, 0.417], abs=6e-4)
+    assert factors.split.own_shares == approx([0.533, 0.341, 0.676, 0.417], abs=6e-4)
 
 
 def convolved(name, rho):

@@ -31,7 +31,7 @@ def test_parts_add_up_to_blues_uncertainty():
     printed = "242.0 ± 1.4 (stat) ± 5.0 (lumi) ± 2.8 (other)"
     assert printed in render(result) and printed in result.quote.sentence and "$5.0$ (lumi)" in render(result, "latex")
     by_name = exact(BUDGET, model="weighted", part={"stat": "stat", "lumi": ["vdm", "lumi"]}, **SHARED)
-    assert by_name.blue_parts == result.blue_parts
+    assert by_name.parts == result.parts
 
 
 def test_parts_are_said_to_be_blues_where_another_line_is_quoted():
@@ -43,7 +43,7 @@ def test_parts_are_said_to_be_blues_where_another_line_is_quoted():
 def test_a_part_with_a_negative_variance_is_not_printed():
     table = pd.DataFrame({"value": [1, 2, 3], "stat": 3, "syst": 1})
     result = exact(table, model="weighted", shared="syst=-0.9", part="stat=stat")
-    assert result.blue_parts[1].uncertainty < 0 and "negative variance" in " ".join(render(result).split())
+    assert result.parts[1].uncertainty < 0 and "negative variance" in " ".join(render(result).split())
     assert "(stat)" not in render(result) + result.quote.sentence
 
 

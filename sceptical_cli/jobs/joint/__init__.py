@@ -108,7 +108,7 @@ def _by_least_squares(data: Measurements, settings: Settings, design: Design, co
 
 def _by_gibbs(plain: Joint) -> Joint:
     design, settings, numbers = plain.design, plain.settings, plain.data.numbers
-    model = LinearModel.of(design.problem, plain.parts, settings.prior, family_of(settings.model).factors)
+    model = LinearModel.of(design.problem, plain.split, settings.prior, family_of(settings.model).factors)
     found = gibbs.sample(model, settings, design.readout)
     failures = found.convergence.failures([*design.watched, *found.names(numbers)], settings.jump)
     marginals = [found.distribution(k, mu.problem) for k, mu in enumerate(plain.watched)]
@@ -167,7 +167,7 @@ def _sample(known: Joint, reporter: Reporter) -> Draws:
     if problem.correlation is not None and variances[-1] > _TIED * variances[0]:
         turn = np.linalg.norm(spread, axis=1)[:, None] * axes * np.sqrt(np.abs(variances))
     turned = replace(problem, matrix=problem.matrix @ turn)
-    draws = nuts.sample(family_of(settings.model), turned, known.parts, settings, known.data.numbers, reporter)
+    draws = nuts.sample(family_of(settings.model), turned, known.split, settings, known.data.numbers, reporter)
     return replace(draws, mu=draws.mu @ turn.T)
 
 

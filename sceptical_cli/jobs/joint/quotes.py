@@ -37,7 +37,7 @@ def with_quotes(answer: Joint) -> Joint:
         line, reason, dark = quoting.choose(answer.watched[k], settings, *flagged, partial(_dark, answer, k), stand_in)
         mu, safe = (schmelling if line == SCHMELLING else own)[k]
         found = quoting.of_dark(dark, settings) if dark else Quote(line, reason, mu, safe, answer.data, settings, None)
-        parts = answer.blue_parts[name]
+        parts = answer.parts[name]
         in_parts = InParts(answer.weighted.means[k], parts, answer.engine == "exact") if parts else None
         quotes[name] = replace(found, unit=design.units[k], quantity=name, in_parts=in_parts)
     shown = settings.bias or settings.as_in_paper

@@ -115,7 +115,7 @@ def leave_one_out(
         known = short_cut(answer.panels, answer.density)
     problem, model = result.mu.problem, None
     if not problem.independent and result.model.suits_gibbs(problem):
-        model = LinearModel.of(problem, result.parts or Parts.of(problem), result.settings.prior, result.model.factors)
+        model = LinearModel.of(problem, result.split or Parts.of(problem), result.settings.prior, result.model.factors)
     draws = None
     if reweight and model and isinstance(result.nuisance, GibbsPosterior):
         draws = Reweighting(result.nuisance, level=result.model.scales_blocks)

@@ -192,7 +192,7 @@ def document(result: Result, **extra: Any) -> dict[str, Any]:
             for k, (row, r) in enumerate(rows, 1)
         ],
         "sources": budget.sources_json(result.blue),
-        "parts": parts.document(result.blue_parts),
+        "parts": parts.document(result.parts),
         "external": headline.external_json(result),
         "doubted": doubts.document(result),
         "blocks": blocks.document(result),

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sceptical_cli.answers.quote import DARK, SCHMELLING
 from sceptical_cli.answers.ratio import Ratio
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.report import SamplerReport
@@ -75,6 +76,8 @@ def _remarks(sensitivity: Sensitivity, style: Style) -> list[str]:
         premises.append(
             f"Each run below doubts the same sources{'; an error on the error stays as given' if kept else ''}."
         )
+    if result.quote.line in (DARK, SCHMELLING):
+        premises.insert(0, "This page is of the sceptical line, which is not the one that combine quotes.")
     return [
         *ratios.note(result.data),
         *remarks.flagged(result),

@@ -12,7 +12,7 @@ from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, ROW, WIDTH, Axes, Figure, figure
 from sceptical_cli.output.plots.joint import regions
 from sceptical_cli.output.plots.rescaling import log_axis
-from sceptical_cli.output.views.joint import shown_rows
+from sceptical_cli.output.views.joint_tables import shown_rows
 
 _COLUMNS = 4
 

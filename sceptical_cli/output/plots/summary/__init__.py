@@ -20,7 +20,7 @@ from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Figure
 from sceptical_cli.output.plots.forest import STAR, Line, answer_lines
 from sceptical_cli.output.plots.summary.layout import Panel, draw
-from sceptical_cli.output.views import combination, joint
+from sceptical_cli.output.views import combination, joint_tables
 from sceptical_cli.output.views.groups import Groups
 from sceptical_cli.output.views.pieces import bars, shared
 from sceptical_cli.question.measurements import Measurement, Measurements
@@ -42,7 +42,7 @@ def of_combination(result: Result, style: Style) -> Figure:
         column, extras = "weight", [f"{weights[k]:z.1%}" if k in weights else "" for k in range(1, len(data.rows) + 1)]
         notes += [] if result.is_blue else [f"weight: in the {name}."]
     lines = _results([data.rows[k] for k in shown], data, style)
-    inner = _inner(result, result.parts if result.own_shares else None)
+    inner = _inner(result, result.split if result.own_shares else None)
     lines = [replace(line, extra=extras[k], inner=inner.get(k)) for k, line in zip(shown, lines, strict=True)]
 
     below = []
@@ -64,10 +64,10 @@ def of_combination(result: Result, style: Style) -> Figure:
 
 def of_joint(answer: Joint, style: Style) -> Figure:
     """A panel for each quantity, with the results that measure it alone."""
-    data, fit, shown = answer.data, answer.weighted, joint.shown_rows(answer)
+    data, fit, shown = answer.data, answer.weighted, joint_tables.shown_rows(answer)
     terms = {k - 1: measured for k, measured in zip(data.numbers, answer.design.terms, strict=True)}
     terms |= {k: {(row.group or "").strip(): Fraction(1)} for k, row in enumerate(data.rows) if not row.included}
-    rescalings, inner, panels = answer.rescalings, _inner(answer, answer.parts), []
+    rescalings, inner, panels = answer.rescalings, _inner(answer, answer.split), []
     for (name, quote), mean, sd in zip(answer.quotes.items(), fit.means, fit.sds, strict=True):
         own = replace(data, quantity=name, unit=quote.unit)
         direct = [k for k in shown if list(terms[k]) == [name]]
