@@ -61,7 +61,7 @@ def test_ratios_are_shown_as_ratios():
     options = ("--log", "--uncertainty-as", "log", "--bias", "0.1", "--no-files")
     shown = run("combine", "or.csv", "--by", "q", *options).stdout
     row = next(line for line in shown.splitlines() if line.split()[:1] == ["a"])
-    assert row.count(" 4.0 +") == 3 and "(68%)" in row and "logarithms" in shown  # the model, the bias, the PDG
+    assert all(text in row for text in (" 7.93 +", " 2.02 +", " 4.0 +")) and "logarithms" in shown  # the modes, the PDG
 
 
 def test_correlations_point_to_joint():

@@ -46,8 +46,8 @@ def shared_file(name):
 def test_the_split_is_exact_and_no_own_share_could_grow(n, seed):
     rng = np.random.default_rng(seed)
     correlation = np.corrcoef(rng.normal(size=(n, n + 2)))
-    factors = factors_of(rng.normal(size=n), rng.uniform(0.5, 2, n), correlation=correlation)
-    parts, s = factors.split, factors.problem.s
+    problem = factors_of(rng.normal(size=n), rng.uniform(0.5, 2, n), correlation=correlation).problem
+    parts, s = Parts.of(problem, level=False), problem.s
     assert np.diag(parts.own) + parts.loadings @ parts.loadings.T == approx(correlation * np.outer(s, s), abs=1e-5)
     shares = parts.own_shares
     for change in rng.normal(size=(20, n)):  # any other split, made as large as it can be, has a smaller product
@@ -67,7 +67,7 @@ def test_with_every_r_at_1_it_is_blue():
     fit = factors.fit(np.zeros((1, 5)))
     mean, sd = fit.mean.item(), fit.sd.item()
     assert (factors.problem.frame.position(mean), factors.problem.frame.width(sd)) == approx((blue.mean, blue.sd))
-    assert factors.split.own_shares == approx([0.533, 0.341, 0.676, 0.417], abs=6e-4)
+    assert factors.parts.own_shares == approx([0.533, 0.341, 0.676, 0.417], abs=6e-4)
 
 
 def convolved(name, rho):
@@ -124,7 +124,7 @@ def test_a_shared_error_does_not_average_away(tmp_path):
     assert found["measurements"][0]["own_share"] == approx(1 - 0.917431) and found["cautious"] is None
     [block] = found["blocks"]  # of which the data say nothing, so that it keeps its prior
     assert block["rows"] == list(range(1, 21)) and (block["r"]["mean"], block["r"]["sd"]) == approx((1, 1), abs=0.05)
-    assert all(words in render(result) for words in ("own share", "error shared by", "with a shared bias"))
+    assert all(words in render(result, "latex") for words in ("own share", "error shared by", "safe range"))
 
 
 def importance_sampled(d, parts, lower=-np.inf, mu_prior=(0, np.inf), count=400_000):

@@ -95,7 +95,7 @@ def test_two_clusters_have_two_modes():
     (near, share), (far, _) = result.mu.modes
     assert near * (1 - share) < 1 < far
     assert result.mu.below((near + far) / 2) == approx(share, abs=1e-4)
-    assert "2 modes" in render(result)
+    assert "2 separated modes" in render(result)
 
 
 @pytest.mark.parametrize(

@@ -218,7 +218,6 @@ def test_quantities_may_differ_in_unit_unless_they_meet():
         ([("a", "1 +0.1 -0.2")], {}, "row 1.*--symmetrise"),
         ([("a", 1, 1), ("a", 1e20, 1)], {}, "row 2.*arithmetic"),
         ([(f"q{k}", 1, 1) for k in range(51)], {}, "limit is 500 of 50"),
-        (LOOP, {"external": 1}, "external= is for one quantity"),
         (LOOP, {"lower": 0}, "for one quantity"),
         (LOOP, {"model": "dark"}, "sceptical, weighted"),
         (LOOP, {"engine": "exact"}, "--model weighted"),

@@ -25,13 +25,16 @@ tables = st.builds(
     st.lists(st.lists(st.sampled_from(WORDS), max_size=5), max_size=5),
     st.sampled_from(",;\t "),
 )
-damaged = st.builds(
-    lambda data, at, cut, new: data[: at % len(data)] + new + data[at % len(data) + cut :],
-    st.sampled_from(SAMPLES),
-    st.integers(0, 400),
-    st.integers(0, 5),
-    st.binary(max_size=3) | st.sampled_from([*WORDS, *PIECES, "\n"]).map(str.encode),
-)
+
+
+def damaged(samples):
+    return st.builds(
+        lambda data, at, cut, new: data[: at % len(data)] + new + data[at % len(data) + cut :],
+        st.sampled_from(samples),
+        st.integers(0, 400),
+        st.integers(0, 5),
+        st.binary(max_size=3) | st.sampled_from([*WORDS, *PIECES, "\n"]).map(str.encode),
+    )
 
 
 def outcome(function, *arguments, **keywords):
@@ -51,20 +54,27 @@ def test_any_cell(text):
 
 
 @fuzz
-@given(damaged | tables | st.binary(max_size=40))
+@given(damaged(SAMPLES) | tables | st.binary(max_size=40))
 def test_any_file(read_text, content):
     if found := outcome(read_text, content):
         assert found.included
         assert all(row.value.is_finite() and row.plus > 0 and row.minus > 0 for row in found.rows)
 
 
-@fuzz
-@given(tables, st.booleans())
-def test_any_matrix(save, content, covariance):
-    results = from_arrays([1, 2], [1, 1], labels=["A", "B"])
-    if found := outcome(with_matrix, results, save(content), covariance=covariance):
-        assert found.correlation.shape == (2, 2)
-        assert abs(found.correlation[0, 1]) < 1
+MATRICES = [b"1,0.3\n0.3,1\n", b",A,B\nA,1,-0.5\nB,-0.5,1\n", b"A,B,0.9\n", b"1\n0.25 1\n"]
+
+
+def test_any_matrix(save):
+    results, accepted = from_arrays([1, 2], [1, 1], labels=["A", "B"]), []
+
+    @fuzz
+    @given(tables | damaged(MATRICES), st.booleans())
+    def attach(content, covariance):
+        if found := outcome(with_matrix, results, save(content), covariance=covariance):
+            accepted.append(found.correlation)
+
+    attach()
+    assert len(accepted) > 5 and all(matrix.shape == (2, 2) and abs(matrix[0, 1]) < 1 for matrix in accepted)
 
 
 @fuzz

@@ -138,8 +138,9 @@ def test_without_options_it_is_right_or_refused_and_a_hint_is_right(read_text, c
         found = read_text(table(case))
     except UserError as refusal:
         hint = re.search(r"give --value (.+)", str(refusal))
-        found = hint and read_text(table(case), value=shlex.split(hint[1])[0])
-    assert not found or numbers(found) == RIGHT
+        assert "--value" in str(refusal) and "(41.2)" in str(refusal)  # the right column is among those it offers
+        found = read_text(table(case), value=shlex.split(hint[1])[0] if hint else value_of(case))
+    assert numbers(found) == RIGHT
 
 
 @settings(max_examples=60, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))

@@ -38,7 +38,7 @@ from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.presentation import named_parts
 from sceptical_cli.question.settings import Settings
 
-_FOR_ONE_QUANTITY = ("lower", "upper", "mu_prior", "above", "below", "external", "between")
+_FOR_ONE_QUANTITY = ("lower", "upper", "mu_prior", "above", "below")
 _MOST_CAUTIONS = 2  # on the Monte Carlo error, for the worst quantities
 _TIED = 30  # a condition number of the unknowns' correlation matrix
 _IGNORES_DOF = "The joint fit ignores the stated degrees of freedom."
