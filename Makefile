@@ -32,7 +32,7 @@ reading-alarms: $(VENV)/installed-test
 	$(BIN)/python benchmarks/reading_alarms.py $(if $(HISTORY),--history $(HISTORY))
 
 coverage: $(VENV)/installed-test
-	$(BIN)/python benchmarks/correlated_coverage.py $(if $(BUDGETS),--budgets "$(BUDGETS)")
+	$(BIN)/python benchmarks/correlated_coverage.py $(if $(BUDGETS),--budgets "$(BUDGETS)") $(if $(SETS),--sets $(SETS))
 
 hindcast: $(VENV)/installed-test
 	$(BIN)/python benchmarks/hindcast.py $(if $(HISTORY),--history $(HISTORY) --plot docs/images/coverage.png) $(if $(CORES),--cores $(CORES))

@@ -34,7 +34,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LEAST_FOR_MATRIX, LEAST_FOR_BUDGET = 0.92, 0.93
 _SETTINGS = Settings(engine="gibbs", draws=1000)  # with fewer chains, R-hat takes longer to settle
 Design = Callable[[np.random.Generator], Measurements]  # gives the uncertainties and the correlations
-Shares = tuple[float, float]  # of the quoted posterior below the truth, without and with the shared bias
+Held = tuple[bool, bool, bool]  # whether the quoted 68% and 95% intervals, and the safe range, hold the truth
 
 
 def equal(n: int, rho: float) -> np.ndarray:
@@ -102,17 +102,17 @@ FOLLOWING = {  # the stated size of a shared error from each value, its true siz
 }
 
 
-def following(stated: Callable[[np.ndarray], np.ndarray] | None, true: float, own: float, n: int, seed: int) -> Shares:
+def following(stated: Callable[[np.ndarray], np.ndarray] | None, true: float, own: float, n: int, seed: int) -> Held:
     """Honest results of a true value 100, whose authors worked out the shared error from their own values."""
     rng = np.random.default_rng(seed)
     s = own * rng.uniform(0.7, 1.3, n)
     d = 100 + true * rng.standard_normal() + s * rng.standard_normal(n)
     shared = {"syst": stated(d)} if stated else {"syst (%)": true}
     data = load(pd.DataFrame({"value": d, "stat": s, **shared}), shared="syst")[0]
-    return _shares_below(combine(data, _SETTINGS).quote, 100.0)
+    return _held(combine(data, _SETTINGS).quote, 100.0)
 
 
-def drawn(design: Design, seed: int) -> Shares:
+def drawn(design: Design, seed: int) -> Held:
     """Honest results of a true value 0. Of several quantities each is taken in turn, so the sets stay independent."""
     rng = np.random.default_rng(seed)
     data = design(rng)
@@ -122,21 +122,21 @@ def drawn(design: Design, seed: int) -> Shares:
         data, rows=tuple(replace(row, value=Decimal(x)) for row, x in zip(data.rows, d.tolist(), strict=True))
     )
     if design not in JOINT.values():
-        return _shares_below(combine(data, _SETTINGS).quote, 0.0)
+        return _held(combine(data, _SETTINGS).quote, 0.0)
     fit = joint.joint(data, _SETTINGS, JointDesign.of(data, _SETTINGS), "quantity")
-    return _shares_below(fit.quotes[fit.design.names[seed % len(fit.quantities)]], 0.0)
+    return _held(fit.quotes[fit.design.names[seed % len(fit.quantities)]], 0.0)
 
 
-def _shares_below(quote: Quote, truth: float) -> Shares:
+def _held(quote: Quote, truth: float) -> Held:
     assert quote.safe
-    return float(quote.mu.cdf(truth)), float(quote.safe.cdf(truth))
+    level = 2 * abs(float(quote.mu.cdf(truth)) - 0.5)
+    return level < 0.6827, level < 0.95, quote.safe.lower < truth < quote.safe.upper
 
 
-def row(title: str, experiment: Callable[[int], Shares], count: int, least: float) -> float:
+def row(title: str, experiment: Callable[[int], Held], count: int, least: float) -> float:
     """Print how often the intervals hold, and return that of the 95% one."""
-    below = parallel_map(lambda seed, _: experiment(seed), list(range(count)), cores=all_cores())
-    quoted, safe = np.abs(np.transpose(below) - 0.5) * 2
-    held = [float(np.mean(inside)) for inside in (quoted < 0.6827, quoted < 0.95, safe < 0.95)]
+    outcomes = parallel_map(lambda seed, _: experiment(seed), list(range(count)), cores=all_cores())
+    held = np.mean(outcomes, axis=0).tolist()
     cells = [f"{100 * p:.1f}" for p in held]
     cells[1] = cells[1] if held[1] >= least else f"**{cells[1]}**"
     print(f"| {title} | {' | '.join(cells)} |", flush=True)

@@ -81,7 +81,7 @@ def test_bounds_and_thresholds_are_ratios_and_the_prior_of_mu_is_not():
     assert result.ratio.interval == approx(np.exp(right.interval(0.95)))
     assert [chance.p for chance in result.chances] == approx([right.sf(math.log(2)), right.cdf(0)])
     text = render(result)
-    assert f"ratio < {math.exp(right.ppf(0.95)):.1f}" in text and "P(ratio > 2)" in text and "ratio > 0.5" in text
+    assert f"value < {math.exp(right.ppf(0.95)):.1f}" in text and "P(value > 2)" in text and "value > 0.5" in text
     assert of_logs([0.2], [0.5], model="weighted", mu_prior=(-1, 0.5)).ratio.median == approx(math.exp(-0.4))
     assert of_logs([5], [0.1], upper=10).flags == ["conflict"] and of_logs([-3], [0.1], lower=0.01).flags == []
 
@@ -109,7 +109,7 @@ def test_every_format_and_plot_leads_with_the_ratio(job):
 def test_the_quotation_is_of_the_ratio_with_its_unit_and_mu_has_none():
     result = of_logs([2, 2.2], [0.1, 0.1], unit="mg")
     page = report_of(result)
-    assert f"the logarithms of 2 results gives the ratio {math.exp(2.1):.2f} +" in page
+    assert f"the logarithms of 2 results gives the geometric mean {math.exp(2.1):.2f} +" in page
     assert "scale 0.1 in the logarithm" in page
     assert "mg" not in next(line for line in render(result).splitlines() if "sceptical, mu =" in line)
 

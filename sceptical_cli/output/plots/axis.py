@@ -13,6 +13,7 @@ import numpy as np
 from sceptical_cli.numerics.precise import WIDE, Frame, Precise, as_decimal, difference
 from sceptical_cli.output.page import shorten
 from sceptical_cli.output.plots.canvas import GREY, Axes, ticker
+from sceptical_cli.output.views.pieces import ratios
 from sceptical_cli.question.measurements import Measurements
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -43,7 +44,7 @@ class Axis:
         power = 0 if 1e-2 <= size < 1e5 else math.floor(math.log10(size))
         ends = [(difference(end, offset) + sign * 0.04 * span) / 10.0**power for end, sign in ((low, -1), (high, 1))]
         if data.log:
-            name = f"{name}, in the logarithm" if name else f"μ = ln({shorten(data.quantity or 'ratio', 40)})"
+            name = f"{name}, in the logarithm" if name else f"μ = ln({shorten(data.quantity or ratios.each(data), 40)})"
         name = name or shorten(data.quantity or "μ", 40)
         return cls(offset, power, (ends[0], ends[1]), name, None if data.log else data.unit)
 
@@ -54,7 +55,7 @@ class Axis:
         low, high = (float(linear.offset) + end * linear.step for end in linear.limits)
         if not data.log or high - low < 1e-3 or max(-low, high) > _LARGEST_LOG:
             return linear
-        name = shorten(data.quantity or "ratio", 40)
+        name = shorten(data.quantity or ratios.each(data), 40)
         return RatioAxis(Decimal(0), 0, (math.exp(low), math.exp(high)), name, data.unit)
 
     def dress(self, axes: Axes, ticks: int) -> None:
@@ -129,4 +130,4 @@ class RatioAxis(Axis):
 
     @property
     def density_label(self) -> str:
-        return "density of μ = ln(ratio)"
+        return "density of the logarithm, μ"

@@ -13,6 +13,7 @@ from sceptical_cli.output.page import cell_text, shorten
 from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, RED, WIDTH, Figure, figure
 from sceptical_cli.output.views.equivalence import reference, shown
+from sceptical_cli.output.views.pieces import ratios
 
 _LOOKS = {  # marker, colour, and the colour of its face
     "in the reference value": ("o", INK, INK),
@@ -68,7 +69,7 @@ def _title(answer: Equivalence, count: int, style: Style) -> str:
     against = " against the other results" if answer.method == "sceptical" else ""
     which = f", the {count} largest |En| of {len(data.rows):,}" if count < len(data.rows) else ""
     value = with_unit(cell_text(reference(answer, style)), data.unit and shorten(data.unit, 20))
-    kind = "ratio" if data.log else "value"
+    kind = ratios.each(data)
     k = "" if answer.u is None else ", k = 1"
     return (
         f"Degrees of equivalence{against}, D ± U at {percent(answer.settings.level)}{which}\n"

@@ -102,7 +102,7 @@ def results(result: Result, style: Style, on_screen: list[int] | None = None) ->
     rows = [data.rows[k] for k in shown]
     columns["result"] = [row.label for row in rows]
     if data.log:
-        columns["ratio"] = [ratios.given(row.value, row.plus) for row in rows]
+        columns[ratios.each(data)] = [ratios.given(row.value, row.plus) for row in rows]
     columns["its logarithm" if data.log else "value"] = [budget.as_read(row, data, style) for row in rows]
 
     if "r" not in result.variables and any(result.rescalings):

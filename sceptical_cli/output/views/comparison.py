@@ -96,7 +96,7 @@ def page(comparison: Comparison, style: Style) -> Page:
             title = (Figure("  ", r"\quad "), marked(TITLES[name], method, marks))
             rows.append([title, *cells(method, comparison, style)])
     notes = [*legend(marks), *scatter(comparison.weighted), *_predictions(comparison, style), *remarks(comparison)]
-    tables = [Table(["method", (data.quantity or "ratio") if data.log else "result", "", ""], rows, notes)]
+    tables = [Table(["method", (data.quantity or ratios.noun(data)) if data.log else "result", "", ""], rows, notes)]
     if both := comparison.prescaled:
         groups = comparison.groups.items()
         rows = [[name, str(group.details["results"]), *cells(group, comparison, style)] for name, group in groups]

@@ -53,7 +53,7 @@ def _unilateral(answer: Equivalence, style: Style) -> Table:
                 "; ".join(mark for mark, applies in marks.items() if applies),
             ]
         )
-    values = ["ratio", "its logarithm"] if answer.data.log else ["value"]
+    values = [ratios.each(answer.data), "its logarithm"] if answer.data.log else ["value"]
     header = ["result", *values, "D", "U", "En", *(["En if left out"] if tested else []), ""]
     return Table(header, rows, [*_masking(answer, style), *_definitions(answer)])
 
@@ -111,7 +111,7 @@ def _headline(answer: Equivalence, style: Style) -> Table:
     interval = shared.interval(result.mu, style) if result else ""
     rows: list[list[Cell]] = [
         ["method", REFERENCES[answer.method].title, ""],
-        ["reference ratio" if log else "reference value", reference(answer, style), interval],
+        [f"reference {ratios.each(answer.data)}", reference(answer, style), interval],
     ]
     if log:
         rows.append(["its logarithm", _as_combined(answer, style), ""])
@@ -156,7 +156,7 @@ def _definitions(answer: Equivalence) -> Iterator[str]:
     if data.log:
         yield (
             "The logarithms were compared. D and U, of pairs too, are in natural logarithms: "
-            "a D of +0.1 is a ratio 10.5% higher."
+            "a D of +0.1 is a value 10.5% higher."
         )
     if _has_En_left_out(answer):
         yield '"En if left out" is against the reference value and the tau of the other results alone.'

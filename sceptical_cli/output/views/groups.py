@@ -121,7 +121,7 @@ def _cells(result: Result, style: Style) -> dict[str, Cell]:
     }
     if quote.external:
         cells["without the external error"] = quotation.value(quote.without_external, style, unit=False)
-    cells |= shared.limits_and_chances(mu, result.settings, style)
+    cells |= shared.limits_and_chances(mu, result, style)
     for way, title in zip(tension.WAYS, ("sigma as stated", "as quoted", "with a bias"), strict=True):
         cells[title] = tension.sigma(getattr(result.against, way, None))
     cells["BLUE in parts"] = parts.cell(quote, style)

@@ -20,7 +20,7 @@ def table(result: Result, style: Style) -> Table:
     if not result.ratio:
         return Table(None, rows, notes(result, style))
     rows.append([f"{quotation.title(result.quote)}, {ratios.MU}", ratios.logarithm(result.quote.mu, style), ""])
-    return Table(["", result.data.quantity or "ratio", ""], rows, notes(result, style))
+    return Table(["", result.data.quantity or ratios.noun(result.data), ""], rows, notes(result, style))
 
 
 def notes(result: Result, style: Style) -> list[str]:
@@ -52,8 +52,8 @@ def _line(title: str, mu: Posterior, unit: str | None, style: Style) -> list[Cel
 def _limits_and_chances(result: Result, style: Style) -> Iterator[list[Cell]]:
     """Of the quoted line. Each is followed by its counterpart with the bias."""
     mu, safe = result.quote.mu, result.quote.safe
-    biased = shared.limits_and_chances(safe, result.settings, style) if safe else {}
-    for title, cell in shared.limits_and_chances(mu, result.settings, style).items():
+    biased = shared.limits_and_chances(safe, result, style) if safe else {}
+    for title, cell in shared.limits_and_chances(mu, result, style).items():
         unit, note = None, ""
         if title.endswith("limit"):
             unit = result.data.unit

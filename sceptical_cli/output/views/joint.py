@@ -146,7 +146,7 @@ def _remarks(answer: Joint, style: Style) -> Iterator[str]:
     yield from shared.expansion(style)
     if answer.data.log:
         yield (
-            "The logarithms were fitted, so a + b is a product and a - b a ratio. Each ratio is a median, with its "
+            "The logarithms were fitted, so a + b is a product and a - b a ratio. Each result is a median, with its "
             "central 68%. Correlations and sources are of the logarithms."
         )
     if fit.p_value is None:

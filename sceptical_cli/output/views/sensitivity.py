@@ -40,7 +40,7 @@ def page(sensitivity: Sensitivity, style: Style) -> Page:
     headline = [[f"{result.settings.model}, all results", shared.mean_and_sd(mu, style), shared.interval(mu, style)]]
     header = None
     if mu.ratio:
-        header = ["", result.data.quantity or "ratio", ""]
+        header = ["", result.data.quantity or ratios.noun(result.data), ""]
         headline.append([ratios.MU, ratios.logarithm(mu, style), ""])
     tables = [Table(header, headline, _remarks(sensitivity, style))]
     if rests := shown(sensitivity):
@@ -107,7 +107,7 @@ def _notes(sensitivity: Sensitivity, count_shown: int, style: Style) -> Iterator
     if result.ratio:
         whole = ratios.average(result.mu.mean, result.mu.sd, None, result.data, style)
         beside = f", which for all results is {whole}" if result.mu.sd else ""
-        yield f"The rest give the ratio exp(mean ± sd of mu){beside}. The shift and the difference are those of mu."
+        yield f"The rest give exp(mean ± sd of mu){beside}. The shift and the difference are those of mu."
     if result.mu.problem.correlation is not None:
         yield "What the result shares with the rest cancels in it; its own error is taken as stated."
     if not (result.mu.problem.independent or result.model.only_factors or result.model.is_exact_for(result.mu.problem)):

@@ -25,6 +25,7 @@ from sceptical_cli.output.plots.axis import Axis
 from sceptical_cli.output.plots.canvas import BLUE, GREY, INK, Axes, Figure, Plot, figure
 from sceptical_cli.output.plots.canvas.fonts import width
 from sceptical_cli.output.plots.forest import BAND, STAR, Line, band, bars, near
+from sceptical_cli.output.views.pieces import ratios
 from sceptical_cli.question.measurements import Measurements
 
 # In inches.
@@ -123,7 +124,7 @@ def _panel(axes: Axes, panel: Panel, columns: _Columns, height: float) -> None:
 
 def _heading(panel: Panel) -> str:
     unit = panel.data.unit
-    return ("ratio" if panel.data.log else "value") + (f" ({shorten(unit, 20)})" if unit else "")
+    return ratios.each(panel.data) + (f" ({shorten(unit, 20)})" if unit else "")
 
 
 def _signs(text: str) -> str:

@@ -21,8 +21,8 @@ SAFE = "safe range"
 MOST_MODES = 5
 _SCHMELLING = "Schmelling's average (Phys. Scr. 51, 676), which needs no prior,"
 _ONE_PRECISE = (
-    "The least uncertainty is under a fifth of their median. In past data of that kind the safe range held less often "
-    "than it claims: 69% and 88% of the time, in two sets."
+    "The least uncertainty is under a fifth of their median. In past data of that kind a range with this bias "
+    "held less often than its 95%: from 69% to 90% of the time."
 )
 
 
@@ -99,7 +99,7 @@ def sentence(quote: Quote, style: Style) -> Cell:
     if mu.is_separated:
         subject = f"{len(quote.modes)} separated modes{f' for {quote.quantity}' if quote.quantity else ''}, "
     elif mu.ratio and not subject:
-        subject = "the ratio "
+        subject = f"the {ratios.noun(quote.data)} "
     first = (
         f"{_method(quote)} gives {subject}",
         *pieces(value(quote, style)),

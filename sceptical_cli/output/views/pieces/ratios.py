@@ -30,12 +30,15 @@ def noun(data: Measurements) -> str:
     return "ratio" if isinstance(data.source, ReadSource) and data.source.is_ratio else "geometric mean"
 
 
+def each(data: Measurements) -> str:
+    """What one result is called."""
+    return "ratio" if data.log and noun(data) == "ratio" else "value"
+
+
 def note(data: Measurements) -> list[str]:
     if not data.log:
         return []
-    return [
-        f"The logarithms were combined, mu = ln({noun(data)}). Each {noun(data)} is a median, with its central 68%."
-    ]
+    return [f"The logarithms were combined, mu = ln({noun(data)}). Each result is a median, with its central 68%."]
 
 
 def average(mean: Number | None, plus: Number | None, minus: Number | None, data: Measurements, style: Style) -> Figure:

@@ -104,7 +104,7 @@ def shape(mu: Posterior, style: Style) -> Iterator[str]:
 
     up, down = difference(mu.quantiles[0.975], mu.median), difference(mu.median, mu.quantiles[0.025])
     if len(mu.modes) > 1:
-        quoted = "the median ratio" if mu.ratio else "mean ± sd"
+        quoted = "the median" if mu.ratio else "mean ± sd"
         yield f"The posterior has {len(mu.modes)} modes, which {quoted} does not show: {modes(mu, style)}."
         if len(mu.shortest) <= _MOST_MODES:
             yield shortest()

@@ -67,14 +67,14 @@ def expansion(style: Style) -> list[str]:
     return [f"Each ± is {style.expand} standard uncertainties ({style.coverage})."] if style.coverage else []
 
 
-def limits_and_chances(mu: Posterior, settings: Settings, style: Style) -> dict[str, Cell]:
+def limits_and_chances(mu: Posterior, result: Result, style: Style) -> dict[str, Cell]:
     """What --lower, --upper, --above and --below ask for, by title."""
     cells: dict[str, Cell] = {}
-    name = "ratio" if mu.problem.log else "mu"
+    name = ratios.each(result.data) if mu.problem.log else "mu"
     for side, sign, limit in ("upper", "<", mu.upper_limit), ("lower", ">", mu.lower_limit):
         if limit is not None:
             cells[f"{side} limit"] = (f"{name} {sign} ", ratios.place(mu, limit, mu.width, style))
-    for side, x, p, rest in chances(mu, settings):
+    for side, x, p, rest in chances(mu, result.settings):
         cells[f"P({name} {'>' if side == 'above' else '<'} {x})"] = probability(p, rest, mu.scaled.resolution)
     return cells
 
@@ -86,7 +86,7 @@ def premises(settings: Settings, *, uses_prior: bool) -> list[str]:
 
 
 def assumptions(settings: Settings) -> str:
-    bounded, mu = ("ratio", "ln(ratio)") if settings.reading.log else ("mu", "mu")
+    bounded, mu = ("value", "ln(value)") if settings.reading.log else ("mu", "mu")
     known = [f"{bounded} {sign} {x}" for sign, x in ((">", settings.lower), ("<", settings.upper)) if x is not None]
     known += [f"{mu} ~ Normal({settings.mu_prior[0]}, {settings.mu_prior[1]})"] if settings.mu_prior else []
     return " and ".join(known)
