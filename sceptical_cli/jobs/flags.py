@@ -17,9 +17,8 @@ from sceptical_cli.engines.gibbs.jumps import Centres
 from sceptical_cli.engines.gibbs.linear import LinearModel
 from sceptical_cli.engines.parts import Parts
 from sceptical_cli.numerics.gamma import chi2_p_value
-from sceptical_cli.question.design import networks
 from sceptical_cli.question.prior import Prior
-from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.problem import Problem, networks
 
 _OUTLIERS = 2  # that many results may lie anywhere without making a scatter
 _SCATTER_P = 0.01

@@ -15,7 +15,6 @@ from sceptical_cli.answers.quote import DARK, NAMED, SCEPTICAL, SCHMELLING, Exte
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.convolution import Gaussian, convolve
 from sceptical_cli.engines.exact.distribution import ExactDistribution
-from sceptical_cli.engines.families.dark.prior import prior_scales
 from sceptical_cli.engines.families.weighted import Weighted
 from sceptical_cli.errors import UserError
 from sceptical_cli.methods.schmelling import schmelling
@@ -103,6 +102,8 @@ def _of_model(line: str, reason: str, result: Result) -> Quote:
     found = _of_line(line, reason, result, result.mu, free.mu if free else None)
     if found.model != DARK:
         return found
+    from sceptical_cli.engines.families.dark.prior import prior_scales  # most runs never load that model
+
     scale = result.mu.frame.width(prior_scales(result.mu.problem).tau)
     return replace(found, tau=Tau(result.variables["tau"], scale))
 

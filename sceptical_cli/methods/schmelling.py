@@ -9,8 +9,7 @@ import numpy as np
 
 from sceptical_cli.methods.least_squares import LinearFit, least_squares
 from sceptical_cli.methods.weighted import Fit, fit
-from sceptical_cli.question.design import networks
-from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.problem import Problem, networks
 
 
 def schmelling(d: np.ndarray, s: np.ndarray, correlation: np.ndarray | None = None) -> tuple[Fit, float]:

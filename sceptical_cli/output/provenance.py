@@ -13,7 +13,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sceptical_cli.question.keywords import BY_COMMAND, TOLERATED
 from sceptical_cli.question.measurements import Measurements
 from sceptical_cli.question.prior import NAMED
 from sceptical_cli.question.settings import Settings
@@ -80,6 +79,8 @@ _USUAL = _options(Settings())
 
 def _command(job: str, data: Measurements, settings: Settings, changed: dict[str, Any]) -> str:
     """A command that gives the same numbers."""
+    from sceptical_cli.question.keywords import BY_COMMAND, TOLERATED  # the screen has no need of them
+
     prior = settings.prior
     if settings.model_named:
         changed = {"model": settings.model} | changed

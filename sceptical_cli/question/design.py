@@ -19,7 +19,7 @@ from sceptical_cli import defaults
 from sceptical_cli.errors import UserError
 from sceptical_cli.numerics.precise import WIDE, Frame, context
 from sceptical_cli.question.measurements import Measurement, Measurements
-from sceptical_cli.question.problem import Problem
+from sceptical_cli.question.problem import Problem, networks
 from sceptical_cli.question.quantities import Terms, lookalikes, parse
 from sceptical_cli.question.settings import Settings
 
@@ -119,18 +119,6 @@ class Design:
             rows.append(replace(row, value=WIDE.divide(row.value, times), plus=s, minus=s))
         found = replace(data, rows=tuple(rows), unit=self.units[k], correlation=alone.correlation)
         return replace(found, budget=(), as_stated=None)
-
-
-def networks(matrix: np.ndarray, tied: np.ndarray | None = None) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The sets of results that check each other, as masks of the design's rows and columns.
-
-    Those of one quantity are a network, and so are those for a, b and a - b. `tied` joins further pairs of results.
-    """
-    uses = matrix != 0
-    linked = uses.T @ uses if tied is None else uses.T @ tied @ uses
-    for _ in range(len(linked).bit_length()):
-        linked = linked @ linked
-    return [(uses[:, columns].any(1), columns) for columns in np.unique(linked, axis=0)]
 
 
 def _check_rows(data: Measurements, quantities: int) -> None:

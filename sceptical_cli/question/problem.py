@@ -148,3 +148,15 @@ class Problem:
         """Independent results in runs of at most `size`, to keep arrays of points × results small."""
         size = max(size, 1)
         return [self] if self.n <= size else [self.select(slice(k, k + size)) for k in range(0, self.n, size)]
+
+
+def networks(matrix: np.ndarray, tied: np.ndarray | None = None) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The sets of results that check each other, as masks of the design's rows and columns.
+
+    Those of one quantity are a network, and so are those for a, b and a - b. `tied` joins further pairs of results.
+    """
+    uses = matrix != 0
+    linked = uses.T @ uses if tied is None else uses.T @ tied @ uses
+    for _ in range(len(linked).bit_length()):
+        linked = linked @ linked
+    return [(uses[:, columns].any(1), columns) for columns in np.unique(linked, axis=0)]

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from sceptical_cli.answers.posterior import Posterior
 from sceptical_cli.answers.quote import DARK, NAMED, SCHMELLING, Quote
@@ -89,7 +88,7 @@ def table(quote: Quote, style: Style) -> Table:
 def caution(quote: Quote) -> list[str]:
     """Where the safe range is known to fail more often: docs/calibration.md."""
     s = quote.mu.problem.s
-    return [_ONE_PRECISE] if quote.safe and len(s) >= 5 and 5 * s.min() < np.median(s) else []
+    return [_ONE_PRECISE] if quote.safe and len(s) >= 5 and 5 * s.min() < statistics.median(s.tolist()) else []
 
 
 def sentence(quote: Quote, style: Style) -> Cell:
