@@ -18,7 +18,7 @@ from sceptical_cli.question.doubts import doubted
 
 SAFE = "safe range"
 MOST_MODES = 5
-_SCHMELLING = "Schmelling's average (Phys. Scr. 51, 676), which needs no prior,"
+_SCHMELLING = "Schmelling's average (Phys. Scr. 51, 676; it has no prior)"
 _ONE_PRECISE = (
     "The least uncertainty is under a fifth of their median. In past data of that kind a range with this bias "
     "held less often than its 95%: from 69% to 90% of the time."
