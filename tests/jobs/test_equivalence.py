@@ -205,7 +205,7 @@ def test_ratios_are_compared_by_their_logarithms_and_lead_as_a_ratio(method):
     logs = plain.result.mu.interval if plain.result else stats.norm.interval(0.95, plain.reference, plain.u)
     assert [document["ratio"]["interval"][end] for end in ("lower", "upper")] == approx(np.exp(logs))
     assert float(next(csv.DictReader(render(found, "csv").splitlines()))["reference_ratio"]) == approx(ratio)
-    assert float(said(found).partition("reference value ")[2].split()[0]) == approx(ratio, abs=0.006)
+    assert float(said(found).partition("reference ratio ")[2].split()[0]) == approx(ratio, abs=0.006)
     assert "are in natural logarithms" in said(found) and "logarithm" not in said(plain)
 
 

@@ -81,7 +81,7 @@ def test_bounds_and_thresholds_are_ratios_and_the_prior_of_mu_is_not():
     assert result.ratio.interval == approx(np.exp(right.interval(0.95)))
     assert [chance.p for chance in result.chances] == approx([right.sf(math.log(2)), right.cdf(0)])
     text = render(result)
-    assert f"value < {math.exp(right.ppf(0.95)):.1f}" in text and "P(value > 2)" in text and "value > 0.5" in text
+    assert f"ratio < {math.exp(right.ppf(0.95)):.1f}" in text and "P(ratio > 2)" in text and "value > 0.5" in text
     assert of_logs([0.2], [0.5], model="weighted", mu_prior=(-1, 0.5)).ratio.median == approx(math.exp(-0.4))
     assert of_logs([5], [0.1], upper=10).flags == ["conflict"] and of_logs([-3], [0.1], lower=0.01).flags == []
 
@@ -109,7 +109,7 @@ def test_every_format_and_plot_leads_with_the_ratio(job):
 def test_the_quotation_is_of_the_ratio_with_its_unit_and_mu_has_none():
     result = of_logs([2, 2.2], [0.1, 0.1], unit="mg")
     page = report_of(result)
-    assert f"the logarithms of 2 results gives the geometric mean {math.exp(2.1):.2f} +" in page
+    assert f"the logarithms of 2 results gives the ratio {math.exp(2.1):.2f} +" in page
     assert "scale 0.1 in the logarithm" in page
     assert "mg" not in next(line for line in render(result).splitlines() if "sceptical, mu =" in line)
 
@@ -119,3 +119,10 @@ def test_extreme_ratios_can_be_shown(logs, errors):
     result = of_logs(logs, errors, level=0.9999)
     assert strict_json(render(result, "json"))["ratio"]["median"] == approx(math.exp(result.mu.median))
     assert "inf" not in render(result, "latex") and result.plot()._repr_png_()
+
+
+def test_ages_give_a_geometric_mean_and_no_ratio():
+    Path("ages.csv").write_text("grain,age (Ma),1s (%)\nz1,100,1\nz2,104,1\n")
+    result = exact("ages.csv", log=True, model="weighted", above=101)
+    assert result.ratio.median == approx(math.sqrt(100 * 104), rel=1e-4) and "geometric mean" in result.quote.sentence
+    assert "ratio" not in render(result).replace("Exact integration", "")
