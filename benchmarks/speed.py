@@ -1,6 +1,6 @@
 """Time whole processes side by side, and print the tables of docs/performance.md.
 
-`limits` is the table of ratios that have a limit, and takes about 8 minutes. `jobs` has further jobs, and `peers` the
+`limits` is the table of ratios that have a limit, and takes about 10 minutes. `jobs` has further jobs, and `peers` the
 other programs; JAGS comes from Debian's packages jags and r-cran-rjags.
 """
 

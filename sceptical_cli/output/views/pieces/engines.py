@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from sceptical_cli.answers.quote import DARK, SCHMELLING
 from sceptical_cli.answers.result import Result
 from sceptical_cli.engines.report import SamplerReport
 from sceptical_cli.output.numbers import plain
@@ -17,6 +18,8 @@ def lines(result: Result) -> list[str]:
         if "unresolved" in result.flags:
             route += " from 2.5% to 97.5%"
         found.append(nuts_line(result.sampler, result.settings, result.engine, route))
+    if found and result.quote.line in (DARK, SCHMELLING):
+        found.append("That is of the sceptical line; the quoted one is computed without sampling.")
     return found or ["Exact integration."]
 
 
