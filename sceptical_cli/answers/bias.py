@@ -15,7 +15,8 @@ from sceptical_cli.numerics.roots import solve
 from sceptical_cli.question.problem import MAX_RANGE, Problem
 
 _REACHED = 0.25  # the probability of mu that a result must reach
-_FADE, _RIVALS = 0.1, 8  # a further probability, and a number of results: see `credible_errors`
+_FADE = 0.1  # the range of probability above that in which its error starts to grow
+_RIVALS = 8  # how many of the least errors it may grow towards
 
 
 def credible_errors(mu: Distribution, d: np.ndarray, s: np.ndarray) -> np.ndarray:
@@ -23,9 +24,9 @@ def credible_errors(mu: Distribution, d: np.ndarray, s: np.ndarray) -> np.ndarra
 
     A precise result far from the answer has shown that it is not that precise. All is in the scaled units of `mu`.
 
-    As the mode at such a result falls through 25%, that distance leaps across the gap to the next mode. So that the
-    scale does not leap too, a result that reaches only 25% to 35% within the error of one of the most precise results
-    gets a share of that error: all of it at 25%, and none at 35%.
+    A precise outlier can have a mode of its own. While that mode holds over 25%, the outlier keeps its small error;
+    just under 25%, the distance suddenly spans the gap to the other results. To avoid that jump, its error grows
+    evenly to theirs as the mode falls from 35% to 25%.
     """
 
     def excess(centres: np.ndarray, reach: np.ndarray) -> np.ndarray:

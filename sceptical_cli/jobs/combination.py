@@ -64,10 +64,6 @@ def bare(data: Measurements, settings: Settings) -> Result:
     return _combine(_Run(data, replace(settings, bias=None), brief=True, flagged=False), SILENT, None)
 
 
-def _brief(data: Measurements, settings: Settings) -> Result:
-    return combine(data, settings, brief=True)
-
-
 def _combine(
     run: _Run, reporter: Reporter, waiter: Waiter | None, then: Callable[[Result], Result] | None = None
 ) -> Result:
@@ -95,7 +91,7 @@ def _combine(
 
 
 class _Run:
-    """A run that `answers` is the one that the user asked for; others serve it, or a comparison."""
+    """`answers` is true of the run that the user asked for, and false of those made for a flag or a comparison."""
 
     def __init__(
         self, data: Measurements, settings: Settings, brief: bool, *, answers: bool = False, flagged: bool = True
@@ -127,7 +123,7 @@ class _Run:
             result = allow_for_bias(result, scale)
         elif self.answers and (scale is None or self.settings.external):
             result = resting_on_free_run(result)
-        result = replace(result, lazy_quote=Lazy(partial(quoting.quote, result, _brief)))
+        result = replace(result, lazy_quote=Lazy(partial(quoting.quote, result, partial(combine, brief=True))))
         if self.answers:
             _ = result.quote  # so that any error is raised now
         return result

@@ -87,8 +87,9 @@ def _first_that_applies(result: Result, fit: Fit) -> Quote:
     fit_dark = partial(fit, result.data, replace(settings, model=DARK, engine="exact", doubt=(), bias=None))
     line, reason, dark = choose(result.mu, settings, result.extrapolates, result.scatters, fit_dark)
     if line == SCHMELLING:
-        free = _schmelling(problem.unconstrained, settings)
-        return _of_line(line, reason, result, _schmelling(problem, settings), free)
+        mu = _schmelling(problem, settings)
+        free = _schmelling(problem.unconstrained, settings) if settings.constrains_mu else mu
+        return _of_line(line, reason, result, mu, free)
     return of_dark(dark, settings) if dark else _of_model(line, reason, result)
 
 

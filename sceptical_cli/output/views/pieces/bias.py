@@ -8,8 +8,6 @@ from sceptical_cli.answers.bias import WithBias
 from sceptical_cli.output.numbers import with_unit
 from sceptical_cli.output.views.pieces import ratios, shared
 
-TITLE = "with a shared bias"
-
 
 def size(biased: WithBias, unit: str | None) -> str:
     scale = f"{biased.scale:.3g}"
